@@ -1,0 +1,63 @@
+package protocol
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+
+	"certverify/protocol/internal/wire"
+)
+
+// ErrTruncated is the cause of an [Error] for a file that ends inside a record.
+var ErrTruncated = errors.New("the file ends inside this record")
+
+// An Error says where a protocol breaks the format. Its message, like others
+// in this module, may end in "; hint: " and a cure.
+type Error struct {
+	// Place is "header", "step 17", "end record" or a place in a foreign log.
+	Place string
+	// Offset is the byte of the decompressed file at which reading stopped, or 0.
+	Offset int64
+	// Key is the key at fault, with dots between nested keys, or empty.
+	Key string
+	Err error
+}
+
+func (e *Error) Error() string {
+	place := e.Place
+	if e.Offset > 0 {
+		place += fmt.Sprintf(" (byte %d)", e.Offset)
+	}
+	if e.Key != "" {
+		place += fmt.Sprintf(": key %q", e.Key)
+	}
+	return place + ": " + e.Err.Error()
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+const (
+	headerPlace = "header"
+	endPlace    = "end record"
+)
+
+func stepPlace(t int) string { return "step " + strconv.Itoa(t) }
+
+func placed(place string, err error) error { return placedAt(place, 0, err) }
+
+func placedAt(place string, offset int64, err error) error {
+	if err == nil {
+		return nil
+	}
+	e := &Error{Place: place, Offset: offset, Err: err}
+	if keyed, ok := errors.AsType[*wire.KeyError](err); ok {
+		e.Key, e.Err = keyed.Key, keyed.Err
+	}
+	if wire.IsCut(err) {
+		e.Err = ErrTruncated
+		if place != headerPlace {
+			e.Err = fmt.Errorf("%w; hint: --allow-truncated checks the whole steps before the cut", ErrTruncated)
+		}
+	}
+	return e
+}

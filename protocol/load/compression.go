@@ -1,0 +1,43 @@
+package load
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+)
+
+// maxWindow is the zstd tool's own default limit. Without one, a frame header
+// could ask for gigabytes.
+const maxWindow = 128 << 20
+
+// decompress returns the content of a file and the name of its compression.
+func decompress(r *bufio.Reader) (io.ReadCloser, string, error) {
+	magic, err := r.Peek(4)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return nil, "", err
+	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
+		content, err := gzip.NewReader(r)
+		if err != nil {
+			return nil, "", fmt.Errorf("damaged gzip header: %w", err)
+		}
+		return content, "gzip", nil
+	case isZstd(magic):
+		content, err := zstd.NewReader(r, zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderConcurrency(1))
+		if err != nil {
+			return nil, "", fmt.Errorf("damaged zstd header: %w", err)
+		}
+		return content.IOReadCloser(), "zstd", nil
+	}
+	return io.NopCloser(r), "", nil
+}
+
+// isZstd also knows the skippable frame with which pzstd starts a file.
+func isZstd(magic []byte) bool {
+	return string(magic) == "\x28\xb5\x2f\xfd" || len(magic) == 4 && magic[0]&0xf0 == 0x50 && string(magic[1:]) == "\x2a\x4d\x18"
+}

@@ -1,0 +1,78 @@
+// Package load opens every kind of file that holds a protocol.
+//
+//	input, err := load.File("run.msgpack.zst", load.Options{})
+//
+// The kind and the compression are told from the content, never from the name.
+package load
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"certverify/protocol"
+)
+
+// Options says how to read. The zero value suits a well-formed protocol file.
+type Options struct {
+	protocol.ReadOptions
+}
+
+// An Input is a protocol and what is known of the file that it came from.
+type Input struct {
+	Protocol *protocol.Protocol
+	// SHA256 is the hash of the file as stored, in hexadecimal.
+	SHA256 string
+	// Format names the kind of file, such as "protocol".
+	Format string
+	// Compression is "gzip", "zstd" or empty.
+	Compression string
+}
+
+// File reads the named file. Errors start with its name.
+func File(name string, options Options) (*Input, error) {
+	input, err := readFile(name, options)
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return input, nil
+}
+
+func readFile(name string, options Options) (*Input, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // Nothing was written.
+	return Read(file, options)
+}
+
+// Read reads a file's content from r, to its end.
+func Read(r io.Reader, options Options) (*Input, error) {
+	hashed := newHashingReader(r)
+	defer hashed.stop()
+	content, compression, err := decompress(bufio.NewReader(hashed))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = content.Close() }() // Reading reports every fault.
+	input, err := decode(bufio.NewReader(content), options)
+	if err != nil {
+		return nil, err
+	}
+	input.Compression = compression
+	input.SHA256, err = hashed.sum()
+	return input, err
+}
+
+// decode tells the kind of file from its first bytes, and reads it.
+func decode(content *bufio.Reader, options Options) (*Input, error) {
+	p, err := protocol.Read(content, options.ReadOptions)
+	return &Input{Protocol: p, Format: "protocol"}, err
+}

@@ -1,0 +1,146 @@
+// Package protocol reads and writes the record of a solver's oracle calls.
+//
+// Read a whole file with [Read], or step by step with a [Reader]; record a run
+// with a [Writer]. Package certverify/protocol/load also opens compressed,
+// sealed and foreign files. The format is specified in docs/format.md.
+//
+// Step numbers count from 1, here as in files: step t is Steps[t-1].
+package protocol
+
+import "github.com/vmihailenco/msgpack/v5"
+
+// A Protocol is everything that a solver recorded. A nil pointer or a zero
+// value, in this type and in its parts, is a key that was left out.
+type Protocol struct {
+	Header
+	Steps []Step
+	// End is nil if the run did not close its file.
+	End *End
+	// Truncated says that the file was cut inside a record, which was dropped.
+	Truncated bool
+}
+
+// A Header states the problem's size and what is known about it.
+type Header struct {
+	Dim      int
+	Domain   Domain
+	Contains Contains
+	// Delta is δ, the slack of the cuts at productive steps.
+	Delta float64
+	// ValueDelta is η, the error of the values. It defaults to Delta.
+	ValueDelta *float64
+	Sense      Sense
+	// Constraints hold at every feasible point.
+	Constraints []Constraint
+	// StrongConvexity is μ, where F − (μ/2)‖x‖² is convex.
+	StrongConvexity float64
+	Rounding        Rounding
+	// Problem, Solver and Meta, an encoded map, enter no bound.
+	Problem, Solver string
+	Meta            msgpack.RawMessage
+}
+
+// Contains says what the domain is known to hold.
+type Contains string
+
+const (
+	// FeasibleSet, the default, makes a productive point outside the domain a contradiction.
+	FeasibleSet Contains = "feasible-set"
+	// Minimizer lets points lie anywhere.
+	Minimizer Contains = "minimizer"
+)
+
+// Sense says whether the objective is convex and minimized, or concave and maximized.
+type Sense string
+
+// The senses. Min is the default.
+const (
+	Min Sense = "min"
+	Max Sense = "max"
+)
+
+// A Constraint is Lower ≤ ⟨A, y⟩ ≤ Upper, with at least one side.
+type Constraint struct {
+	A     []float64 `json:"a"`
+	Lower *float64  `json:"lower,omitempty"`
+	Upper *float64  `json:"upper,omitempty"`
+}
+
+// Rounding says that the steps' numbers went through text with few digits: a
+// number v is within Relative·|v| + Absolute of what the oracle said. It widens
+// the consistency tests and enters no bound.
+type Rounding struct {
+	Relative float64 `json:"relative,omitempty"`
+	Absolute float64 `json:"absolute,omitempty"`
+}
+
+// A Step is one oracle call.
+type Step struct {
+	// X is the point, and E the δ-subgradient or, if the step is not productive, the separator.
+	X, E       []float64
+	Productive bool
+	// F is the approximate value. It means nothing on a separator.
+	F *float64
+	// Delta is this cut's own slack, in the place of the header's.
+	Delta *float64
+	// B says that the solver's own constraint was ⟨E, y⟩ ≤ B.
+	B *float64
+	// U is the primal point behind a step of a Lagrange dual.
+	U []float64
+	// Offset stands in for X where a disclosure hides it: the exact sum of the
+	// two numbers is at least Sign·⟨E, X⟩. Protocol files cannot hold it.
+	Offset *[2]float64
+}
+
+// End is what the solver says about its finished run.
+type End struct {
+	// Claim is the accuracy that the solver claims.
+	Claim *float64
+	// Solution is the step whose point the solver returned.
+	Solution int
+	// Weights is the solver's own certificate.
+	Weights *Weights
+	// Localizer lists the steps whose cuts form the solver's last polytope.
+	Localizer []int
+}
+
+// Weights is a certificate: nonnegative Values on Steps. They count as divided,
+// exactly, by their sum over the productive steps.
+type Weights struct {
+	Steps  []int     `json:"steps"`
+	Values []float64 `json:"values"`
+	// Constraints is empty or has a multiplier for each known constraint, on the
+	// scale of Values: positive for its upper side, negative for its lower side.
+	Constraints []float64 `json:"constraints,omitempty"`
+}
+
+// Sign returns the factor that turns a step's E and F into those of a
+// minimization: −1 at a productive step of a maximization, else 1.
+func (h *Header) Sign(s *Step) float64 {
+	if s.Productive && h.Sense == Max {
+		return -1
+	}
+	return 1
+}
+
+// Slack returns δ for a step's cut.
+func (h *Header) Slack(s *Step) float64 {
+	switch {
+	case s.Delta != nil:
+		return *s.Delta
+	case s.Productive:
+		return h.Delta
+	}
+	return 0
+}
+
+// ValueSlack returns η.
+func (h *Header) ValueSlack() float64 {
+	if h.ValueDelta != nil {
+		return *h.ValueDelta
+	}
+	return h.Delta
+}
+
+// HasValue reports whether the step is productive and has a value.
+func (s *Step) HasValue() bool { return s.Productive && s.F != nil }

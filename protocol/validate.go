@@ -1,0 +1,190 @@
+package protocol
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"certverify/protocol/internal/wire"
+)
+
+// Limits of the format, well above real use.
+const (
+	// MaxDim is the greatest number of variables.
+	MaxDim = 10_000_000
+
+	maxLabelSize = 64 << 10
+	maxMetaSize  = 16 << 20
+	maxMetaDepth = 64
+)
+
+// Validate checks the rules of the format on a protocol that was built in
+// memory. What [Read] returns has passed them.
+func (p *Protocol) Validate() error {
+	if err := p.Header.Validate(); err != nil {
+		return err
+	}
+	var primal primalLength
+	for i := range p.Steps {
+		if err := cmp.Or(p.ValidateStep(&p.Steps[i]), primal.check(&p.Steps[i])); err != nil {
+			return placed(stepPlace(i+1), err)
+		}
+	}
+	if p.End == nil {
+		return nil
+	}
+	return placed(endPlace, p.End.validate(&p.Header, len(p.Steps)))
+}
+
+// Validate checks the rules of the format on the header alone.
+func (h *Header) Validate() error { return placed(headerPlace, h.validate()) }
+
+func (h *Header) validate() error {
+	if h.Dim < 1 || h.Dim > MaxDim {
+		return wire.Errorf("dim", "%d is not between 1 and %d", h.Dim, MaxDim)
+	}
+	for i, c := range h.Constraints {
+		if err := c.validate(h.Dim); err != nil {
+			return wire.At("constraints."+strconv.Itoa(i+1), err)
+		}
+	}
+	if max(len(h.Problem), len(h.Solver)) > maxLabelSize {
+		return fmt.Errorf("a label is longer than %d bytes", maxLabelSize)
+	}
+	return cmp.Or(
+		wire.At("domain", h.Domain.Validate(h.Dim)),
+		either("contains", h.Contains, FeasibleSet, Minimizer),
+		either("sense", h.Sense, Min, Max),
+		nonnegative("delta", &h.Delta),
+		nonnegative("value_delta", h.ValueDelta),
+		nonnegative("strong_convexity", &h.StrongConvexity),
+		nonnegative("rounding.relative", &h.Rounding.Relative),
+		nonnegative("rounding.absolute", &h.Rounding.Absolute),
+	)
+}
+
+func (c Constraint) validate(dim int) error {
+	if c.Lower == nil && c.Upper == nil {
+		return errors.New(`needs "lower", "upper" or both`)
+	}
+	if c.Lower != nil && c.Upper != nil && *c.Lower > *c.Upper {
+		return wire.Errorf("lower", "%v is above the upper side %v", *c.Lower, *c.Upper)
+	}
+	return cmp.Or(wire.At("a", validateVector(c.A, dim)), optionalFinite("lower", c.Lower), optionalFinite("upper", c.Upper))
+}
+
+// ValidateStep checks the rules of the format on one step under this header.
+func (h *Header) ValidateStep(s *Step) error {
+	point := wire.At("x", validateVector(s.X, h.Dim))
+	if s.Offset != nil && s.X == nil {
+		point = wire.At("offset", validateVector(s.Offset[:], len(s.Offset)))
+	}
+	return cmp.Or(point, wire.At("e", validateVector(s.E, h.Dim)), wire.At("u", validateVector(s.U, len(s.U))),
+		optionalFinite("f", s.F), optionalFinite("b", s.B), s.validateCut())
+}
+
+// validateCut holds the rules that decoding a step does not already enforce.
+func (s *Step) validateCut() error {
+	if !s.Productive && isZero(s.E) {
+		return wire.Errorf("e", "a separator must not be zero; hint: if the point is feasible, the step is productive")
+	}
+	return nonnegative("delta", s.Delta)
+}
+
+// primalLength is the length that the first u fixed for all others.
+type primalLength int
+
+func (n *primalLength) check(s *Step) error {
+	if *n == 0 {
+		*n = primalLength(len(s.U))
+	}
+	if len(s.U) != 0 && len(s.U) != int(*n) {
+		return wire.Errorf("u", "has %d numbers, but an earlier step's has %d", len(s.U), *n)
+	}
+	return nil
+}
+
+func (e *End) validate(h *Header, count int) error {
+	err := cmp.Or(nonnegative("claim", e.Claim), existing("localizer", count, e.Localizer...))
+	if err == nil && e.Solution != 0 {
+		err = existing("solution", count, e.Solution)
+	}
+	if err == nil && e.Weights != nil {
+		err = wire.At("weights", e.Weights.Validate(h, count))
+	}
+	return err
+}
+
+// Validate checks that w can weigh a protocol of count steps under the header.
+func (w *Weights) Validate(h *Header, count int) error {
+	if len(w.Values) != len(w.Steps) {
+		return wire.Errorf("values", "has %d numbers for %d steps", len(w.Values), len(w.Steps))
+	}
+	for i := range w.Values {
+		if err := nonnegative("values", &w.Values[i]); err != nil {
+			return err
+		}
+	}
+	if len(w.Constraints) > 0 {
+		if err := validateVector(w.Constraints, len(h.Constraints)); err != nil {
+			return wire.At("constraints", err)
+		}
+	}
+	for i, v := range w.Constraints {
+		if c := h.Constraints[i]; v > 0 && c.Upper == nil || v < 0 && c.Lower == nil {
+			return wire.Errorf("constraints", "%v weighs a side that constraint %d does not have", v, i+1)
+		}
+	}
+	return existing("steps", count, w.Steps...)
+}
+
+func existing(key string, count int, steps ...int) error {
+	for _, t := range steps {
+		if t < 1 || t > count {
+			return wire.Errorf(key, "there is no step %d among %d; hint: steps are numbered from 1", t, count)
+		}
+	}
+	return nil
+}
+
+func either[T ~string](key string, value, first, second T) error {
+	if value != "" && value != first && value != second {
+		return wire.Errorf(key, "%q is neither %q nor %q", value, first, second)
+	}
+	return nil
+}
+
+func nonnegative(key string, v *float64) error {
+	if v != nil && *v < 0 {
+		return wire.Errorf(key, "%v is negative", *v)
+	}
+	return optionalFinite(key, v)
+}
+
+func optionalFinite(key string, v *float64) error {
+	if v != nil && !finite(*v) {
+		return wire.Errorf(key, "%v is not a finite number", *v)
+	}
+	return nil
+}
+
+func validateVector(vector []float64, length int) error {
+	if len(vector) != length {
+		return fmt.Errorf("has %d numbers, not %d", len(vector), length)
+	}
+	for k, v := range vector {
+		if !finite(v) {
+			return fmt.Errorf("entry %d: %v is not a finite number", k+1, v)
+		}
+	}
+	return nil
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func isZero(vector []float64) bool {
+	return !slices.ContainsFunc(vector, func(v float64) bool { return v != 0 })
+}
