@@ -18,6 +18,15 @@ type Protocol struct {
 	End *End
 	// Truncated says that the file was cut inside a record, which was dropped.
 	Truncated bool
+	// Signature is nil unless the protocol came from a sealed or disclosed file.
+	Signature Signature
+}
+
+// A Signature vouches for a protocol as it was read.
+type Signature interface {
+	// Verify returns nil if the data is what the holder of the public key signed.
+	// With an empty key, it checks only that the data matches its own commitment.
+	Verify(publicKey string) error
 }
 
 // A Header states the problem's size and what is known about it.
@@ -79,11 +88,13 @@ type Step struct {
 	// X is the point, and E the δ-subgradient or, if the step is not productive, the separator.
 	X, E       []float64
 	Productive bool
+	// Infeasible says that a hidden point (see Offset) breaks a known constraint.
+	Infeasible bool
 	// F is the approximate value. It means nothing on a separator.
 	F *float64
 	// Delta is this cut's own slack, in the place of the header's.
 	Delta *float64
-	// B says that the solver's own constraint was ⟨E, y⟩ ≤ B.
+	// B says that the solver's own constraint was Sign·⟨E, y⟩ ≤ B.
 	B *float64
 	// U is the primal point behind a step of a Lagrange dual.
 	U []float64

@@ -1,0 +1,62 @@
+package present
+
+import (
+	"math"
+	"math/big"
+	"strconv"
+	"strings"
+)
+
+// Digits is the number of significant digits that a bound is shown with.
+const Digits = 4
+
+// Up returns the least decimal of the given significant digits that is at least v.
+func Up(v float64, digits int) string {
+	if v == 0 {
+		return "0"
+	}
+	if math.IsInf(v, 0) || math.IsNaN(v) {
+		return strconv.FormatFloat(v, 'g', -1, 64)
+	}
+	nearest := strconv.FormatFloat(v, 'e', digits-1, 64)
+	mantissa, power, _ := strings.Cut(nearest, "e")
+	whole, _ := new(big.Int).SetString(strings.Replace(mantissa, ".", "", 1), 10)
+	exponent, _ := strconv.Atoi(power)
+	if shown, _ := new(big.Rat).SetString(nearest); shown.Cmp(new(big.Rat).SetFloat64(v)) < 0 {
+		whole.Add(whole, big.NewInt(1))
+	}
+	// A binary float this fine prints back as the decimal that it was read from.
+	rounded, _, _ := big.ParseFloat(whole.String()+"e"+strconv.Itoa(exponent-digits+1), 10, 256, big.ToNearestEven)
+	return rounded.Text('g', digits)
+}
+
+// Down returns the greatest decimal of the given significant digits that is at most v.
+func Down(v float64, digits int) string {
+	text := Up(-v, digits)
+	if positive, negative := strings.CutPrefix(text, "-"); negative || text == "0" {
+		return positive
+	}
+	return "-" + strings.TrimPrefix(text, "+")
+}
+
+// Interval returns decimals that enclose [low, high], with enough digits to show its width.
+func Interval(low, high float64) (from, to string) {
+	const most = 17
+	digits := most
+	if ratio := max(math.Abs(low), math.Abs(high)) / (high - low); ratio < 1e17 && ratio > 0 {
+		digits = min(max(Digits, 3+int(math.Log10(ratio))), most)
+	}
+	return Down(low, digits), Up(high, digits)
+}
+
+// Against returns a bound rounded up, with more digits if it takes them to show
+// that it is within the threshold.
+func Against(bound, threshold float64) string {
+	digits := Digits
+	for ; bound <= threshold && digits < 17; digits++ {
+		if shown, _ := strconv.ParseFloat(Up(bound, digits), 64); shown <= threshold {
+			break
+		}
+	}
+	return Up(bound, digits)
+}

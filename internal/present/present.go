@@ -1,0 +1,112 @@
+// Package present turns results into text, JSON, JUnit XML and CI annotations.
+// Whatever a user wrote stays text in each of them.
+package present
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"certverify/verify"
+)
+
+// Unreadable is the verdict on a file that could not be checked.
+const Unreadable verify.Verdict = "unreadable"
+
+// An Outcome is what came of one file: a Result, or else an error.
+type Outcome struct {
+	File, SHA256 string
+	Result       *verify.Result
+	Err          error
+	// Detail, if set, embeds Result and takes its place in JSON; Rows are its lines of text.
+	Detail any
+	Rows   []Row
+}
+
+// Verdict returns the result's verdict, or Unreadable.
+func (o *Outcome) Verdict() verify.Verdict {
+	if o.Err != nil {
+		return Unreadable
+	}
+	return o.Result.Verdict
+}
+
+// Findings returns the result's findings, or the error as one.
+func (o *Outcome) Findings() []verify.Finding {
+	if o.Err == nil {
+		return o.Result.Findings
+	}
+	message, hint := SplitHint(o.Err)
+	return []verify.Finding{{Severity: verify.Error, Code: string(Unreadable), Steps: []int{}, Message: message, Hint: hint}}
+}
+
+// JSON writes the outcome as one line.
+func JSON(w io.Writer, o *Outcome) error {
+	var body any = o.Result
+	if o.Err != nil {
+		body = struct {
+			Verdict  verify.Verdict   `json:"verdict"`
+			Findings []verify.Finding `json:"findings"`
+		}{Unreadable, o.Findings()}
+	} else if o.Detail != nil {
+		body = o.Detail
+	}
+	head, err := json.Marshal(struct {
+		File   string `json:"file"`
+		SHA256 string `json:"sha256,omitempty"`
+	}{o.File, o.SHA256})
+	if err != nil {
+		return err
+	}
+	rest, err := json.Marshal(body)
+	if err == nil {
+		_, err = fmt.Fprintf(w, "%s,%s\n", head[:len(head)-1], rest[1:]) // One object of both.
+	}
+	return err
+}
+
+// SplitHint separates an error's message from the cure that may follow it.
+func SplitHint(err error) (message, hint string) {
+	message, hint, _ = strings.Cut(err.Error(), "; hint: ")
+	return message, hint
+}
+
+// Error returns an error as lines for a terminal.
+func Error(err error) string {
+	message, hint := SplitHint(err)
+	text := "certverify: " + Safe(message) + "\n"
+	if hint != "" {
+		text += "hint: " + Safe(hint) + "\n"
+	}
+	return text
+}
+
+// Safe escapes what a terminal or a CI log would act on rather than show.
+func Safe(text string) string {
+	var safe strings.Builder
+	for _, r := range text {
+		if unicode.IsGraphic(r) && r != utf8.RuneError {
+			safe.WriteRune(r)
+		} else {
+			safe.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	// GitHub's runner obeys a line that starts with "::" or holds "##[".
+	text = strings.ReplaceAll(safe.String(), "##[", `##\x5b`)
+	if strings.HasPrefix(strings.TrimSpace(text), "::") {
+		text = strings.Replace(text, ":", `\x3a`, 1)
+	}
+	return text
+}
+
+// Count returns a number with its noun, such as "1 step" or "2 steps".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}

@@ -1,0 +1,171 @@
+// Package lpsolve finds the best weights for a set of cuts.
+//
+//	solution, err := new(lpsolve.Solver).Solve(ctx, problem)
+//
+// It solves
+//
+//	max s − (μ/2)‖y‖²  over y in a box or a ball,  ⟨a_t, y⟩ + s·[t productive] ≤ c_t for every row t,
+//
+// and returns the multipliers of the rows. It works in plain floating point and
+// needs no trust: package cert proves whatever weights come out.
+//
+// Every method here is a dual one, so its weights are valid at each iteration
+// and only improve: a simplex method on a box (simplex.go), an active-set method
+// on a ball (activeset.go), and a few rounds of both for μ > 0 on a box (curved.go).
+package lpsolve
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+)
+
+const (
+	// roundoff is the spacing of float64 near 1.
+	roundoff = 0x1p-52
+	// defaultTolerance is far below what a bound's digits show.
+	defaultTolerance = 1e-9
+	// stallShare is how far from proven best, as a share of its value, a
+	// solution may be, beyond rounding, before it is called stalled.
+	stallShare = 1e-3
+)
+
+// A Row is the cut ⟨Normal, y⟩ + s·[Productive] ≤ Offset.
+type Row struct {
+	Normal []float64
+	// Offset is +Inf for a row that must get no weight.
+	Offset     float64
+	Productive bool
+}
+
+// A Problem is most accurately solved when the origin is near its solution.
+type Problem struct {
+	Rows []Row
+	// Lower and Upper give a box. If they are nil, Center and Radius give a ball.
+	Lower, Upper []float64
+	Center       []float64
+	Radius       float64
+	// Curvature is μ ≥ 0.
+	Curvature float64
+	// Tolerance lets the search stop once Value − Limit ≤ Tolerance·|Value|. The default is 1e-9.
+	Tolerance float64
+}
+
+// A Solution is a set of weights, and the evidence of how good they are.
+type Solution struct {
+	// Rows, in increasing order and counting from 0, have the positive Weights.
+	// There are at most n + 1, and the productive ones' weights sum to about 1.
+	Rows    []int
+	Weights []float64
+	// Value is the upper bound on the maximum that these weights give.
+	Value float64
+	// Point is in the domain and meets the separators up to rounding. Limit is the
+	// objective there, so no weights give less. It is −Inf if no such point was found.
+	Point []float64
+	Limit float64
+	// Infeasible says that the separators leave nothing of the domain, so that
+	// Value can be made as low as one likes. There may then be n + 2 rows.
+	Infeasible bool
+	// Stalled says that better weights may exist.
+	Stalled bool
+}
+
+// ErrNoProductiveRow means that no weights exist.
+var ErrNoProductiveRow = errors.New("lpsolve: no productive row has a finite offset")
+
+// A Solver remembers where its last search ended and starts the next one there.
+// Between calls, rows may be appended, and offsets, curvature and the domain's
+// position may change; a row's normal and flag, and the domain's kind, may not.
+// The zero value starts cold. Results are deterministic.
+type Solver struct {
+	box  *simplex
+	ball *ballSolver
+}
+
+// Solve returns the best weights. It fails only on a malformed problem, with
+// [ErrNoProductiveRow], or with the context's error.
+func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
+	if err := p.validate(); err != nil {
+		return Solution{}, err
+	}
+	var solution Solution
+	if p.Lower == nil {
+		if s.ball == nil {
+			s.ball = new(ballSolver)
+		}
+		solution = s.ball.solve(ctx, p)
+	} else {
+		if s.box == nil {
+			s.box = new(simplex)
+		}
+		solution = s.box.solve(ctx, p)
+		if p.Curvature > 0 && !solution.Infeasible {
+			solution = curveBox(ctx, p, solution)
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return Solution{}, err
+	}
+	return solution, nil
+}
+
+func (p *Problem) dim() int { return max(len(p.Lower), len(p.Center)) }
+
+func (p *Problem) tolerance() float64 { return math.Max(p.Tolerance, defaultTolerance) }
+
+func (p *Problem) validate() error {
+	n := p.dim()
+	if n == 0 || len(p.Upper) != len(p.Lower) || (p.Lower == nil) != (p.Center != nil && p.Radius > 0) {
+		return errors.New("lpsolve: give either Lower and Upper, or Center and a positive Radius")
+	}
+	usable := false
+	for i := range p.Rows {
+		row := &p.Rows[i]
+		if len(row.Normal) != n {
+			return errors.New("lpsolve: a row and the domain differ in length")
+		}
+		usable = usable || row.Productive && row.usable()
+	}
+	if !usable {
+		return ErrNoProductiveRow
+	}
+	return nil
+}
+
+func (r *Row) usable() bool { return math.Abs(r.Offset) <= math.MaxFloat64 }
+
+// slope is the coefficient of s.
+func (r *Row) slope() float64 {
+	if r.Productive {
+		return 1
+	}
+	return 0
+}
+
+// maxIterations is a last guard against a search that rounding keeps from
+// ending; searches take a small multiple of their support.
+func (p *Problem) maxIterations() int { return 2000 + 200*min(p.dim(), len(p.Rows)) }
+
+// setWeights keeps the positive weights, in order of row, and scales the
+// productive ones to sum to 1. It reports whether any productive one is left.
+func (s *Solution) setWeights(p *Problem, rows []int, weights []float64) bool {
+	order, total := make([]int, 0, len(rows)), 0.0
+	for i, t := range rows {
+		if weights[i] > 0 {
+			order, total = append(order, i), total+weights[i]*p.Rows[t].slope()
+		}
+	}
+	slices.SortFunc(order, func(i, j int) int { return rows[i] - rows[j] })
+	s.Rows, s.Weights = make([]int, len(order)), make([]float64, len(order))
+	for at, i := range order {
+		s.Rows[at], s.Weights[at] = rows[i], weights[i]/total
+	}
+	return total > 0 && !slices.ContainsFunc(s.Weights, func(w float64) bool { return !(w <= math.MaxFloat64) })
+}
+
+// judge sets Stalled. Scale is the size of the terms that cancel in Value.
+func (s *Solution) judge(p *Problem, scale float64) {
+	allowed := (stallShare+p.Tolerance)*math.Abs(s.Value) + 100*roundoff*scale
+	s.Stalled = !s.Infeasible && !(s.Value-s.Limit <= allowed)
+}

@@ -1,0 +1,296 @@
+package lpsolve
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"certverify/lpsolve/internal/kernel"
+)
+
+// A simplex is the dual simplex method with bounded variables, for a box. Its
+// weights ξ on the active rows make g = Σ ξ a zero in the free coordinates;
+// every other coordinate of y sits at the side that g's sign asks for. A pivot
+// (pivot.go) brings in a row or a side that y violates.
+//
+// Rounding is repaired, not avoided: ξ and y are corrected from their
+// residuals, and the inverse is rebuilt when those corrections grow.
+type simplex struct {
+	p *Problem
+	pool
+	basis
+	weights, g []float64
+	// side is +1 for a coordinate at its lower side, −1 at its upper, and 0 if it is free or has no width.
+	side  []float64
+	width []float64
+	// moved lists the changes of y that the pool's violations do not yet show.
+	moved  []move
+	movedS float64
+	best   incumbent
+	scratch
+}
+
+type move struct {
+	k  int
+	by float64
+}
+
+// refreshPeriod is the number of pivots after which running sums are recomputed.
+const refreshPeriod = 64
+
+func (x *simplex) solve(ctx context.Context, p *Problem) Solution {
+	x.load(p)
+	var progress watch
+	pivots, ended := 0, false // pivots counts those since the last refresh.
+	for range p.maxIterations() {
+		if ctx.Err() != nil {
+			break
+		}
+		progress.observe(&x.pool, x.s, len(x.active))
+		x.margin = p.tolerance() * math.Abs(x.s)
+		in, found := x.entering()
+		if !found && x.priceAll(len(x.active)) {
+			continue
+		}
+		if ended = !found && (pivots == 0 || x.holdsAfterRefresh()); ended {
+			break
+		}
+		if !found {
+			pivots = 0
+			continue
+		}
+		outcome := x.pivot(in)
+		if outcome == unbounded && pivots == 0 {
+			return x.ray(in)
+		}
+		if pivots++; outcome == unbounded || pivots == refreshPeriod {
+			x.refresh()
+			pivots = 0
+		}
+	}
+	if !ended {
+		x.refresh()
+		x.priceAll(0)
+	}
+	return x.finish(ended)
+}
+
+// holdsAfterRefresh reports whether the point still violates nothing once
+// rounding has been repaired.
+func (x *simplex) holdsAfterRefresh() bool {
+	before := append(x.previous[:0], x.y...)
+	x.previous = before
+	x.refresh()
+	if _, found := x.entering(); found {
+		return false
+	}
+	for k, y := range x.y {
+		if math.Abs(y-before[k]) > 1e3*roundoff*x.reach*x.width[k] {
+			return false
+		}
+	}
+	return true
+}
+
+func (x *simplex) load(p *Problem) {
+	n := p.dim()
+	warm := len(x.y) == n && len(p.Rows) >= len(x.place)
+	if !warm {
+		*x = simplex{g: make([]float64, n), side: make([]float64, n), width: make([]float64, n)}
+		x.y, x.alpha = make([]float64, n), make([]float64, n)
+		x.size = func(normal []float64) (size float64) {
+			for k, width := range x.width[:len(normal)] {
+				size += math.Abs(normal[k]) * width
+			}
+			return size
+		}
+	}
+	x.p, x.best = p, incumbent{}
+	x.pool.load(p.Rows)
+	for k := range n {
+		x.width[k] = p.Upper[k] - p.Lower[k]
+	}
+	if !warm || slices.ContainsFunc(x.active, func(t int) bool { return !p.Rows[t].usable() }) {
+		x.restart()
+	}
+	x.drop(func(m *member) bool { return !p.Rows[m.row].usable() })
+	x.refresh()
+}
+
+// restart goes to the vertex of a single row.
+func (x *simplex) restart() {
+	x.empty()
+	t := x.lightest()
+	x.member(t).active = true
+	x.basis = basis{active: []int{t}, edges: [][]float64{{1}}}
+	x.weights, x.s = []float64{1}, 0
+	for k := range x.side {
+		x.side[k] = math.Copysign(1, x.p.Lower[k]+x.p.Upper[k]) // The side nearer the origin.
+	}
+}
+
+// refresh recomputes everything from the basis.
+func (x *simplex) refresh() {
+	if !x.repairWeights() && !(x.rebuild() && x.repairWeights() || x.regular()) {
+		x.restart()
+		x.repairWeights()
+	}
+	for k, side := range x.side {
+		if x.width[k] == 0 && !slices.Contains(x.free, k) {
+			x.side[k], x.y[k] = 0, x.p.Lower[k]
+		} else if side != 0 {
+			if side*x.g[k]*x.width[k] < -roundoff*x.scale/float64(len(x.g)) {
+				x.side[k] = -side
+			}
+			x.y[k] = x.bound(k)
+		}
+	}
+	for range 2 {
+		x.settle(true)
+	}
+	x.reach = 0
+	for k, y := range x.y {
+		if reach := math.Abs(y) / x.width[k]; reach > x.reach && x.width[k] > 0 {
+			x.reach = reach
+		}
+	}
+}
+
+func (x *simplex) bound(k int) float64 {
+	if x.side[k] < 0 {
+		return x.p.Upper[k]
+	}
+	return x.p.Lower[k]
+}
+
+// regular reports whether the basis and its weights are at least finite.
+func (x *simplex) regular() bool {
+	return !slices.Contains(x.active, -1) && !math.IsNaN(x.scale-x.scale)
+}
+
+func (x *simplex) rebuild() bool {
+	widths := []float64{math.Max(x.scale, math.SmallestNonzeroFloat64)}
+	for _, k := range x.free {
+		widths = append(widths, x.width[k])
+	}
+	if !x.invert(x.rows, widths) {
+		return false
+	}
+	for i, edge := range x.edges {
+		x.weights[i] = edge[0]
+	}
+	return true
+}
+
+// repairWeights corrects ξ until g is zero in the free coordinates, up to
+// rounding, and reports whether that worked. It leaves g and scale up to date.
+func (x *simplex) repairWeights() bool {
+	const rounds = 3
+	for round := 0; ; round++ {
+		x.p.combine(x.g, x.active, x.weights)
+		residual, scale := x.residual(-1, x.weights, x.g)
+		x.scale = scale
+		if repaired := residual <= 4*roundoff; repaired || round == rounds {
+			x.offerWeights()
+			return repaired
+		}
+		kernel.Axpy(x.weights, -1, x.express(x.correction, x.restricted))
+	}
+}
+
+// residual measures how far Σ factors·rows, with the given slope added and the
+// given sum of normals, is from zero on s and the free coordinates, relative to
+// scale, the size of its terms. It leaves that vector in x.restricted.
+func (x *simplex) residual(slope float64, factors, sum []float64) (residual, scale float64) {
+	slopes := math.Abs(slope)
+	for i, t := range x.active {
+		slope += factors[i] * x.rows[t].slope()
+		slopes += math.Abs(factors[i]) * x.rows[t].slope()
+		scale += math.Abs(factors[i]) * x.sizeOf(t)
+	}
+	x.restricted = x.restrict(x.restricted, slope, sum)
+	for _, k := range x.free {
+		residual += math.Abs(sum[k]) * x.width[k]
+	}
+	const tiny = math.SmallestNonzeroFloat64
+	return math.Max(residual/(scale+tiny), math.Abs(slope)/(slopes+tiny)), scale
+}
+
+func (x *simplex) offerWeights() {
+	var candidate Solution
+	if candidate.setWeights(x.p, x.active, x.weights) {
+		candidate.Value = x.p.combine(x.alpha, candidate.Rows, candidate.Weights) + x.p.boxResponse(x.alpha, x.alpha, 0)
+		x.best.offer(candidate)
+	}
+}
+
+// settle moves s and the free coordinates until the active rows hold with
+// equality, and brings the pool's violations up to date: from the moves alone
+// where they are few and afresh is false.
+func (x *simplex) settle(afresh bool) {
+	const sparseShare = 8
+	afresh = afresh || sparseShare*(len(x.moved)+len(x.free)) > len(x.y)
+	x.correction = resize(x.correction, len(x.active))
+	if afresh {
+		kernel.Dots(x.correction, x.activeNormals(), x.y)
+	}
+	for i, t := range x.active {
+		if afresh {
+			x.correction[i] = x.violation(&x.rows[t], x.correction[i])
+		} else {
+			x.correction[i] = x.member(t).violation + x.change(t)
+		}
+	}
+	step := resize(x.restricted, len(x.active))
+	x.restricted = step
+	clear(step)
+	kernel.Combine(step, -1, x.correction, x.edges)
+	x.s, x.movedS = x.s+step[0], step[0]
+	for j, k := range x.free {
+		x.moveTo(k, x.y[k]+step[j+1])
+	}
+	if afresh {
+		x.reprice()
+	} else {
+		for i := range x.members {
+			m := &x.members[i]
+			m.violation, m.excused = m.violation+x.change(m.row), false
+		}
+	}
+	x.moved, x.movedS = x.moved[:0], 0
+}
+
+func (x *simplex) moveTo(k int, y float64) {
+	x.moved, x.y[k] = append(x.moved, move{k, y - x.y[k]}), y
+}
+
+// change returns what the recent moves add to row t.
+func (x *simplex) change(t int) float64 {
+	row := &x.rows[t]
+	sum := row.slope() * x.movedS
+	for _, m := range x.moved {
+		sum += row.Normal[m.k] * m.by
+	}
+	return sum
+}
+
+func (x *simplex) activeNormals() [][]float64 {
+	x.gathered = x.gathered[:0]
+	for _, t := range x.active {
+		x.gathered = append(x.gathered, x.rows[t].Normal)
+	}
+	return x.gathered
+}
+
+func (x *simplex) finish(ended bool) Solution {
+	solution := x.best.Solution
+	solution.Point, solution.Limit = slices.Clone(x.y), math.Inf(-1)
+	for k, y := range x.y {
+		solution.Point[k] = min(max(y, x.p.Lower[k]), x.p.Upper[k])
+	}
+	if ended {
+		solution.Limit = x.level
+	}
+	solution.judge(x.p, x.scale)
+	return solution
+}

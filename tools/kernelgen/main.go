@@ -1,0 +1,193 @@
+// Kernelgen writes the AVX2 forms of the loops in lpsolve/internal/kernel.
+// Run it with `go generate ./lpsolve/...`.
+package main
+
+import (
+	"fmt"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func main() {
+	build.ConstraintExpr("!purego")
+	laneMasks = build.GLOBL("laneMasks", build.RODATA|build.NOPTR)
+	for lane := range 8 {
+		build.DATA(8*lane, operand.I64(int64(lane/4-1)))
+	}
+	dot()
+	axpy()
+	rotate()
+	dot4()
+	axpy4()
+	build.Generate()
+}
+
+// laneMasks is four words of ones and four of zeros: a window on it selects the
+// lanes of a vector's last, partial group.
+var laneMasks operand.Mem
+
+// A group is four consecutive entries of each vector, or fewer under a mask.
+type group struct {
+	index  reg.Register
+	unroll int
+	mask   reg.VecVirtual
+}
+
+func (g group) at(vector reg.Register) operand.Mem {
+	return operand.Mem{Base: vector, Index: g.index, Scale: 8, Disp: 32 * g.unroll}
+}
+
+func (g group) load(vector reg.Register) reg.VecVirtual {
+	v := build.YMM()
+	if g.mask != nil {
+		build.VMASKMOVPD(g.at(vector), g.mask, v)
+	} else {
+		build.VMOVUPD(g.at(vector), v)
+	}
+	return v
+}
+
+func (g group) store(vector reg.Register, v reg.VecVirtual) {
+	if g.mask != nil {
+		build.VMASKMOVPD(v, g.mask, g.at(vector))
+	} else {
+		build.VMOVUPD(v, g.at(vector))
+	}
+}
+
+// sweep emits a loop that runs body on every group of the named vector's length.
+func sweep(vector string, unroll int, body func(group)) {
+	left, index := build.Load(build.Param(vector).Len(), build.GP64()), build.GP64()
+	build.XORQ(index, index)
+	for _, groups := range []int{unroll, 1} {
+		loop, done := fmt.Sprint("loop", groups), fmt.Sprint("done", groups)
+		build.Label(loop)
+		build.CMPQ(left, operand.U8(4*groups))
+		build.JL(operand.LabelRef(done))
+		for u := range groups {
+			body(group{index: index, unroll: u})
+		}
+		build.ADDQ(operand.U8(4*groups), index)
+		build.SUBQ(operand.U8(4*groups), left)
+		build.JMP(operand.LabelRef(loop))
+		build.Label(done)
+	}
+	build.NEGQ(left)
+	build.JZ(operand.LabelRef("end"))
+	masks, mask := build.GP64(), build.YMM()
+	build.LEAQ(laneMasks, masks)
+	build.VMOVUPD(operand.Mem{Base: masks, Index: left, Scale: 8, Disp: 32}, mask)
+	body(group{index: index, mask: mask})
+	build.Label("end")
+}
+
+func begin(name, signature string) {
+	build.TEXT(name+"AVX2", build.NOSPLIT, signature)
+	build.Pragma("noescape")
+}
+
+func finish() {
+	build.VZEROUPPER()
+	build.RET()
+}
+
+func base(vector string) reg.Register { return build.Load(build.Param(vector).Base(), build.GP64()) }
+
+func fourRows() []reg.Register { return []reg.Register{base("r0"), base("r1"), base("r2"), base("r3")} }
+
+func broadcast(scalar string) reg.VecVirtual {
+	v := build.YMM()
+	build.VBROADCASTSD(build.Load(build.Param(scalar), build.XMM()), v)
+	return v
+}
+
+func zeros(count int) []reg.VecVirtual {
+	sums := make([]reg.VecVirtual, count)
+	for i := range sums {
+		sums[i] = build.YMM()
+		build.VXORPD(sums[i], sums[i], sums[i])
+	}
+	return sums
+}
+
+// total adds up all lanes of the given registers.
+func total(sums ...reg.VecVirtual) reg.Register {
+	for _, other := range sums[1:] {
+		build.VADDPD(other, sums[0], sums[0])
+	}
+	half := build.XMM()
+	build.VEXTRACTF128(operand.U8(1), sums[0], half)
+	build.VADDPD(sums[0].AsX(), half, half)
+	build.VHADDPD(half, half, half)
+	return half
+}
+
+func dot() {
+	begin("dot", "func(x, y []float64) float64")
+	x, y, sums := base("x"), base("y"), zeros(4)
+	sweep("x", 4, func(g group) { build.VFMADD231PD(g.load(x), g.load(y), sums[g.unroll]) })
+	build.Store(total(sums...), build.ReturnIndex(0))
+	finish()
+}
+
+func axpy() {
+	begin("axpy", "func(y []float64, a float64, x []float64)")
+	x, y, a := base("x"), base("y"), broadcast("a")
+	sweep("y", 4, func(g group) {
+		sum := g.load(y)
+		build.VFMADD231PD(g.load(x), a, sum)
+		g.store(y, sum)
+	})
+	finish()
+}
+
+func rotate() {
+	begin("rotate", "func(x, y []float64, c, s float64)")
+	x, y, c, s := base("x"), base("y"), broadcast("c"), broadcast("s")
+	sweep("x", 2, func(g group) {
+		oldX, oldY, newX, newY := g.load(x), g.load(y), build.YMM(), build.YMM()
+		build.VMULPD(oldX, c, newX)
+		build.VMULPD(oldY, c, newY)
+		build.VFMADD231PD(oldY, s, newX)
+		build.VFNMADD231PD(oldX, s, newY)
+		g.store(x, newX)
+		g.store(y, newY)
+	})
+	finish()
+}
+
+func dot4() {
+	begin("dot4", "func(out *[4]float64, x, r0, r1, r2, r3 []float64)")
+	x, rows, sums := base("x"), fourRows(), zeros(8)
+	sweep("x", 2, func(g group) {
+		v := g.load(x)
+		for i, row := range rows {
+			build.VFMADD231PD(g.load(row), v, sums[2*i+g.unroll])
+		}
+	})
+	out := build.Load(build.Param("out"), build.GP64())
+	for i := range rows {
+		build.VMOVSD(total(sums[2*i], sums[2*i+1]), operand.Mem{Base: out, Disp: 8 * i})
+	}
+	finish()
+}
+
+func axpy4() {
+	begin("axpy4", "func(y []float64, a *[4]float64, r0, r1, r2, r3 []float64)")
+	y, rows, a := base("y"), fourRows(), build.Load(build.Param("a"), build.GP64())
+	var factors [4]reg.VecVirtual
+	for i := range factors {
+		factors[i] = build.YMM()
+		build.VBROADCASTSD(operand.Mem{Base: a, Disp: 8 * i}, factors[i])
+	}
+	sweep("y", 2, func(g group) {
+		sum := g.load(y)
+		for i, row := range rows {
+			build.VFMADD231PD(g.load(row), factors[i], sum)
+		}
+		g.store(y, sum)
+	})
+	finish()
+}

@@ -1,0 +1,159 @@
+package verify
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"certverify/cert"
+	"certverify/protocol"
+)
+
+// wideRatio is the number of variables to a step beyond which a search on a ball
+// keeps a copy of the cuts. A second search, in parallel, would cost another.
+const wideRatio = 8
+
+// A checker is the state of one call of Check.
+type checker struct {
+	*run
+	options Options
+	result  *Result
+	// induced bounds the induced point, valued the optimum, and single a named
+	// step that has no value. Any may be nil.
+	induced, valued, single *certificate
+}
+
+// A certificate is an attempt with its proof.
+type certificate struct {
+	*attempt
+	proof *cert.Proof
+}
+
+func (r *run) prove(a *attempt, err error) (*certificate, error) {
+	if a == nil || err != nil {
+		return nil, err
+	}
+	proof, err := cert.Prove(r.p, a.weights)
+	if err != nil {
+		return nil, fmt.Errorf("internal failure: %w", err)
+	}
+	return &certificate{a, proof}, nil
+}
+
+func (c *checker) findCertificates(ctx context.Context) error {
+	switch {
+	case c.last == 0:
+		return nil
+	case c.options.Method == MethodPaper:
+		return c.adopt(c.solvePaper(ctx))
+	case c.options.Method == MethodSupplied:
+		return c.adopt(c.supplied(), nil)
+	}
+	var errs [3]error
+	var group sync.WaitGroup
+	var first *search
+	if c.p.Domain.Kind == protocol.KindBall && c.p.Dim > wideRatio*len(c.p.Steps) && c.p.StrongConvexity == 0 {
+		first = newSearch(c.run, 0)
+		a, err := first.solve(ctx, c.valuedGoal())
+		group.Go(func() { c.valued, errs[0] = c.prove(a, err) })
+	} else {
+		if c.withValue > 0 {
+			group.Go(func() { c.valued, errs[0] = c.prove(newSearch(c.run, c.p.StrongConvexity).solve(ctx, c.valuedGoal())) })
+		}
+		first = newSearch(c.run, 0)
+	}
+	c.induced, errs[1] = c.prove(first.solve(ctx, c.inducedGoal))
+	if _, t := c.namedPoint(); t > 0 && c.feasible[t-1] && c.step(t).F == nil {
+		c.single, errs[2] = c.prove(first.solve(ctx, func(other int) (float64, bool) { return c.p.Slack(c.step(t)), other == t }))
+	}
+	group.Wait()
+	return cmp.Or(errs[:]...)
+}
+
+func (c *checker) supplied() *attempt {
+	if c.p.End == nil || c.p.End.Weights == nil {
+		return nil
+	}
+	return &attempt{weights: *c.p.End.Weights, limit: math.Inf(-1)}
+}
+
+// adopt uses one set of weights for each bound that it can prove.
+func (c *checker) adopt(a *attempt, err error) error {
+	if a == nil || err != nil {
+		return err
+	}
+	var productive []int
+	for i, t := range a.weights.Steps {
+		if a.weights.Values[i] > 0 && c.step(t).Productive {
+			productive = append(productive, t)
+		}
+	}
+	if len(productive) == 0 {
+		return nil
+	}
+	proved, err := c.prove(a, nil)
+	if !slices.ContainsFunc(productive, func(t int) bool { return !c.feasible[t-1] }) {
+		c.induced = proved
+	}
+	if !slices.ContainsFunc(productive, func(t int) bool { return c.step(t).F == nil }) {
+		c.valued = proved
+	}
+	return err
+}
+
+// A gap is a certificate's bound for one point.
+type gap struct {
+	*certificate
+	// bound is +Inf if there is none.
+	bound float64
+	// rounding is what one rounding of each of the file's numbers could change bound by.
+	rounding float64
+	// refutation is set if the proved gap is negative beyond the tolerance.
+	refutation *Finding
+}
+
+// gapOf returns the gap of step t's point, or for t = 0 of the induced point.
+//
+// No true gap is negative, so a negative proof shows an error in the file of at
+// least that size. Within the tolerance, that size is reported as the gap: more
+// than was proved is still true, and 0 would claim too much.
+func (r *run) gapOf(c *certificate, t int) gap {
+	if c == nil {
+		return gap{bound: math.Inf(1)}
+	}
+	g := gap{certificate: c}
+	if t > 0 {
+		g.bound = c.proof.StepGap(t)
+	} else {
+		g.bound = c.proof.InducedGap()
+	}
+	var allowed float64
+	g.rounding, allowed = r.tester.Levels(c.weights, t > 0)
+	if g.bound < -allowed {
+		g.refutation = r.negativeGap(c, g.bound)
+	}
+	if g.bound < 0 {
+		g.bound = -g.bound
+		if g.rounding > g.bound {
+			g.bound = g.rounding
+		}
+	}
+	return g
+}
+
+func (r *run) negativeGap(c *certificate, bound float64) *Finding {
+	hint := "a gradient or a separator is wrong, delta is understated, or the function is not convex; `certverify audit` may name the pair"
+	if r.p.StrongConvexity > 0 {
+		hint = "the strong convexity may be overstated; or " + hint
+	}
+	if r.p.Contains == protocol.Minimizer || len(r.p.Constraints) > 0 {
+		hint = "the domain probably holds no minimizer: enlarge it; otherwise " + hint
+	}
+	return &Finding{
+		Severity: Error, Code: "negative-gap", Steps: c.weights.Steps[:min(len(c.weights.Steps), maxListed)], Hint: hint,
+		Message: fmt.Sprintf("together, the steps prove a gap of %.3g, and no true gap is negative", bound),
+	}
+}

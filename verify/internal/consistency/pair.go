@@ -1,0 +1,171 @@
+package consistency
+
+import (
+	"math"
+	"math/big"
+
+	"certverify/protocol"
+)
+
+// A Rule is one of the inequalities that every truthful pair of steps meets.
+type Rule int
+
+const (
+	// Value is f_j ≥ f_i + ⟨e_i, x_j − x_i⟩ + (μ/2)‖x_j − x_i‖² − δ_i − 2η.
+	Value Rule = iota
+	// Monotone is ⟨e_i − e_j, x_i − x_j⟩ ≥ μ‖x_j − x_i‖² − δ_i − δ_j.
+	Monotone
+	// Separation is ⟨e_i, x_j − x_i⟩ ≤ δ_i, for a separator i.
+	Separation
+)
+
+// A Contradiction is a rule that steps I and J, numbered from 1, break by Excess.
+type Contradiction struct {
+	Rule   Rule
+	I, J   int
+	Excess float64
+}
+
+// A pair is two steps with the products that the rules need.
+type pair struct {
+	*Tester
+	i, j *protocol.Step
+	// forward is ⟨e_i, x_j − x_i⟩ and backward is ⟨e_j, x_i − x_j⟩, with the signs of a minimization.
+	forward, backward, square float64
+}
+
+func (t *Tester) pair(i, j int) pair { return t.pairOf(&t.p.Steps[i-1], &t.p.Steps[j-1]) }
+
+func (t *Tester) pairOf(a, b *protocol.Step) pair {
+	n := min(len(a.X), len(b.X))
+	from, to, first, second := a.X[:n], b.X[:n], a.E[:n], b.E[:n]
+	var forward, backward, square float64
+	for k, x := range from {
+		d := to[k] - x
+		forward, backward, square = forward+first[k]*d, backward-second[k]*d, square+d*d
+	}
+	return pair{t, a, b, t.p.Sign(a) * forward, t.p.Sign(b) * backward, square}
+}
+
+func (q pair) reversed() pair { return pair{q.Tester, q.j, q.i, q.backward, q.forward, q.square} }
+
+func (q pair) applies(rule Rule) bool {
+	switch {
+	case q.i.X == nil || q.j.X == nil || !q.j.Productive:
+		return false
+	case rule == Value:
+		return q.i.HasValue() && q.j.HasValue()
+	}
+	return q.i.Productive == (rule == Monotone)
+}
+
+// rise returns f_j − f_i, with the sign of a minimization.
+func (q pair) rise() float64 { return q.p.Sign(q.i) * (*q.j.F - *q.i.F) }
+
+// curvature returns the factor of μ in a rule.
+func (q pair) curvature(rule Rule) float64 { return [...]float64{0.5, 1, 0}[rule] * q.square }
+
+// excess returns by how much a rule is broken, in plain floats.
+func (q pair) excess(rule Rule) float64 {
+	excess := q.forward - q.p.Slack(q.i)
+	if mu := q.p.StrongConvexity; mu > 0 {
+		excess += mu * q.curvature(rule)
+	}
+	switch rule {
+	case Value:
+		return excess - q.rise() - 2*q.p.ValueSlack()
+	case Monotone:
+		return excess + q.backward - q.p.Slack(q.j)
+	}
+	return excess
+}
+
+// allowed returns the excess that rounding may explain.
+func (q pair) allowed(rule Rule) (allowed float64) {
+	for k, from := range q.i.X {
+		to, slope := q.j.X[k], math.Abs(q.i.E[k])
+		distance := math.Abs(to - from)
+		if rule == Separation {
+			allowed += q.allow(slope)*distance + slope*(q.overshoot(k, to, math.Abs(to))+q.blur(from))
+			continue
+		}
+		other := math.Abs(q.j.E[k])
+		allowed += q.allow(slope+q.p.StrongConvexity*distance)*distance + (slope+other)*(q.blur(from)+q.blur(to))
+		if rule == Monotone {
+			allowed += q.allow(other) * distance
+		}
+	}
+	if rule == Separation {
+		return allowed
+	}
+	if q.applies(Value) {
+		allowed += q.allow(math.Abs(*q.i.F)) + q.allow(math.Abs(*q.j.F))
+	}
+	return allowed + q.floor()
+}
+
+func (q pair) breaks(rule Rule) (excess float64, broken bool) {
+	if !q.applies(rule) {
+		return 0, false
+	}
+	excess = q.excess(rule)
+	return excess, excess > 0 && (rule == Separation || excess > q.floor()) && excess > q.allowed(rule)
+}
+
+// checks reports whether the pair could have shown a wrong cut.
+func (q pair) checks() bool {
+	return q.applies(Monotone) && (q.forward != 0 || q.backward != 0 || q.square > 0 && q.applies(Value))
+}
+
+// Test tests steps i and j against each other, both ways, and adds what it finds to the tally.
+func (t *Tester) Test(i, j int, tally *Tally) {
+	q := t.pair(i, j)
+	tally.CrossChecked = tally.CrossChecked || q.checks()
+	var worst Contradiction
+	consider := func(q pair, rule Rule, i, j int) {
+		if excess, broken := q.breaks(rule); broken && excess > worst.Excess {
+			worst = Contradiction{rule, i, j, excess}
+		}
+	}
+	for _, rule := range [...]Rule{Value, Separation} {
+		consider(q, rule, i, j)
+		consider(q.reversed(), rule, j, i)
+	}
+	if worst.Excess == 0 { // A broken Value says more.
+		consider(q, Monotone, i, j)
+	}
+	if worst.Excess > 0 {
+		tally.add(t, worst)
+	}
+}
+
+// confirm recomputes a contradiction's excess exactly, and reports whether it
+// is still beyond the tolerance.
+func (t *Tester) confirm(c *Contradiction) bool {
+	const exactBits = 1 << 13 // Holds any sum of products of three float64.
+	number := func(v float64) *big.Float { return new(big.Float).SetPrec(exactBits).SetFloat64(v) }
+	q := t.pair(c.I, c.J)
+	sum := number(-t.p.Slack(q.i))
+	add := func(x, y *big.Float) { sum.Add(sum, x.Mul(x, y)) }
+	sign, mu := t.p.Sign(q.i), number(t.p.StrongConvexity)
+	mu.Mul(mu, number(pair{square: 1}.curvature(c.Rule)))
+	for k, from := range q.i.X {
+		d := number(q.j.X[k])
+		d.Sub(d, number(from))
+		add(number(sign*q.i.E[k]), d)
+		add(number(0).Mul(mu, d), d)
+		if c.Rule == Monotone {
+			add(number(-sign*q.j.E[k]), d)
+		}
+	}
+	switch c.Rule {
+	case Value:
+		add(number(sign), number(*q.i.F))
+		add(number(-sign), number(*q.j.F))
+		add(number(-2), number(t.p.ValueSlack()))
+	case Monotone:
+		add(number(-1), number(t.p.Slack(q.j)))
+	}
+	c.Excess, _ = sum.Float64()
+	return c.Excess > q.allowed(c.Rule)
+}

@@ -1,0 +1,179 @@
+// Package consistency finds steps that contradict each other or the header.
+//
+// Real oracles round, so a violation counts only beyond a tolerance. No
+// tolerance ever enters a bound.
+package consistency
+
+import (
+	"math"
+	"math/bits"
+
+	"certverify/protocol"
+)
+
+const (
+	// Honest files stay below 4e-16 of the terms that they sum (3e-9 in float32),
+	// and faulty ones exceed 2e-4.
+	tolerance64 = 1e-9
+	tolerance32 = 1e-4
+	// floorShare of the run's largest term stands for what cancelled inside the oracle.
+	floorShare = 1e-5
+	// pointUlps is how many roundings may lie between a logged point and the one meant.
+	pointUlps = 8
+)
+
+// A Tester tests the steps of a protocol, with a tolerance learnt from them.
+type Tester struct {
+	p *protocol.Protocol
+	// seen is the number of steps that the fields below cover.
+	seen int
+	// largestValue is the largest |f|; largestTerm stands in for it where steps have no value.
+	largestValue, largestTerm float64
+	// spread is the largest coordinate of a productive point, and first is the first such point.
+	spread               float64
+	first                []float64
+	points, cuts, values narrowness
+}
+
+// New returns a tester for p's present steps.
+func New(p *protocol.Protocol) *Tester {
+	t := &Tester{p: p}
+	t.Update()
+	return t
+}
+
+// Update takes in the steps that have been appended to the protocol.
+func (t *Tester) Update() {
+	for ; t.seen < len(t.p.Steps); t.seen++ {
+		s := &t.p.Steps[t.seen]
+		if !s.Productive {
+			continue
+		}
+		t.points.observe(s.X...)
+		t.cuts.observe(s.E...)
+		if t.first == nil {
+			t.first = s.X
+		}
+		spread := t.spread
+		for _, x := range s.X {
+			if math.Abs(x) > spread {
+				spread = math.Abs(x)
+			}
+		}
+		t.spread = spread
+		if s.F != nil {
+			t.values.observe(*s.F)
+			t.largestValue = max(t.largestValue, math.Abs(*s.F))
+			continue
+		}
+		term := 0.0
+		for k, x := range s.X {
+			term += math.Abs(s.E[k] * (x - t.first[k]))
+		}
+		t.largestTerm = max(t.largestTerm, term)
+	}
+}
+
+// narrowness tells whether numbers are float32 by their values, since many
+// writers widen them. Short numbers such as 0.25 show nothing either way.
+type narrowness struct{ wide, long bool }
+
+func (n *narrowness) observe(numbers ...float64) {
+	const shortBits = 16
+	for i := 0; i < len(numbers) && !n.wide; i++ {
+		v := numbers[i]
+		n.wide = float64(float32(v)) != v
+		n.long = n.long || 53-bits.TrailingZeros64(math.Float64bits(v)|1<<52) > shortBits
+	}
+}
+
+func (n narrowness) isFloat32() bool { return n.long && !n.wide }
+
+// unit is the relative error of one rounding.
+func (n narrowness) unit() float64 {
+	if n.isFloat32() {
+		return 0x1p-24
+	}
+	return 0x1p-53
+}
+
+func (t *Tester) tolerance() float64 {
+	if t.cuts.isFloat32() || t.values.isFloat32() {
+		return tolerance32
+	}
+	return tolerance64
+}
+
+// allow returns how far off a number of the given size may be.
+func (t *Tester) allow(size float64) float64 {
+	return (t.tolerance()+t.p.Rounding.Relative)*size + t.p.Rounding.Absolute
+}
+
+func (t *Tester) floor() float64 {
+	return t.tolerance() * floorShare * max(t.largestValue, t.largestTerm)
+}
+
+// blur returns how far a logged coordinate may be from the one that the oracle saw.
+func (t *Tester) blur(x float64) float64 {
+	return (pointUlps*t.points.unit()+t.p.Rounding.Relative)*math.Abs(x) + t.p.Rounding.Absolute
+}
+
+// overshoot returns how far coordinate k may lie beyond a boundary, if what was
+// summed to place it there was of the given size.
+func (t *Tester) overshoot(k int, x, size float64) float64 {
+	d := &t.p.Domain
+	width := d.Upper.At(k) - d.Lower.At(k) + d.Radius
+	return t.tolerance()*(min(width, size)+floorShare*t.spread) + t.blur(x)
+}
+
+// reach returns the greatest distance in coordinate k from x to the domain.
+func (t *Tester) reach(k int, x float64) float64 {
+	d := &t.p.Domain
+	if d.Kind == protocol.KindBall {
+		return math.Abs(x-d.Center.At(k)) + d.Radius/math.Sqrt(float64(t.p.Dim))
+	}
+	return max(math.Abs(x-d.Lower.At(k)), math.Abs(x-d.Upper.At(k)))
+}
+
+// Levels returns two sizes for a bound proved with the given weights: what one
+// rounding of each of the file's numbers could change it by, and how far below
+// zero the tolerance lets it be. withValues says whether f enters the bound.
+func (t *Tester) Levels(w protocol.Weights, withValues bool) (rounding, allowed float64) {
+	text, total := t.p.Rounding, 0.0
+	add := func(weight float64, e, point []float64) {
+		var swing, offset, reach, length float64
+		for k, slope := range e {
+			x := protocol.Coordinates(point).At(k)
+			if point == nil {
+				x = t.p.Domain.Center.At(k) + t.p.Domain.Lower.At(k)
+			}
+			r := t.reach(k, x)
+			swing, offset, reach, length = swing+math.Abs(slope)*r, offset+math.Abs(slope*x), reach+r, length+math.Abs(slope)
+		}
+		level := (t.cuts.unit()+text.Relative)*swing + (t.points.unit()+text.Relative)*offset
+		if text.Absolute > 0 {
+			level += text.Absolute * (reach + length)
+		}
+		rounding, allowed = rounding+weight*level, allowed+weight*(t.tolerance()*swing+pointUlps*level)
+	}
+	for i, number := range w.Steps {
+		s, weight := &t.p.Steps[number-1], w.Values[i]
+		if weight > 0 {
+			add(weight, s.E, s.X)
+		}
+		if s.Productive {
+			total += weight
+		}
+		if withValues && s.HasValue() {
+			size := 2 * math.Abs(*s.F)
+			rounding += weight * ((t.values.unit()+text.Relative)*size + 2*text.Absolute)
+			allowed += weight * 2 * t.allow(size/2)
+		}
+	}
+	for i, weight := range w.Constraints {
+		if weight != 0 {
+			add(math.Abs(weight), t.p.Constraints[i].A, nil)
+		}
+	}
+	return rounding / total, allowed/total + t.floor()
+}

@@ -1,0 +1,102 @@
+package verify
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"certverify/protocol"
+)
+
+// Options adjusts a check. The zero value checks a protocol on its own terms.
+// What is set here wins over the policy, which wins over the protocol.
+type Options struct {
+	// Eps is the threshold; RelEps is one relative to the optimum. Set at most
+	// one. Without either, the threshold is the protocol's claim, if any.
+	Eps, RelEps *float64
+	// Point is the point whose gap is held against the threshold.
+	Point Point
+
+	// Domain, Contains, Delta and StrongConvexity replace the header's. Delta is
+	// also the least slack of a productive step that states its own.
+	Domain          *protocol.Domain
+	Contains        protocol.Contains
+	Delta           *float64
+	StrongConvexity *float64
+
+	Method Method
+	// Alpha, in [0, 1), lets MethodPaper stop at (1 − Alpha) of its optimum.
+	Alpha float64
+
+	Policy *Policy
+	// Signer is the public key that must have signed the protocol.
+	Signer string
+}
+
+// Point names a point of the run.
+type Point string
+
+const (
+	// PointAuto, the default, is the solution that the protocol names, or else
+	// whichever of the induced point and the best step has the smaller gap.
+	PointAuto Point = "auto"
+	// PointInduced is the weighted average of the productive points.
+	PointInduced Point = "induced"
+	// PointBest is the feasible step with the best value.
+	PointBest Point = "best"
+	// PointLast is the last productive step.
+	PointLast Point = "last"
+	// PointSolution is the step that the end record names. It appears only in results.
+	PointSolution Point = "solution"
+)
+
+// Method says where the weights come from. All are proved the same way.
+type Method string
+
+const (
+	// MethodOptimal, the default, searches for the best weights.
+	MethodOptimal Method = "optimal"
+	// MethodPaper solves the LP of Gladin, Gasnikov and Dvurechensky.
+	MethodPaper Method = "paper"
+	// MethodSupplied takes the weights in the end record.
+	MethodSupplied Method = "supplied"
+)
+
+// Validate reports an option that is wrong whatever the protocol. [Check] calls it.
+func (o *Options) Validate() error {
+	switch {
+	case o.Eps != nil && o.RelEps != nil:
+		return errors.New("give eps or rel-eps, not both")
+	case !(o.Alpha >= 0 && o.Alpha < 1):
+		return fmt.Errorf("alpha must be in [0, 1), not %v", o.Alpha)
+	case o.Alpha > 0 && o.Method != MethodPaper:
+		return errors.New("alpha applies only to the method \"paper\"")
+	case o.Policy != nil:
+		if err := o.Policy.Validate(); err != nil {
+			return fmt.Errorf("policy: %w", err)
+		}
+	}
+	return cmp.Or(
+		nonnegative("eps", o.Eps), nonnegative("rel-eps", o.RelEps),
+		nonnegative("delta", o.Delta), nonnegative("strong-convexity", o.StrongConvexity),
+		oneOf("point", o.Point, PointAuto, PointInduced, PointBest, PointLast),
+		oneOf("contains", o.Contains, protocol.FeasibleSet, protocol.Minimizer),
+		oneOf("method", o.Method, MethodOptimal, MethodPaper, MethodSupplied),
+	)
+}
+
+func nonnegative(name string, v *float64) error {
+	if v != nil && !(*v >= 0 && *v <= math.MaxFloat64) {
+		return fmt.Errorf("%s must be a finite number, 0 or more, not %v", name, *v)
+	}
+	return nil
+}
+
+func oneOf[T ~string](name string, value T, allowed ...T) error {
+	if value != "" && !slices.Contains(allowed, value) {
+		return fmt.Errorf("%s must be one of %q, not %q", name, allowed, value)
+	}
+	return nil
+}

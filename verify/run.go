@@ -1,0 +1,96 @@
+package verify
+
+import (
+	"fmt"
+
+	"certverify/protocol"
+	"certverify/verify/internal/consistency"
+)
+
+// maxListed is the number of steps that a finding names.
+const maxListed = 10
+
+// A run is a protocol with what one pass over its steps shows.
+type run struct {
+	p      *protocol.Protocol
+	tester *consistency.Tester
+	// feasible marks the productive steps whose points meet the known constraints,
+	// and violation is the most by which one of them does not quite.
+	feasible  []bool
+	violation float64
+	// Step numbers, or 0: the feasible one with the best value, the last feasible, the last productive.
+	best, lastFeasible, last int
+	// withValue and withoutValue count the productive steps.
+	withValue, withoutValue int
+	// outside lists productive steps that contradict the domain, and distance is the farthest's.
+	outside  []int
+	distance float64
+}
+
+func newRun(p *protocol.Protocol) *run {
+	r := &run{p: p, tester: consistency.New(p)}
+	r.update()
+	return r
+}
+
+// update takes in the steps that have been appended to the protocol.
+func (r *run) update() {
+	r.tester.Update()
+	for t := len(r.feasible) + 1; t <= len(r.p.Steps); t++ {
+		s := r.step(t)
+		r.feasible = append(r.feasible, false)
+		if !s.Productive {
+			continue
+		}
+		r.last = t
+		if s.F != nil {
+			r.withValue++
+		} else {
+			r.withoutValue++
+		}
+		feasible, violation := r.tester.Feasible(s)
+		if !feasible {
+			continue // It is not in the feasible set, so it need not be in the domain.
+		}
+		r.feasible[t-1], r.lastFeasible, r.violation = true, t, max(r.violation, violation)
+		if s.F != nil && (r.best == 0 || r.value(t) < r.value(r.best)) {
+			r.best = t
+		}
+		if r.p.Contains != protocol.Minimizer {
+			if distance := r.tester.Outside(s.X); distance > 0 {
+				r.outside, r.distance = append(r.outside, t), max(r.distance, distance)
+			}
+		}
+	}
+}
+
+func (r *run) step(t int) *protocol.Step { return &r.p.Steps[t-1] }
+
+// value returns step t's value with the sign of a minimization.
+func (r *run) value(t int) float64 { return r.p.Sign(r.step(t)) * *r.step(t).F }
+
+// anchor returns the step that is likely nearest the optimum, or 0 if none is productive.
+func (r *run) anchor() int {
+	for _, t := range []int{r.best, r.lastFeasible} {
+		if t > 0 {
+			return t
+		}
+	}
+	return r.last
+}
+
+// contradictions returns the errors that the domain and a tally of pairs show.
+func (r *run) contradictions(tally consistency.Tally) (findings []Finding) {
+	if len(r.outside) > 0 {
+		findings = append(findings, Finding{
+			Severity: Error, Code: "outside-domain", Steps: r.outside[:min(len(r.outside), maxListed)],
+			Message: fmt.Sprintf("the domain is said to hold the feasible set, but the point of step %d lies outside it (%d in all, by up to %.3g)",
+				r.outside[0], len(r.outside), r.distance),
+			Hint: "enlarge the domain; or, if it is only known to hold a minimizer, give --contains minimizer",
+		})
+	}
+	for _, f := range r.tester.Explain(tally, r.anchor()) {
+		findings = append(findings, Finding{Severity: Error, Code: f.Code, Steps: f.Steps, Message: f.Message, Hint: f.Hint})
+	}
+	return findings
+}
