@@ -29,7 +29,16 @@ func (s *session) commands() []*cli.Command {
 	commands := []*cli.Command{
 		checkCommand(s),
 		inspectCommand(),
+		auditCommand(s),
+		reportCommand(s),
 		recoverCommand(s),
+		solveCommand(s),
+		convertCommand(),
+		keygenCommand(),
+		sealCommand(),
+		discloseCommand(s),
+		maskCommand(s),
+		unmaskCommand(s),
 		completionCommand(),
 	}
 	for _, command := range commands {

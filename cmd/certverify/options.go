@@ -25,6 +25,7 @@ func verifyFlags() []cli.Flag {
 		&cli.Float64Flag{Name: "eps", Category: gateCategory, DefaultText: "the file's claim, if any", Usage: "pass only if the gap is proved to be at most `E`"},
 		&cli.Float64Flag{Name: "rel-eps", Category: gateCategory, DefaultText: "none", Usage: "pass only if the gap is at most `E` times the size of the optimum"},
 		&cli.StringFlag{Name: "policy", Category: gateCategory, Usage: "take the threshold and the assumptions from `FILE`, not from the solver"},
+		&cli.StringFlag{Name: "signer", Category: gateCategory, Usage: "refute a file that was not sealed with the public key in `KEY.pub`"},
 		&cli.StringFlag{Name: "contains", Category: assumptionsCategory, Usage: "`WHAT` the domain is known to hold: feasible-set or minimizer"},
 		&cli.Float64Flag{Name: "delta", Category: assumptionsCategory, DefaultText: "the file's", Usage: "the oracle's cuts and values may be off by `D`"},
 		&cli.Float64Flag{Name: "strong-convexity", Category: assumptionsCategory, DefaultText: "the file's", Usage: "the objective minus (`MU`/2)|x|^2 is still convex, as with a ridge term"},
@@ -65,6 +66,9 @@ func newVerifier(c *cli.Context) (*verifier, error) {
 		if o.Policy, err = settings.Policy(c.String("policy")); err != nil {
 			return nil, err
 		}
+	}
+	if o.Signer, err = signer(c, o.Policy); err != nil {
+		return nil, err
 	}
 	if err := o.Validate(); err != nil {
 		return nil, usageError(c, err, true)

@@ -14,6 +14,7 @@ import (
 	"os"
 
 	"certverify/protocol"
+	"certverify/protocol/seal"
 )
 
 // Options says how to read. The zero value suits a well-formed protocol file.
@@ -73,6 +74,11 @@ func Read(r io.Reader, options Options) (*Input, error) {
 
 // decode tells the kind of file from its first bytes, and reads it.
 func decode(content *bufio.Reader, options Options) (*Input, error) {
+	head, _ := content.Peek(content.Size()) // An error comes again when the file is read.
+	if format := seal.Detect(head); format != "" {
+		p, err := seal.Read(content, options.ReadOptions)
+		return &Input{Protocol: p, Format: format}, err
+	}
 	p, err := protocol.Read(content, options.ReadOptions)
 	return &Input{Protocol: p, Format: "protocol"}, err
 }

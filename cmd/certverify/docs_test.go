@@ -1,0 +1,90 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// TestDocs replays each page's `console` blocks in one shell, in a folder that
+// holds a copy of fixtures/ and the page's blocks marked `title=NAME`. In the
+// output shown, "..." stands for any text in a line, or alone for any lines.
+func TestDocs(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("the pages' commands need a POSIX shell")
+	}
+	pages, err := filepath.Glob("../../docs/*.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, page := range append(pages, "../../README.md") {
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			t.Parallel()
+			text, err := os.ReadFile(page)
+			if err != nil {
+				t.Fatal(err)
+			}
+			checkLinks(t, page, string(text))
+			replay(t, string(text))
+		})
+	}
+}
+
+func checkLinks(t *testing.T, page, text string) {
+	for _, link := range regexp.MustCompile(`\]\(([\w./-]+\.\w+|[\w./-]+/)(#[^)]*)?\)`).FindAllStringSubmatch(text, -1) {
+		if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+			t.Errorf("broken link: %v", err)
+		}
+	}
+}
+
+func replay(t *testing.T, text string) {
+	const separator = "@@next@@"
+	folder := t.TempDir()
+	if err := os.CopyFS(filepath.Join(folder, "fixtures"), os.DirFS("../../fixtures")); err != nil {
+		t.Fatal(err)
+	}
+	var commands, outputs []string
+	for _, block := range regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```$").FindAllStringSubmatch(text, -1) {
+		if _, name, ok := strings.Cut(block[1], "title="); ok {
+			if err := os.WriteFile(filepath.Join(folder, name), []byte(block[2]), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if block[1] != "console" {
+			continue
+		}
+		for _, entry := range strings.Split("\n"+strings.ReplaceAll(block[2], "\\\n", ""), "\n$ ")[1:] {
+			command, output, _ := strings.Cut(entry, "\n")
+			commands, outputs = append(commands, strings.Replace(command, "go run ./cmd/certverify", "certverify", 1)), append(outputs, output)
+		}
+	}
+	// The separator keeps each command's exit code for a following `echo $?`.
+	shell := exec.Command("sh", "-c", strings.Join(commands, "\ncode=$?; echo "+separator+"; (exit $code)\n")+"\n:")
+	shell.Dir, shell.Env = folder, append(os.Environ(), "GITHUB_ACTIONS=")
+	said, err := shell.CombinedOutput()
+	got := strings.Split(string(said), separator+"\n")
+	if err != nil || len(got) < len(commands) {
+		t.Fatalf("%v\n%s", err, said)
+	}
+	for i, command := range commands {
+		if !matches(outputs[i], got[i]) {
+			t.Errorf("$ %s\nthe page shows:\n%s\nthe command prints:\n%s", command, outputs[i], got[i])
+		}
+	}
+}
+
+func matches(shown, got string) bool {
+	pattern := "^"
+	for line := range strings.Lines(shown) {
+		if line = strings.TrimSuffix(line, "\n"); strings.TrimSpace(line) == "..." {
+			pattern += `(.*\n)*`
+		} else {
+			pattern += strings.ReplaceAll(regexp.QuoteMeta(line), `\.\.\.`, ".*") + `\n`
+		}
+	}
+	return regexp.MustCompile(pattern + "$").MatchString(got)
+}
