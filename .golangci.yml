@@ -4,7 +4,6 @@ linters:
   enable:
     - errorlint
     - misspell
-    - nilerr
     - predeclared
     - unconvert
     - unparam
