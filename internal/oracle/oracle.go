@@ -1,0 +1,253 @@
+// Package oracle asks a user's program for values and cuts.
+//
+//	process, err := oracle.Start("python3 oracle.py", time.Minute)
+//	step, err := process.Ask(ctx, x)
+//	err = process.Close()
+//
+// The program reads one line {"x":[…]} for each question, and answers with one
+// line {"productive":true,"f":…,"e":[…]}, which may also hold "delta" and "u".
+package oracle
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"time"
+
+	"certverify/protocol"
+)
+
+const (
+	// maxLine holds an answer of ten million numbers.
+	maxLine = 256 << 20
+	// grace is how long a program has to end by itself.
+	grace = time.Second
+)
+
+// A Process is a running oracle. It answers one question at a time.
+type Process struct {
+	command       *exec.Cmd
+	timeout       time.Duration
+	stdin, stdout *os.File
+	stderr        tail
+	// lines carries the program's output. Once it is closed, readErr may be read.
+	lines   chan []byte
+	readErr error
+	exited  chan struct{}
+	// err is set once the program has been stopped.
+	err error
+}
+
+// Start runs a command, which is split into words at spaces outside quotes; no
+// shell is involved. Each answer must come within the timeout, unless that is 0.
+func Start(command string, timeout time.Duration) (*Process, error) {
+	words, err := split(command)
+	if err != nil {
+		return nil, fmt.Errorf("the oracle's command %w", err)
+	}
+	if timeout < 0 {
+		return nil, fmt.Errorf("the oracle's time limit, %v, is negative", timeout)
+	}
+	p := &Process{command: exec.Command(words[0], words[1:]...), timeout: timeout, lines: make(chan []byte), exited: make(chan struct{})}
+	if err := p.start(); err != nil {
+		return nil, fmt.Errorf("the oracle cannot start: %w; hint: give a program and its arguments, as in \"python3 oracle.py\"; there is no shell", err)
+	}
+	go p.read()
+	go func() {
+		_ = p.command.Wait() // ProcessState says how it ended.
+		close(p.exited)
+	}()
+	return p, nil
+}
+
+// start makes its own pipes, because Wait would close those of package exec
+// while an answer may still be in them.
+func (p *Process) start() error {
+	questions, stdin, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	stdout, answers, err := os.Pipe()
+	if err == nil {
+		p.stdin, p.stdout = stdin, stdout
+		p.command.Stdin, p.command.Stdout, p.command.Stderr = questions, answers, &p.stderr
+		p.command.WaitDelay = grace
+		isolate(p.command)
+		err = p.command.Start()
+	}
+	closeAll(questions, answers)
+	if err != nil {
+		closeAll(stdin, stdout)
+	}
+	return err
+}
+
+func closeAll(files ...*os.File) {
+	for _, file := range files {
+		_ = file.Close() // A pipe has nothing to lose.
+	}
+}
+
+func (p *Process) read() {
+	scanner := bufio.NewScanner(p.stdout)
+	scanner.Buffer(nil, maxLine)
+	for scanner.Scan() {
+		if line := bytes.TrimSpace(scanner.Bytes()); len(line) > 0 {
+			p.lines <- slices.Clone(line)
+		}
+	}
+	p.readErr = scanner.Err()
+	close(p.lines)
+}
+
+// Ask returns the oracle's step at x. After an error, the program has been
+// stopped, and every later question fails.
+func (p *Process) Ask(ctx context.Context, x []float64) (protocol.Step, error) {
+	if p.err != nil {
+		return protocol.Step{}, p.err
+	}
+	line, err := p.exchange(ctx, x)
+	if err == nil {
+		var step protocol.Step
+		if step, err = parse(line, x); err == nil {
+			return step, nil
+		}
+		err = fmt.Errorf("the oracle answered %s: %w", excerpt(line), err)
+	}
+	p.stop()
+	p.err = cmp.Or(ctx.Err(), p.withStderr(err))
+	return protocol.Step{}, p.err
+}
+
+func (p *Process) exchange(ctx context.Context, x []float64) ([]byte, error) {
+	question, err := json.Marshal(map[string][]float64{"x": x})
+	if err != nil {
+		return nil, fmt.Errorf("the oracle cannot be asked: %w", err)
+	}
+	var late <-chan time.Time
+	if p.timeout > 0 {
+		late = time.After(p.timeout)
+	}
+	select {
+	case line, open := <-p.lines:
+		if open {
+			return nil, unasked(line)
+		}
+	default:
+	}
+	// The write blocks if the program does not read. If it fails, no answer comes.
+	go func() { _, _ = p.stdin.Write(append(question, '\n')) }()
+	exited, drained := p.exited, (<-chan time.Time)(nil)
+	for {
+		select {
+		case line, open := <-p.lines:
+			if !open {
+				return nil, p.silence()
+			}
+			return line, nil
+		case <-exited: // Its answer may be on the way; or a child of its own keeps the pipe open.
+			exited, drained = nil, time.After(grace)
+		case <-drained:
+			return nil, p.death()
+		case <-late:
+			return nil, fmt.Errorf("the oracle gave no answer within %v; hint: it must end each answer with a newline and flush its output "+
+				"(in Python, print(..., flush=True)); if it is just slow, raise --oracle-timeout", p.timeout)
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// silence explains why the output has ended.
+func (p *Process) silence() error {
+	if errors.Is(p.readErr, bufio.ErrTooLong) {
+		return fmt.Errorf("the oracle wrote %d MiB without ending the line", maxLine>>20)
+	}
+	if !p.endsInTime() {
+		return errors.New("the oracle closed its output without answering")
+	}
+	return p.death()
+}
+
+func (p *Process) death() error {
+	return fmt.Errorf("the oracle ended without answering (%v); hint: it is started once, and must answer each line of its input", p.command.ProcessState)
+}
+
+func unasked(line []byte) error {
+	return fmt.Errorf("the oracle wrote %s without being asked; hint: it must write one line for each question, and anything else to standard error", excerpt(line))
+}
+
+func (p *Process) endsInTime() bool {
+	select {
+	case <-p.exited:
+		return true
+	case <-time.After(grace):
+		return false
+	}
+}
+
+// stop kills the program and all that it started.
+func (p *Process) stop() {
+	kill(p.command.Process)
+	closeAll(p.stdin, p.stdout)
+	<-p.exited
+	for range p.lines { // This lets read end.
+	}
+}
+
+// withStderr adds the stopped program's last words to an error, before its hint.
+func (p *Process) withStderr(err error) error {
+	said := strings.Join(strings.Fields(string(p.stderr)), " ")
+	if said == "" {
+		return err
+	}
+	message, hint, hinted := strings.Cut(err.Error(), "; hint: ")
+	message += fmt.Sprintf("; its standard error ends with %q", said)
+	if hinted {
+		message += "; hint: " + hint
+	}
+	return errors.New(message)
+}
+
+// Close ends the program's input, and kills it if it does not end soon. It fails
+// if an answer is left over, since answers may then have gone to the wrong questions.
+func (p *Process) Close() error {
+	if p.err != nil {
+		return nil
+	}
+	p.err = errors.New("the oracle is closed")
+	defer p.stop()
+	closeAll(p.stdin)
+	for late := time.After(grace); ; {
+		select {
+		case line, open := <-p.lines:
+			if !open {
+				p.endsInTime()
+				return nil
+			}
+			if line[0] == '{' {
+				return unasked(line)
+			}
+		case <-late:
+			return nil
+		}
+	}
+}
+
+// A tail keeps the last bytes that are written to it.
+type tail []byte
+
+func (t *tail) Write(data []byte) (int, error) {
+	const kept = 400
+	*t = append(*t, data[max(0, len(data)-kept):]...)
+	*t = (*t)[max(0, len(*t)-kept):]
+	return len(data), nil
+}
