@@ -16,9 +16,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"time"
 
@@ -26,8 +26,8 @@ import (
 )
 
 const (
-	// maxLine holds an answer of ten million numbers.
-	maxLine = 256 << 20
+	// maxLine holds an answer of two million numbers.
+	maxLine = 64 << 20
 	// grace is how long a program has to end by itself.
 	grace = time.Second
 )
@@ -38,9 +38,9 @@ type Process struct {
 	timeout       time.Duration
 	stdin, stdout *os.File
 	stderr        tail
-	// lines carries the program's output. Once it is closed, readErr may be read.
+	// lines carries the program's output. Once it is closed, endless may be read.
 	lines   chan []byte
-	readErr error
+	endless bool
 	exited  chan struct{}
 	// err is set once the program has been stopped.
 	err error
@@ -79,7 +79,7 @@ func (p *Process) start() error {
 	if err == nil {
 		p.stdin, p.stdout = stdin, stdout
 		p.command.Stdin, p.command.Stdout, p.command.Stderr = questions, answers, &p.stderr
-		p.command.WaitDelay = grace
+		p.command.WaitDelay = grace / 4 // A child of its own may keep standard error open.
 		isolate(p.command)
 		err = p.command.Start()
 	}
@@ -96,16 +96,24 @@ func closeAll(files ...*os.File) {
 	}
 }
 
+// read does without bufio.Scanner, which takes quadratic time on a long line from a pipe.
 func (p *Process) read() {
-	scanner := bufio.NewScanner(p.stdout)
-	scanner.Buffer(nil, maxLine)
-	for scanner.Scan() {
-		if line := bytes.TrimSpace(scanner.Bytes()); len(line) > 0 {
-			p.lines <- slices.Clone(line)
+	defer close(p.lines)
+	limited := &io.LimitedReader{R: p.stdout}
+	reader := bufio.NewReader(limited)
+	for {
+		limited.N = maxLine
+		line, err := reader.ReadBytes('\n')
+		if p.endless = err != nil && limited.N == 0; p.endless {
+			return
+		}
+		if line = bytes.TrimSpace(line); len(line) > 0 {
+			p.lines <- line
+		}
+		if err != nil {
+			return
 		}
 	}
-	p.readErr = scanner.Err()
-	close(p.lines)
 }
 
 // Ask returns the oracle's step at x. After an error, the program has been
@@ -168,7 +176,7 @@ func (p *Process) exchange(ctx context.Context, x []float64) ([]byte, error) {
 
 // silence explains why the output has ended.
 func (p *Process) silence() error {
-	if errors.Is(p.readErr, bufio.ErrTooLong) {
+	if p.endless {
 		return fmt.Errorf("the oracle wrote %d MiB without ending the line", maxLine>>20)
 	}
 	if !p.endsInTime() {

@@ -49,7 +49,7 @@ func TestFailures(t *testing.T) {
 		"sleep 60 & exit 0":             "ended without answering",
 		"exec >&-; sleep 60":            "closed its output",
 		"read q; echo hello; sleep 60":  "answered `hello`: that is not a JSON object",
-		"read q; yes >&2 & kill -9 $$;": "signal: killed",
+		"read q; sleep 60 >/dev/null & kill -9 $$;": "signal: killed",
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
