@@ -14,12 +14,17 @@ import (
 	"os"
 
 	"certverify/protocol"
+	"certverify/protocol/logs"
 	"certverify/protocol/seal"
 )
 
 // Options says how to read. The zero value suits a well-formed protocol file.
 type Options struct {
 	protocol.ReadOptions
+	// Domain is the domain of a log that states none.
+	Domain *protocol.Domain
+	// Columns names the columns of a log.
+	Columns logs.Columns
 }
 
 // An Input is a protocol and what is known of the file that it came from.
@@ -27,7 +32,7 @@ type Input struct {
 	Protocol *protocol.Protocol
 	// SHA256 is the hash of the file as stored, in hexadecimal.
 	SHA256 string
-	// Format names the kind of file, such as "protocol".
+	// Format names the kind of file, such as "protocol" or "csv".
 	Format string
 	// Compression is "gzip", "zstd" or empty.
 	Compression string
@@ -79,6 +84,15 @@ func decode(content *bufio.Reader, options Options) (*Input, error) {
 		p, err := seal.Read(content, options.ReadOptions)
 		return &Input{Protocol: p, Format: format}, err
 	}
+	if format := logs.Detect(head); format != "" {
+		p, err := logs.Read(content, format, logs.Options(options))
+		return &Input{Protocol: p, Format: string(format)}, err
+	}
+	hasContent := len(head) > 1
 	p, err := protocol.Read(content, options.ReadOptions)
+	// A protocol starts with a map and a key, so this one failed before it began.
+	if fault, ok := errors.AsType[*protocol.Error](err); ok && hasContent && fault.Offset <= 1 && fault.Key == "" {
+		err = fmt.Errorf("not a protocol or a log (%w); hint: the formats are MessagePack, CSV, TSV, JSON, JSON Lines and .npz", err)
+	}
 	return &Input{Protocol: p, Format: "protocol"}, err
 }

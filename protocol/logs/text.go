@@ -1,0 +1,108 @@
+package logs
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+)
+
+// decodeText turns UTF-16 and UTF-32 into UTF-8, and drops a byte-order mark.
+// Anything else passes as it is: numbers are ASCII in every code page.
+func decodeText(in io.Reader) io.Reader {
+	r := bufio.NewReader(in)
+	head, _ := r.Peek(4) // An error comes again when the text is read.
+	var decoder transform.Transformer
+	switch start := string(head); {
+	case strings.HasPrefix(start, "\ufeff"):
+		_, _ = r.Discard(len("\ufeff")) // Cannot fail: the bytes are buffered.
+		return r
+	case len(head) < 4:
+		return r
+	case start == "\xff\xfe\x00\x00" || start == "\x00\x00\xfe\xff":
+		decoder = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder()
+	case start[:2] == "\xff\xfe" || head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
+		decoder = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()
+	case start[:2] == "\xfe\xff" || head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
+		decoder = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder()
+	default:
+		return r
+	}
+	return transform.NewReader(r, decoder)
+}
+
+// endOfFile is the Ctrl-Z with which DOS programs close a text.
+const endOfFile = '\x1a'
+
+func isBinary(r rune) bool { return r < '\t' || '\r' < r && r < ' ' && r != endOfFile && r != '\x1b' }
+
+// toUTF8 reads a line that is not UTF-8 as Windows-1252. A wrong guess can
+// only misspell a title or the name of a column.
+func toUTF8(line []byte) string {
+	if !utf8.Valid(line) {
+		line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // Every byte has a meaning.
+	}
+	return string(line)
+}
+
+// scanLines is a [bufio.SplitFunc] for lines that end in LF, CRLF or CR. It keeps the ending.
+func scanLines(data []byte, atEOF bool) (int, []byte, error) {
+	size := bytes.IndexAny(data, "\r\n") + 1
+	switch {
+	case size > 0 && bytes.HasPrefix(data[size-1:], []byte("\r\n")):
+		size++
+	case size > 0 && (size < len(data) || data[size-1] == '\n'):
+	case atEOF && len(data) > 0:
+		size = len(data)
+	default:
+		return 0, nil, nil
+	}
+	return size, data[:size], nil
+}
+
+// blanks as a delimiter stands for any run of spaces and tabs.
+const blanks = " \t"
+
+// splitCells appends a row's trimmed cells, at most limit of them, and reports
+// whether every quoted cell was closed. Package encoding/csv can neither bound a
+// row nor split at runs of blanks.
+func splitCells(cells []string, row, delimiter string, limit int) (_ []string, closed bool) {
+	padding := " "
+	if delimiter == blanks {
+		row, padding = strings.TrimSpace(row), blanks
+	}
+	for more := true; more && len(cells) < limit; {
+		quoted := ""
+		if row = strings.TrimLeft(row, padding); strings.HasPrefix(row, `"`) {
+			if quoted, row, closed = cutQuoted(row[1:]); !closed {
+				return cells, false
+			}
+		}
+		cell := row
+		end := strings.IndexAny(row, delimiter)
+		if more = end >= 0; more {
+			cell, row = row[:end], row[end+1:]
+		}
+		cells = append(cells, strings.TrimSpace(quoted+cell))
+	}
+	return cells, true
+}
+
+// cutQuoted splits text at its first quote that is not doubled.
+func cutQuoted(text string) (inside, after string, found bool) {
+	for i := 0; i < len(text); i++ {
+		if text[i] != '"' {
+			continue
+		}
+		if i++; i == len(text) || text[i] != '"' {
+			return strings.ReplaceAll(text[:i-1], `""`, `"`), text[i:], true
+		}
+	}
+	return "", "", false
+}
