@@ -12,6 +12,7 @@ import (
 	"certverify/internal/settings"
 	"certverify/protocol"
 	"certverify/protocol/load"
+	"certverify/protocol/logs"
 )
 
 const readingCategory = "reading the file"
@@ -19,7 +20,8 @@ const readingCategory = "reading the file"
 // inputFlags are the flags of every command that reads a protocol.
 func inputFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringFlag{Name: "domain", Category: assumptionsCategory, Usage: "replace the file's domain by `B`: ball:R, box:LO:HI, or @FILE with one in JSON"},
+		&cli.StringFlag{Name: "domain", Category: assumptionsCategory, Usage: "a minimizer lies in `B`, whatever the file says: ball:R, box:LO:HI, or @FILE with one in JSON"},
+		&cli.StringSliceFlag{Name: "column", Category: readingCategory, KeepSpace: true, Usage: "name a log's column as `KEY=NAME`, such as x=w for w1, w2, ...; KEY is x, e, f, productive, delta, b, u or ignore"},
 		&cli.BoolFlag{Name: "allow-truncated", Category: readingCategory, DisableDefaultText: true, Usage: "use the whole steps of a file that is cut short"},
 		&cli.Float64Flag{Name: "max-size", Category: readingCategory, Value: float64(protocol.DefaultMaxSize >> 30), Usage: "refuse a file whose decoded numbers exceed `GIB` gibibytes"},
 	}
@@ -40,10 +42,26 @@ func newLoader(c *cli.Context) (l *loader, err error) {
 		return nil, fmt.Errorf("--max-size must be a number of gibibytes above 0, not %v", size)
 	}
 	l.options.MaxSize, l.options.AllowTruncated = max(1, int64(size*(1<<30))), c.Bool("allow-truncated")
+	if l.options.Columns, err = columns(c); err != nil {
+		return nil, err
+	}
 	if c.IsSet("domain") {
 		l.domain, err = settings.Domain(c.String("domain"))
+		l.options.Domain = l.domain
 	}
 	return l, err
+}
+
+func columns(c *cli.Context) (logs.Columns, error) {
+	named := logs.Columns{}
+	for _, pair := range c.StringSlice("column") {
+		key, name, _ := strings.Cut(pair, "=")
+		if name == "" {
+			return nil, fmt.Errorf("--column %s names no column; hint: write KEY=NAME, such as f=loss", pair)
+		}
+		named[key] = append(named[key], name)
+	}
+	return named, named.Validate()
 }
 
 // load reads a file, or standard input for "-". It returns at once on an
