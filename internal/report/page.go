@@ -1,0 +1,91 @@
+package report
+
+import (
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+
+	"certverify/internal/present"
+	"certverify/verify"
+)
+
+//go:embed page.html
+var pageTemplate string
+
+// page is what the template shows.
+type page struct {
+	*verify.Result
+	File, Meaning, Command, Version string
+	Facts, Assumed, Source          []present.Row
+	Figures                         []figure
+	Certificate                     *certificate
+}
+
+// HTML writes one page that needs no other file and runs no script.
+func (r *Report) HTML(w io.Writer) error {
+	t, err := template.New("page").Funcs(template.FuncMap{
+		"safe":    present.Safe,
+		"element": func(f figure) template.HTML { return template.HTML(f.Element()) }, // The chart escapes its own text.
+	}).Parse(pageTemplate)
+	if err != nil {
+		return err
+	}
+	const longestLabel = 300
+	o, p := r.outcome, r.outcome.Result.Protocol
+	source := []present.Row{{Label: "SHA-256", Text: o.SHA256}, {Label: "problem", Text: shorten(p.Problem, longestLabel)}, {Label: "solver", Text: shorten(p.Solver, longestLabel)}}
+	return t.Execute(w, page{
+		Result: o.Result, File: shorten(o.File, longestLabel), Meaning: meaning(o.Result), Command: shellLine(r.Command), Version: r.Version,
+		Facts: present.BoundRows(o.Result), Assumed: present.AssumptionRows(o.Result),
+		Source:  slices.DeleteFunc(source, func(row present.Row) bool { return row.Text == "" }),
+		Figures: r.figures(), Certificate: newCertificate(o.Result),
+	})
+}
+
+func meaning(r *verify.Result) string {
+	switch {
+	case r.Verdict == verify.Refuted:
+		return "The file contradicts itself or what was assumed of it, so it proves nothing and no bound is shown."
+	case r.Verdict == verify.Certified:
+		return "The gap, by which the optimum could beat the run's point, is proved to be within the threshold."
+	case r.Verdict == verify.Bounded:
+		return "The gap, by which the optimum could beat the run's point, has a proved bound. No threshold was set."
+	case r.Gap == nil:
+		return "The file proves no bound for the point. That does not mean that the point is bad."
+	}
+	return "The gap is not proved to be within the threshold. That does not mean that the point is bad."
+}
+
+// shellLine quotes words for a POSIX shell.
+func shellLine(words []string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		quoted[i] = shellWord(word)
+	}
+	return strings.Join(quoted, " ")
+}
+
+func shellWord(word string) string {
+	special := func(r rune) bool {
+		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_./:@+,=", r)
+	}
+	switch {
+	case word != "" && word[0] != '=' && !strings.ContainsFunc(word, special): // Zsh expands a leading =.
+		return word
+	case !strings.ContainsFunc(word, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar }):
+		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	}
+	// A page cannot show these bytes, so they are spelt out.
+	var spelt strings.Builder
+	for _, b := range []byte(word) {
+		if special(rune(b)) {
+			fmt.Fprintf(&spelt, `\%03o`, b)
+		} else {
+			spelt.WriteByte(b)
+		}
+	}
+	return "$'" + spelt.String() + "'"
+}
