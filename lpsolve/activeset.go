@@ -8,19 +8,20 @@ import (
 	"certverify/lpsolve/internal/kernel"
 )
 
-// An activeSet is a dual active-set method for the ball of the problem's radius,
-// which may be infinite, around the origin. It adds a violated row to the
+// An activeSet is a dual active-set method for a ball, whose radius may be
+// infinite if there is curvature. It adds a violated row to the
 // support and moves the weights towards the best on that support, dropping each
 // row whose weight runs out on the way.
 //
 // The best weights on a support have a closed form. Subtract one productive
 // row, the anchor (a, c), from the other productive ones, to remove s. Then
 //
-//	min ⟨a, y⟩ + (ν/2)‖y‖²  with  D y = d   is at   y = y₀ − a⊥/ν,
+//	min ⟨a, y⟩ + (μ/2)‖y‖² + (λ/2)‖y − center‖²  with  D y = d
 //
-// where y₀ is the shortest solution, a⊥ is the part of a outside D's rows, and ν
-// is the least number from μ up that keeps y in the ball. With n + 1 rows a⊥ is
-// zero and this is the simplex method, so a ball that is not active costs nothing.
+// is at y = y₀ + (λ·center⊥ − a⊥)/(μ + λ), where y₀ is the shortest solution, ⊥ marks
+// the part outside D's rows, and λ ≥ 0 is the least that keeps y in the ball. With
+// n + 1 rows nothing is outside and this is the simplex method, so a ball that
+// does not bind costs nothing.
 type activeSet struct {
 	p *Problem
 	pool
@@ -28,12 +29,14 @@ type activeSet struct {
 	support []int
 	weights []float64
 	factors qr
-	// stiffness is a tiny ν, without which y is undetermined where a⊥ is zero.
+	// stiffness is a tiny least μ + λ, without which y is undetermined where a⊥ is zero.
 	stiffness float64
 	value     float64
 	best      incumbent
 
-	shortest, along, outside, target []float64
+	// What aim found (support.go).
+	target, shortest, outside []float64
+	anchor, center            projection
 }
 
 const (
@@ -46,25 +49,23 @@ const (
 
 func (x *activeSet) solve(ctx context.Context, p *Problem) Solution {
 	x.load(p)
-	var progress watch
-	feasible, ended := x.descend(), false
-	for i := 0; feasible && i < p.maxIterations() && ctx.Err() == nil; i++ {
-		progress.observe(&x.pool, x.value, len(x.support))
-		t, _ := x.worst()
-		if t < 0 {
-			if ended = !x.priceAll(len(x.support)); ended {
-				break
-			}
-			continue
+	feasible, ended, pricedAt := x.descend(), false, x.pivots
+	for i := 0; feasible && !ended && i < p.maxIterations() && ctx.Err() == nil; i++ {
+		x.observe(x.value, len(x.support))
+		switch worst := x.worst(); {
+		case worst.score > 0 && !x.due(x.pivots-pricedAt):
+			feasible = x.enter(worst.row)
+		case worst.score == 0 && x.tooStiff():
+			feasible = x.descend()
+		default:
+			ended, pricedAt = !x.priceAll(len(x.support)) && worst.score == 0, x.pivots
 		}
-		feasible = x.enter(t)
 	}
 	x.offerWeights(x.weights)
 	solution := Solution{Point: slices.Clone(x.y), Limit: math.Inf(-1)}
 	if ended {
-		solution.Limit = x.level - p.Curvature/2*kernel.Dot(x.y, x.y)
-		x.stiffness = 0
-		if x.aim() {
+		solution.Limit = x.level() - p.Curvature/2*kernel.Dot(x.y, x.y)
+		if x.stiffness > p.Curvature && x.aim(0) {
 			x.offerWeights(x.target)
 		}
 	}
@@ -88,31 +89,26 @@ func (x *activeSet) load(p *Problem) {
 		*x = activeSet{outside: make([]float64, n)}
 		x.y, x.size = make([]float64, n), norm
 	}
-	x.p, x.best, x.stiffness, x.value = p, incumbent{}, math.Inf(1), math.Inf(1)
+	x.p, x.best, x.stiffness, x.value = p, incumbent{}, 0, math.Inf(1)
 	x.pool.load(p.Rows)
-	for i := range x.members {
-		x.normals[i] = p.Rows[x.members[i].row].Normal
-	}
 	if x.support == nil || len(x.factors.q) < len(x.support)-1 || slices.ContainsFunc(x.support, func(t int) bool { return !p.Rows[t].usable() }) {
-		x.empty()
-		x.support, x.weights, x.factors = []int{x.lightest()}, []float64{1}, qr{}
-		x.member(x.support[0]).active = true
+		x.support, x.weights, x.factors = []int{x.seed()}, []float64{1}, qr{}
 	}
-	x.drop(func(m *member) bool { return !p.Rows[m.row].usable() })
 	x.offerWeights(x.weights)
 	x.value = x.best.Value
 }
 
 // enter adds row t to the support. It reports false if the rows are infeasible.
 func (x *activeSet) enter(t int) bool {
-	violation := x.member(t).violation
 	x.support, x.weights, x.member(t).active = append(x.support, t), append(x.weights, 0), true
 	if x.rows[t].Productive && anchorRatio*x.sizeOf(t) < x.sizeOf(x.support[0]) {
 		x.chooseAnchor()
 	}
 	feasible := x.descend()
-	if m := x.member(t); !m.active && m.violation > violation/2 {
-		m.excused = true // It could not enter, so the violation is noise.
+	if m := x.member(t); m.active {
+		x.pivots++
+	} else {
+		m.excusedAt = x.pivots // It could not enter, so the violation is rounding.
 	}
 	return feasible
 }
@@ -134,27 +130,28 @@ func (x *activeSet) chooseAnchor() {
 // to their point. It reports false if the weights ran off along a ray.
 func (x *activeSet) descend() bool {
 	for {
-		bounded := x.aim()
+		bounded := x.aim(x.softened())
 		step, out := math.Inf(1), -1
 		if bounded {
-			step = 1
+			if !slices.ContainsFunc(x.target, func(w float64) bool { return !(w >= 0) }) {
+				copy(x.weights, x.target)
+				x.movePoint()
+				return true
+			}
 			kernel.Axpy(x.target, -1, x.weights)
 		}
 		for i, change := range x.target {
-			if change < 0 && x.weights[i] < -change*step && !x.isLastProductive(i) {
+			// Among ties the newest row leaves, so that one which cannot enter changes nothing.
+			if change < 0 && x.weights[i] <= -change*step && !x.isLastProductive(i) {
 				step, out = x.weights[i]/-change, i
 			}
 		}
-		if !bounded && out < 0 {
+		if out < 0 {
 			x.followRay()
 			return false
 		}
 		for i, change := range x.target {
 			x.weights[i] = math.Max(x.weights[i]+step*change, 0)
-		}
-		if out < 0 {
-			x.movePoint()
-			return true
 		}
 		x.leave(out)
 	}
@@ -178,7 +175,7 @@ func (x *activeSet) followRay() {
 	g := x.outside
 	rate := -x.p.combine(g, x.support, x.target)
 	if !math.IsInf(x.p.Radius, 1) {
-		rate -= x.p.Radius * norm(g)
+		rate -= x.p.ballResponse(g, 0)
 	}
 	x.offerWeights(x.weights)
 	if rate > 0 {
@@ -191,11 +188,7 @@ func (x *activeSet) offerWeights(weights []float64) {
 	if !candidate.setWeights(x.p, x.support, weights) {
 		return
 	}
-	g, mu := make([]float64, len(x.y)), x.p.Curvature
-	candidate.Value = x.p.combine(g, candidate.Rows, candidate.Weights)
-	if length := norm(g); length > 0 {
-		distance := math.Min(x.p.Radius, length/mu)
-		candidate.Value += distance * (length - mu/2*distance)
-	}
+	candidate.Value = x.p.combine(x.outside, candidate.Rows, candidate.Weights)
+	candidate.Value += x.p.ballResponse(x.outside, x.p.Curvature)
 	x.best.offer(candidate)
 }

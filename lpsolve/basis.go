@@ -47,20 +47,24 @@ func (b *basis) exchange(i int, factors []float64) {
 	}
 }
 
-// release makes coordinate k free, held for the moment by a last constraint of
-// its own, which the caller must exchange.
-func (b *basis) release(k int, rows []Row) {
-	size := len(b.edges)
-	column := make([]float64, size)
+// edgeOf returns the move that leaves the active rows alone while coordinate k, which is not free, rises by 1.
+func (b *basis) edgeOf(into []float64, k int, rows []Row) []float64 {
+	into = resize(into, 2*len(b.edges))
+	edge, column := into[:len(b.edges)], into[len(b.edges):]
 	for i, t := range b.active {
-		column[i] = rows[t].Normal[k]
+		edge[i], column[i] = 0, rows[t].Normal[k]
 	}
-	edge := make([]float64, size, size+8)
 	kernel.Combine(edge, -1, column, b.edges)
+	return edge
+}
+
+// release makes coordinate k, with the given edge, free. It is held for the
+// moment by a last constraint of its own, which the caller must exchange.
+func (b *basis) release(k int, edge []float64) {
 	for i := range b.edges {
 		b.edges[i] = append(b.edges[i], 0)
 	}
-	b.edges, b.free, b.active = append(b.edges, append(edge, 1)), append(b.free, k), append(b.active, -1)
+	b.edges, b.free, b.active = append(b.edges, append(slices.Clip(edge), 1)), append(b.free, k), append(b.active, -1)
 }
 
 // pin removes constraint i, which must be the side of free coordinate j, and that coordinate.

@@ -15,13 +15,12 @@ const maxNewtonRounds = 100
 // best without it. The value is then a convex, piecewise quadratic function of
 // the weights, whose pieces are the sets of coordinates that y has at a side.
 // This is Newton's method on it: minimize the current piece, search the line.
-func curveBox(ctx context.Context, p *Problem, start Solution) Solution {
+func curveBox(ctx context.Context, p *Problem, start Solution, scale float64) Solution {
 	n, mu := p.dim(), p.Curvature
 	g, nextG, y := make([]float64, n), make([]float64, n), make([]float64, n)
 	offset := p.combine(g, start.Rows, start.Weights)
 	start.Value, start.Limit = offset+p.boxResponse(y, g, mu), p.objectiveAt(start.Point, start.Limit)
 	best, point, limit := incumbent{start}, start.Point, start.Limit
-	scale := 0.0
 	for round := 0; round < maxNewtonRounds && ctx.Err() == nil; round++ {
 		p.boxResponse(y, g, mu)
 		next, inside := minimizePiece(ctx, p, y)
@@ -31,14 +30,11 @@ func curveBox(ctx context.Context, p *Problem, start Solution) Solution {
 		if inside && next.Limit > limit {
 			point, limit = next.Point, next.Limit
 		}
+		pieceValue := next.Value
 		nextOffset := p.combine(nextG, next.Rows, next.Weights)
 		next.Value, next.Infeasible = nextOffset+p.boxResponse(y, nextG, mu), false
 		best.offer(next)
-		scale = 0
-		for i, t := range best.Rows {
-			scale += best.Weights[i] * (math.Abs(p.Rows[t].Offset) + norm(p.Rows[t].Normal)*norm(point))
-		}
-		if best.Value-limit <= 100*p.tolerance()*math.Abs(best.Value)+10*roundoff*scale {
+		if solved := inside && next.Value <= pieceValue+roundoff*scale; solved || best.Value-limit <= 100*p.tolerance()*math.Abs(best.Value) {
 			break
 		}
 		kernel.Axpy(nextG, -1, g)

@@ -37,6 +37,19 @@ func (p *Problem) boxResponse(y, g []float64, mu float64) (value float64) {
 	return value
 }
 
+// ballResponse returns the maximum of −⟨g, y⟩ − (μ/2)‖y‖² over the ball. It overwrites g.
+func (p *Problem) ballResponse(g []float64, mu float64) float64 {
+	length, atCenter := norm(g), -kernel.Dot(g, p.Center)
+	if mu == 0 {
+		return atCenter + p.Radius*length
+	}
+	kernel.Axpy(g, mu, p.Center)
+	if pull := norm(g); pull > mu*p.Radius {
+		return atCenter - mu/2*kernel.Dot(p.Center, p.Center) + p.Radius*(pull-mu/2*p.Radius)
+	}
+	return length / mu * length / 2
+}
+
 // norm returns ‖x‖₂, by the slow route only where squares leave float64's range.
 func norm(x []float64) float64 {
 	if square := kernel.Dot(x, x); square > 1e-280 && square < 1e280 {

@@ -24,6 +24,8 @@ import (
 const (
 	// roundoff is the spacing of float64 near 1.
 	roundoff = 0x1p-52
+	// tiny keeps a denominator from being 0.
+	tiny = 0x1p-1022
 	// defaultTolerance is far below what a bound's digits show.
 	defaultTolerance = 1e-9
 	// stallShare is how far from proven best, as a share of its value, a
@@ -101,7 +103,7 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
 		}
 		solution = s.box.solve(ctx, p)
 		if p.Curvature > 0 && !solution.Infeasible {
-			solution = curveBox(ctx, p, solution)
+			solution = curveBox(ctx, p, solution, s.box.scale)
 		}
 	}
 	if err := ctx.Err(); err != nil {

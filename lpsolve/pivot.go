@@ -6,16 +6,13 @@ import (
 	"certverify/lpsolve/internal/kernel"
 )
 
-// pivotFloor is the share of a pivot row's terms below which an entry is taken for rounding.
-const pivotFloor = 50 * roundoff
-
 // scratch holds the vectors that a pivot would otherwise allocate.
 type scratch struct {
 	// As the entering constraint gains weight θ, ξ falls by θ·rho and g rises by θ·alpha.
-	rho, alpha                       []float64
-	restricted, correction, previous []float64
-	gathered                         [][]float64
-	breakpoints                      []breakpoint
+	rho, alpha                                        []float64
+	restricted, correction, previous, hefts, released []float64
+	gathered                                          [][]float64
+	breakpoints                                       []breakpoint
 }
 
 // A constraint is a row, or if row is −1 a side of free coordinate number j:
@@ -25,19 +22,30 @@ type constraint struct {
 	sign, violation float64
 }
 
-type outcome int
-
-const (
-	pivoted outcome = iota
-	excused
-	unbounded
-)
-
-// entering returns the row or side that y violates most.
+// entering returns the row or side to bring in: of all violated sides and the most
+// violated row, the one along which the value falls most steeply. Sides are held
+// back a little, since most of them are soon freed again while rows are missing.
 func (x *simplex) entering() (in constraint, found bool) {
-	row, worst := x.worst()
-	if row >= 0 {
-		in = constraint{row: row, violation: x.member(row).violation}
+	const sideHandicap = 16
+	x.hefts = x.hefts[:0]
+	for _, t := range x.active {
+		x.hefts = append(x.hefts, x.heft(t))
+	}
+	steepest := 0.0
+	consider := func(c constraint, square float64) {
+		if slope := x.shuffled(c.violation / math.Sqrt(square)); slope > steepest || !found {
+			in, found, steepest = c, true, slope
+		}
+	}
+	if c := x.worst(); c.score > 0 {
+		row := &x.rows[c.row]
+		x.restricted = x.restrict(x.restricted, row.slope(), row.Normal)
+		x.rho = x.express(x.rho, x.restricted)
+		square := x.heft(c.row) * x.heft(c.row)
+		for i, rho := range x.rho {
+			square += rho * x.hefts[i] * rho * x.hefts[i]
+		}
+		consider(constraint{row: c.row, violation: c.violation}, square)
 	}
 	for j, k := range x.free {
 		side := constraint{row: -1, j: j, sign: 1, violation: x.y[k] - x.p.Upper[k]}
@@ -45,31 +53,28 @@ func (x *simplex) entering() (in constraint, found bool) {
 			side.sign, side.violation = -1, below
 		}
 		if side.violation > noiseUlps*roundoff*x.reach*x.width[k] {
-			if score := x.shuffled(side.violation / x.width[k]); score > worst {
-				in, worst = side, score
+			square := 0.0
+			for i, edge := range x.edges {
+				square += edge[j+1] * x.hefts[i] * edge[j+1] * x.hefts[i]
 			}
+			consider(side, square*sideHandicap)
 		}
 	}
-	return in, worst > 0
+	return in, found
 }
 
-func (x *simplex) pivot(in constraint) outcome {
-	scale := x.direction(in)
-	if x.isNoise(in) {
-		if in.row >= 0 {
-			x.member(in.row).excused = true
-		} else {
-			x.moveTo(x.free[in.j], x.y[x.free[in.j]]-in.sign*in.violation)
-		}
-		return excused
+// pivot brings in a constraint, or excuses its violation as rounding. It reports
+// false if the constraint cannot hold together with the active ones.
+func (x *simplex) pivot(in constraint) bool {
+	out, theta, passed, stop := x.ratioTest(in.violation, x.direction(in))
+	// A pivot on rounding does no harm, unless it cycles or passes for infeasibility.
+	unblocked := stop == nil && out < 0
+	if (unblocked || x.shuffle != nil) && x.isNoise(in, unblocked) {
+		x.excuse(in)
+		return true
 	}
-	floor := pivotFloor * scale
-	out, theta := x.blockingRow(floor)
-	passed, stop := x.passBreakpoints(in.violation, theta, floor)
-	if stop != nil {
-		theta = stop.theta
-	} else if out < 0 {
-		return unbounded
+	if unblocked {
+		return false
 	}
 	kernel.Axpy(x.weights, -theta, x.rho)
 	kernel.Axpy(x.g, theta, x.alpha)
@@ -78,7 +83,7 @@ func (x *simplex) pivot(in constraint) outcome {
 		x.moveTo(b.k, x.bound(b.k))
 	}
 	if stop != nil {
-		x.release(stop.k, x.rows)
+		x.release(stop.k, x.released)
 		out, x.side[stop.k] = len(x.weights), 0
 		x.rho, x.weights = append(x.rho, x.alpha[stop.k]), append(x.weights, 0)
 	} else {
@@ -95,20 +100,21 @@ func (x *simplex) pivot(in constraint) outcome {
 		x.moveTo(k, x.bound(k))
 	}
 	x.settle(false)
-	return pivoted
+	x.pivots++
+	return true
 }
 
 // direction sets rho and alpha for an entering constraint, and returns the size of their terms.
-func (x *simplex) direction(in constraint) (scale float64) {
-	const rounds, accurate = 3, 1e3 * roundoff
-	slope := 0.0
+func (x *simplex) direction(in constraint) terms {
+	const rounds, accurate = 2, 16 * roundoff
+	var slope, size float64
 	load := func() {
 		if in.row >= 0 {
-			slope = x.rows[in.row].slope()
+			slope, size = x.rows[in.row].slope(), x.sizes[in.row]
 			copy(x.alpha, x.rows[in.row].Normal)
 		} else {
 			clear(x.alpha)
-			x.alpha[x.free[in.j]] = in.sign
+			x.alpha[x.free[in.j]], size = in.sign, x.width[x.free[in.j]]
 		}
 	}
 	load()
@@ -116,9 +122,8 @@ func (x *simplex) direction(in constraint) (scale float64) {
 	x.rho = x.express(x.rho, x.restricted)
 	for round := 0; ; round++ {
 		kernel.Combine(x.alpha, -1, x.rho, x.activeNormals())
-		var residual float64
-		if residual, scale = x.residual(-slope, x.rho, x.alpha); residual <= accurate || round == rounds {
-			return scale
+		if residual, size := x.residual(-slope, size, x.rho, x.alpha); residual <= accurate || round == rounds {
+			return size
 		}
 		x.restricted[0] = -x.restricted[0] // alpha holds the residual with the other sign.
 		x.correction = x.express(x.correction, x.restricted)
@@ -127,105 +132,38 @@ func (x *simplex) direction(in constraint) (scale float64) {
 	}
 }
 
-// isNoise reports whether the active rows' own rounding explains a violation.
-func (x *simplex) isNoise(in constraint) bool {
+// isNoise reports whether the active rows' own rounding explains a violation,
+// or what is left of it once every breakpoint has been passed.
+func (x *simplex) isNoise(in constraint, afterBreakpoints bool) bool {
 	violation, noise := in.violation, 0.0
 	for i, t := range x.active {
 		violation -= x.rho[i] * x.member(t).violation
 		noise += math.Abs(x.rho[i]) * x.noise(t)
 	}
-	return violation <= noise/noiseUlps
+	if afterBreakpoints {
+		violation -= x.totalLoss()
+	}
+	return violation <= noiseUlps*noise
 }
 
-// blockingRow returns the active row whose weight runs out first, or −1, and
-// the step at which it does. Of rows that tie up to rounding it takes the
-// largest pivot (Harris's test).
-func (x *simplex) blockingRow(floor float64) (out int, theta float64) {
-	size := func(i int) float64 {
-		t := x.active[i]
-		return x.sizes[t] + x.rows[t].slope()*(x.scale+math.SmallestNonzeroFloat64)
+func (x *simplex) totalLoss() (loss float64) {
+	for _, b := range x.breakpoints {
+		loss += b.loss
 	}
-	limit := math.Inf(1)
-	for i, rho := range x.rho {
-		if rho > 0 && rho*size(i) >= floor {
-			limit = math.Min(limit, (math.Max(x.weights[i], 0)+roundoff*x.scale/size(i))/rho)
-		}
-	}
-	out, theta = -1, math.Inf(1)
-	largest := floor
-	for i, rho := range x.rho {
-		if step := math.Max(x.weights[i], 0) / rho; rho > 0 && rho*size(i) >= largest && step <= limit {
-			out, theta, largest = i, step, rho*size(i)
-		}
-	}
-	return out, theta
+	return loss
 }
 
-// A breakpoint is the step at which g changes sign in coordinate k. Past it, y
-// jumps to the other side, and the value falls more slowly by loss.
-type breakpoint struct {
-	k           int
-	theta, loss float64
-}
-
-// passBreakpoints follows the value, which falls at first at the given rate, up
-// to the step limit. It returns the breakpoints passed and the one, if any, at
-// which the value stops falling. This long step is what makes wide problems quick.
-func (x *simplex) passBreakpoints(rate, limit, floor float64) (passed []breakpoint, stop *breakpoint) {
-	all := x.breakpoints[:0]
-	alpha, g, width := x.alpha[:len(x.side)], x.g[:len(x.side)], x.width[:len(x.side)]
-	floor /= float64(len(x.side))
-	for k, side := range x.side {
-		if speed, room := -side*alpha[k], math.Abs(g[k]); room < limit*speed && speed*width[k] > floor {
-			if side*g[k] < 0 {
-				room = 0
-			}
-			all = append(all, breakpoint{k, room / speed, speed * width[k]})
-		}
+func (x *simplex) excuse(in constraint) {
+	if in.row >= 0 {
+		x.member(in.row).excusedAt = x.pivots
+	} else {
+		x.moveTo(x.free[in.j], x.y[x.free[in.j]]-in.sign*in.violation)
 	}
-	x.breakpoints = all
-	// Weighted quickselect: all[:low] are passed, and all[high:] lie beyond the stop.
-	low, high := 0, len(all)
-	for low < high {
-		mid, loss := partition(all[low:high])
-		switch mid += low; {
-		case loss >= rate && mid > low:
-			high = mid
-		case loss+all[mid].loss >= rate:
-			return all[:mid], &all[mid]
-		default:
-			low, rate = mid+1, rate-loss-all[mid].loss
-		}
-	}
-	if high < len(all) { // The losses, summed in another order, fell short by rounding.
-		return all[:high-1], &all[high-1]
-	}
-	return all, nil
-}
-
-// partition puts the middle breakpoint at its sorted place, which it returns
-// with the loss of those before it. Ties are ordered by loss, to stop on a large pivot.
-func partition(points []breakpoint) (at int, loss float64) {
-	last := len(points) - 1
-	points[last/2], points[last] = points[last], points[last/2]
-	pivot := points[last]
-	for i, b := range points[:last] {
-		if b.theta < pivot.theta || b.theta == pivot.theta && (b.loss < pivot.loss || b.loss == pivot.loss && b.k < pivot.k) {
-			points[i], points[at] = points[at], b
-			at, loss = at+1, loss+b.loss
-		}
-	}
-	points[at], points[last] = pivot, points[at]
-	return at, loss
 }
 
 // ray returns weights far along a direction that nothing blocks.
 func (x *simplex) ray(in constraint) Solution {
-	rate := in.violation
-	for _, b := range x.breakpoints {
-		rate -= b.loss
-	}
-	theta := rayLength(x.s, x.scale, rate)
+	theta := rayLength(x.s, x.scale, in.violation-x.totalLoss())
 	rows, weights := append([]int{}, x.active...), append([]float64{}, x.weights...)
 	for i, rho := range x.rho {
 		if !x.rows[rows[i]].Productive { // On a productive row, rho is only rounding.

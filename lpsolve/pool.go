@@ -7,11 +7,16 @@ import (
 	"certverify/lpsolve/internal/kernel"
 )
 
-// noiseUlps is the violation, in units of a row's rounding, that is not chased.
-const noiseUlps = 2
+const (
+	// noiseUlps is the violation, in units of a row's rounding, that is not chased.
+	noiseUlps = 2
+	// leastReach is the share of the domain that y counts as covering, even at the
+	// origin itself, where otherwise no violation would be small enough to leave.
+	leastReach = 1e-9
+)
 
 // A pool is the working set. Few rows ever matter, so an iteration looks at
-// these alone, and all rows are priced only when these are satisfied.
+// these alone, and all rows are priced only now and then (price.go).
 type pool struct {
 	rows []Row
 	// size measures a normal, and sizes caches it for each row once it is needed (else −1).
@@ -23,34 +28,49 @@ type pool struct {
 	// place is each row's index among the members, or −1.
 	place    []int32
 	products []float64
+	seats    shortlist
 
 	// The current point, and what counts as a violation there.
 	y []float64
 	s float64
-	// reach·size bounds the terms of ⟨a, y⟩, and scale is the weighted mean size of the active rows.
+	// reach·size bounds the terms of ⟨a, y⟩, and scale is the weighted sum of the active rows' sizes.
 	reach, scale float64
 	// margin is the violation of a productive row that is too small to matter.
 	margin float64
+	// pivots counts the changes of the active rows.
+	pivots int
 
-	// After priceAll: the highest s that y allows, or −Inf if y breaks a separator.
-	level float64
-	// shuffle, while set, makes worst pick any violated row, which breaks cycles.
-	shuffle *rand.Rand
+	// lowest is the least offset of a productive row: the highest s at the origin.
+	lowest float64
+	watch
 }
 
 type member struct {
 	row       int
 	violation float64
 	active    bool
-	// excused says that the violation was found to be rounding noise.
-	excused bool
+	// excusedAt is the value of pivots at which the violation was found to be rounding.
+	excusedAt int
 }
 
 func (w *pool) load(rows []Row) {
-	w.rows = rows
-	for len(w.place) < len(rows) {
-		w.place, w.sizes = append(w.place, -1), append(w.sizes, -1)
+	if more := len(rows) - len(w.place); more > 0 {
+		w.place, w.sizes = append(w.place, make([]int32, more)...), append(w.sizes, make([]float64, more)...)
+		for t := len(rows) - more; t < len(rows); t++ {
+			w.place[t], w.sizes[t] = -1, -1
+		}
 	}
+	w.rows, w.lowest, w.watch = rows, math.Inf(1), watch{}
+	w.pivots++
+	for t := range rows {
+		if row := &rows[t]; row.Offset < w.lowest && row.Productive && row.usable() {
+			w.lowest = row.Offset
+		}
+	}
+	for i, m := range w.members {
+		w.normals[i] = rows[m.row].Normal
+	}
+	w.drop(func(m *member) bool { return !rows[m.row].usable() })
 }
 
 func (w *pool) sizeOf(t int) float64 {
@@ -59,6 +79,9 @@ func (w *pool) sizeOf(t int) float64 {
 	}
 	return w.sizes[t]
 }
+
+// heft is a row's size, with its coefficient of s counted at the size of the active rows.
+func (w *pool) heft(t int) float64 { return w.sizeOf(t) + w.rows[t].slope()*(w.scale+tiny) }
 
 // member returns row t's entry, adding it if need be.
 func (w *pool) member(t int) *member {
@@ -72,34 +95,12 @@ func (w *pool) member(t int) *member {
 // drop removes the members that are not active and pass the test.
 func (w *pool) drop(test func(*member) bool) {
 	for i := len(w.members) - 1; i >= 0; i-- {
-		if m := w.members[i]; !m.active && test(&m) {
+		if m := &w.members[i]; !m.active && test(m) {
 			w.place[w.members[len(w.members)-1].row] = int32(i)
 			w.place[m.row] = -1
 			w.members, w.normals = swapOut(w.members, i), swapOut(w.normals, i)
 		}
 	}
-}
-
-func (w *pool) empty() {
-	for i := range w.members {
-		w.members[i].active = false
-	}
-	w.drop(func(*member) bool { return true })
-}
-
-// lightest returns the productive row that is the best certificate by itself, roughly.
-func (w *pool) lightest() int {
-	const sample = 256 // Late rows are the best ones, and any row would do.
-	best, least, seen := -1, 0.0, 0
-	for t := len(w.rows) - 1; t >= 0 && seen < sample; t-- {
-		if row := &w.rows[t]; row.Productive && row.usable() {
-			if value := row.Offset + w.sizeOf(t); best < 0 || value < least {
-				best, least = t, value
-			}
-			seen++
-		}
-	}
-	return best
 }
 
 func (w *pool) violation(row *Row, product float64) float64 {
@@ -112,102 +113,74 @@ func (w *pool) reprice() {
 	kernel.Dots(w.products, w.normals, w.y)
 	for i := range w.members {
 		m := &w.members[i]
-		m.violation, m.excused = w.violation(&w.rows[m.row], w.products[i]), false
+		m.violation = w.violation(&w.rows[m.row], w.products[i])
 	}
 }
 
 // noise returns the rounding level of row t's violation.
 func (w *pool) noise(t int) float64 {
 	row := &w.rows[t]
-	return noiseUlps * roundoff * (math.Abs(row.Offset) + w.sizeOf(t)*w.reach + row.slope()*math.Abs(w.s))
+	return roundoff * (math.Abs(row.Offset) + w.sizeOf(t)*w.reach + row.slope()*math.Abs(w.s))
 }
 
-// score ranks a positive violation; it is 0 for one that does not matter.
-func (w *pool) score(t int, violation float64) float64 {
-	slope := w.rows[t].slope()
-	if violation <= w.noise(t)+slope*w.margin {
-		return 0
-	}
-	return violation / (w.sizes[t] + slope*w.scale)
+func (w *pool) matters(t int, violation float64) bool {
+	return violation > float64(int(noiseUlps)<<w.spells)*w.noise(t)+w.rows[t].slope()*w.margin
 }
 
-// worst returns the most violated member and its score, or −1 and 0.
-func (w *pool) worst() (row int, score float64) {
-	row = -1
+// worst returns the most violated member; its score is 0 if there is none.
+func (w *pool) worst() (worst candidate) {
 	for i := range w.members {
-		if m := &w.members[i]; m.violation > 0 && !m.active && !m.excused {
-			if s := w.shuffled(w.score(m.row, m.violation)); s > score {
-				row, score = m.row, s
-			}
+		m := &w.members[i]
+		if m.violation <= 0 || m.active || m.excusedAt == w.pivots {
+			continue
+		}
+		if score := w.shuffled(m.violation / w.heft(m.row)); score > worst.score && w.matters(m.row, m.violation) {
+			worst = candidate{m.row, m.violation, score}
 		}
 	}
-	return row, score
+	return worst
 }
 
-func (w *pool) shuffled(score float64) float64 {
-	if w.shuffle != nil && score > 0 {
-		return 1 + w.shuffle.Float64()
+// level returns the highest s at y, once no violation that matters is left, or
+// −Inf if y breaks a separator. Only an active or excused row can then be violated
+// beyond the margin, and by more than rounding only if the search went wrong.
+func (w *pool) level() float64 {
+	const driftUlps = 1e4
+	excess := w.margin
+	for _, m := range w.members {
+		if m.violation > driftUlps*w.noise(m.row) {
+			if !w.rows[m.row].Productive {
+				return math.Inf(-1)
+			}
+			excess = max(excess, m.violation)
+		}
+	}
+	return w.s - excess
+}
+
+// A watch notices a search whose value has stopped falling. Choices are then
+// made at random, which ends the cycles of a degenerate vertex, and ever larger
+// violations count as rounding, which ends the cycles that rounding makes.
+type watch struct {
+	least   float64
+	idle    int
+	shuffle *rand.Rand
+	// spells counts the long stretches without progress.
+	spells int
+}
+
+func (a *watch) observe(value float64, support int) {
+	const mostSpells = 10
+	if a.idle++; a.idle == 1 || value < a.least-roundoff*math.Abs(a.least) {
+		a.least, a.idle, a.shuffle = value, 1, nil
+	} else if a.idle%(50+2*support) == 0 {
+		a.shuffle, a.spells = rand.New(rand.NewPCG(uint64(a.idle), 0)), min(a.spells+1, mostSpells)
+	}
+}
+
+func (a *watch) shuffled(score float64) float64 {
+	if a.shuffle != nil {
+		return 1 + a.shuffle.Float64()
 	}
 	return score
-}
-
-// priceAll brings in the worst of the violated rows outside the pool, and
-// reports whether there was one. Of each run of consecutive rows it takes at most
-// one: neighbours in a solver's run are alike, and a varied pool lasts longer.
-func (w *pool) priceAll(support int) bool {
-	const batch = 256
-	var normals [batch][]float64
-	var products [batch]float64
-	runs := 2*support + 64
-	runLength := (len(w.rows) + runs - 1) / runs
-	var found []member
-	best, bestScore, runEnd := member{}, 0.0, runLength
-	w.level = math.Inf(1)
-	for start := 0; start < len(w.rows); start += batch {
-		rows := w.rows[start:min(start+batch, len(w.rows))]
-		for i := range rows {
-			normals[i] = rows[i].Normal
-		}
-		kernel.Dots(products[:], normals[:len(rows)], w.y)
-		for i := range rows {
-			row, t := &rows[i], start+i
-			violation := w.violation(row, products[i])
-			if row.Productive && w.s-violation < w.level {
-				w.level = w.s - violation
-			}
-			if violation > 0 && w.place[t] < 0 && row.usable() {
-				if score := w.score(t, violation); score > bestScore {
-					best, bestScore = member{row: t, violation: violation}, score
-				}
-			}
-			if t+1 == runEnd || t+1 == len(w.rows) {
-				if bestScore > 0 {
-					found = append(found, best)
-				}
-				bestScore, runEnd = 0, runEnd+runLength
-			}
-		}
-	}
-	if len(found) > 0 && len(w.members) > 2*runs {
-		w.drop(func(m *member) bool { return m.violation < 0 })
-	}
-	for _, m := range found {
-		*w.member(m.row) = m
-	}
-	return len(found) > 0
-}
-
-// A watch notices a search whose value has stopped falling, and then has the
-// pool choose at random, under which a cycle cannot last.
-type watch struct {
-	least float64
-	idle  int
-}
-
-func (a *watch) observe(w *pool, value float64, support int) {
-	if a.idle++; a.idle == 1 || value < a.least-roundoff*math.Abs(a.least) {
-		a.least, a.idle, w.shuffle = value, 1, nil
-	} else if a.idle > 50+2*support && w.shuffle == nil {
-		w.shuffle = rand.New(rand.NewPCG(math.Float64bits(value), 0))
-	}
 }

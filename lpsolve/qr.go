@@ -23,6 +23,10 @@ func (f *qr) project(into, v []float64) (coordinates []float64, rest float64) {
 	coordinates = resize(into, 2*len(f.q))
 	coordinates, pass := coordinates[:len(f.q)], coordinates[len(f.q):]
 	clear(coordinates)
+	if len(f.q) == len(v) {
+		kernel.Dots(coordinates, f.q, v)
+		return coordinates, 0
+	}
 	length := norm(v)
 	rest = length
 	for range 3 {
@@ -34,7 +38,7 @@ func (f *qr) project(into, v []float64) (coordinates []float64, rest float64) {
 			break
 		}
 	}
-	if rest <= dependenceFloor*length || len(f.q) == len(v) {
+	if rest <= dependenceFloor*length {
 		return coordinates, 0
 	}
 	return coordinates, rest
@@ -70,9 +74,9 @@ func (f *qr) remove(j int) {
 	f.q = f.q[:len(f.r)]
 }
 
-// solve replaces the coordinates of a vector in q by its factors on the list.
+// solve replaces the coordinates of a vector in q by its factors on the list's first len(x) vectors.
 func (f *qr) solve(x []float64) {
-	for j := len(f.r) - 1; j >= 0; j-- {
+	for j := len(x) - 1; j >= 0; j-- {
 		x[j] /= f.r[j][j]
 		kernel.Axpy(x, -x[j], f.r[j][:j])
 	}

@@ -40,39 +40,36 @@ const refreshPeriod = 64
 
 func (x *simplex) solve(ctx context.Context, p *Problem) Solution {
 	x.load(p)
-	var progress watch
-	pivots, ended := 0, false // pivots counts those since the last refresh.
-	for range p.maxIterations() {
-		if ctx.Err() != nil {
-			break
-		}
-		progress.observe(&x.pool, x.s, len(x.active))
-		x.margin = p.tolerance() * math.Abs(x.s)
+	refreshedAt, pricedAt := x.pivots, x.pivots
+	for i := 0; i < p.maxIterations() && ctx.Err() == nil; i++ {
+		x.observe(x.s, len(x.active))
 		in, found := x.entering()
-		if !found && x.priceAll(len(x.active)) {
-			continue
-		}
-		if ended = !found && (pivots == 0 || x.holdsAfterRefresh()); ended {
-			break
-		}
-		if !found {
-			pivots = 0
-			continue
-		}
-		outcome := x.pivot(in)
-		if outcome == unbounded && pivots == 0 {
-			return x.ray(in)
-		}
-		if pivots++; outcome == unbounded || pivots == refreshPeriod {
+		stale := x.pivots - refreshedAt
+		switch {
+		case stale >= refreshPeriod || !found && stale > 0 && len(x.members) == len(x.rows):
 			x.refresh()
-			pivots = 0
+			refreshedAt = x.pivots
+		case found && !x.due(x.pivots-pricedAt):
+			if x.pivot(in) {
+				break
+			}
+			if stale == 0 {
+				return x.ray(in)
+			}
+			refreshedAt = x.pivots - refreshPeriod // Make sure of it first.
+		default:
+			pricedAt = x.pivots
+			if x.priceAll(len(x.active)) || found {
+				break
+			}
+			if stale == 0 || x.holdsAfterRefresh() {
+				return x.finish(true)
+			}
+			refreshedAt = x.pivots
 		}
 	}
-	if !ended {
-		x.refresh()
-		x.priceAll(0)
-	}
-	return x.finish(ended)
+	x.refresh()
+	return x.finish(false)
 }
 
 // holdsAfterRefresh reports whether the point still violates nothing once
@@ -113,15 +110,12 @@ func (x *simplex) load(p *Problem) {
 	if !warm || slices.ContainsFunc(x.active, func(t int) bool { return !p.Rows[t].usable() }) {
 		x.restart()
 	}
-	x.drop(func(m *member) bool { return !p.Rows[m.row].usable() })
 	x.refresh()
 }
 
 // restart goes to the vertex of a single row.
 func (x *simplex) restart() {
-	x.empty()
-	t := x.lightest()
-	x.member(t).active = true
+	t := x.seed()
 	x.basis = basis{active: []int{t}, edges: [][]float64{{1}}}
 	x.weights, x.s = []float64{1}, 0
 	for k := range x.side {
@@ -131,7 +125,10 @@ func (x *simplex) restart() {
 
 // refresh recomputes everything from the basis.
 func (x *simplex) refresh() {
-	if !x.repairWeights() && !(x.rebuild() && x.repairWeights() || x.regular()) {
+	if !x.repairWeights() && x.rebuild() {
+		x.repairWeights()
+	}
+	if !x.regular() {
 		x.restart()
 		x.repairWeights()
 	}
@@ -148,7 +145,7 @@ func (x *simplex) refresh() {
 	for range 2 {
 		x.settle(true)
 	}
-	x.reach = 0
+	x.reach = leastReach
 	for k, y := range x.y {
 		if reach := math.Abs(y) / x.width[k]; reach > x.reach && x.width[k] > 0 {
 			x.reach = reach
@@ -169,7 +166,7 @@ func (x *simplex) regular() bool {
 }
 
 func (x *simplex) rebuild() bool {
-	widths := []float64{math.Max(x.scale, math.SmallestNonzeroFloat64)}
+	widths := []float64{x.scale + tiny}
 	for _, k := range x.free {
 		widths = append(widths, x.width[k])
 	}
@@ -188,8 +185,8 @@ func (x *simplex) repairWeights() bool {
 	const rounds = 3
 	for round := 0; ; round++ {
 		x.p.combine(x.g, x.active, x.weights)
-		residual, scale := x.residual(-1, x.weights, x.g)
-		x.scale = scale
+		residual, size := x.residual(-1, 0, x.weights, x.g)
+		x.scale = size.normals
 		if repaired := residual <= 4*roundoff; repaired || round == rounds {
 			x.offerWeights()
 			return repaired
@@ -198,22 +195,24 @@ func (x *simplex) repairWeights() bool {
 	}
 }
 
-// residual measures how far Σ factors·rows, with the given slope added and the
-// given sum of normals, is from zero on s and the free coordinates, relative to
-// scale, the size of its terms. It leaves that vector in x.restricted.
-func (x *simplex) residual(slope float64, factors, sum []float64) (residual, scale float64) {
-	slopes := math.Abs(slope)
+// terms is the size of what a sum of rows adds up, in its normals and on s.
+type terms struct{ normals, slopes float64 }
+
+// residual measures how far Σ factors·rows, whose normals sum to sum, is from
+// cancelling a term of the given slope and size on s and the free coordinates,
+// relative to all the terms. It leaves that vector in x.restricted.
+func (x *simplex) residual(slope, size float64, factors, sum []float64) (residual float64, all terms) {
+	all = terms{size + tiny, math.Abs(slope) + tiny}
 	for i, t := range x.active {
 		slope += factors[i] * x.rows[t].slope()
-		slopes += math.Abs(factors[i]) * x.rows[t].slope()
-		scale += math.Abs(factors[i]) * x.sizeOf(t)
+		all.slopes += math.Abs(factors[i]) * x.rows[t].slope()
+		all.normals += math.Abs(factors[i]) * x.sizeOf(t)
 	}
 	x.restricted = x.restrict(x.restricted, slope, sum)
 	for _, k := range x.free {
 		residual += math.Abs(sum[k]) * x.width[k]
 	}
-	const tiny = math.SmallestNonzeroFloat64
-	return math.Max(residual/(scale+tiny), math.Abs(slope)/(slopes+tiny)), scale
+	return max(residual/all.normals, math.Abs(slope)/all.slopes), all
 }
 
 func (x *simplex) offerWeights() {
@@ -254,10 +253,10 @@ func (x *simplex) settle(afresh bool) {
 	} else {
 		for i := range x.members {
 			m := &x.members[i]
-			m.violation, m.excused = m.violation+x.change(m.row), false
+			m.violation += x.change(m.row)
 		}
 	}
-	x.moved, x.movedS = x.moved[:0], 0
+	x.moved, x.movedS, x.margin = x.moved[:0], 0, x.p.tolerance()*math.Abs(x.s)
 }
 
 func (x *simplex) moveTo(k int, y float64) {
@@ -289,7 +288,7 @@ func (x *simplex) finish(ended bool) Solution {
 		solution.Point[k] = min(max(y, x.p.Lower[k]), x.p.Upper[k])
 	}
 	if ended {
-		solution.Limit = x.level
+		solution.Limit = x.level()
 	}
 	solution.judge(x.p, x.scale)
 	return solution

@@ -10,7 +10,7 @@ import (
 // aim sets target to the best weights on the support, of any sign, and reports
 // true. If the support's rows cannot all hold with equality in the ball, there
 // is no best: target is then a direction in which the value does not rise.
-func (x *activeSet) aim() bool {
+func (x *activeSet) aim(stiffness float64) bool {
 	anchor := &x.rows[x.support[0]]
 	x.target = resize(x.target, len(x.support))
 	clear(x.target)
@@ -23,70 +23,122 @@ func (x *activeSet) aim() bool {
 	}
 	x.factors.solveTransposed(x.shortest)
 	others := x.target[1:]
-	fill := norm(x.shortest) / x.p.Radius
+	// From the centre, the nearest point at which the rows hold is at the distance ‖others‖.
+	x.center.of(x.p.Center, &x.factors)
+	copy(others, x.shortest)
+	kernel.Axpy(others, -1, x.center.along)
+	fill := norm(others) / x.p.Radius
 	if fill >= 1 {
-		kernel.Axpy(others, -1, x.shortest)
+		kernel.Axpy(others, -2, others)
 		x.factors.solve(others)
 		x.completeTarget(0)
 		return false
 	}
-	copy(x.outside, anchor.Normal)
-	var rest float64
-	x.along, rest = x.factors.project(x.along, x.outside)
-	nu := math.Max(math.Max(x.p.Curvature, x.softened()), rest/x.p.Radius/math.Sqrt((1-fill)*(1+fill)))
-	for k := range x.outside {
-		if rest > 0 {
-			x.outside[k] /= -nu
-		} else {
-			x.outside[k] = 0
-		}
+	x.anchor.of(anchor.Normal, &x.factors)
+	mu := x.p.Curvature
+	copy(x.outside, x.anchor.outside)
+	kernel.Axpy(x.outside, mu, x.center.outside)
+	nu := max(mu, stiffness, norm(x.outside)/x.p.Radius/math.Sqrt((1-fill)*(1+fill)))
+	for j, distance := range others {
+		others[j] = -x.anchor.along[j] - mu*x.shortest[j] - (nu-mu)*distance
 	}
-	kernel.Axpy(others, -1, x.along)
-	kernel.Axpy(others, -nu, x.shortest)
 	x.factors.solve(others)
 	x.completeTarget(1)
+	copy(x.outside, x.center.outside)
+	if nu > 0 {
+		for k, a := range x.anchor.outside {
+			x.outside[k] = x.outside[k]*((nu-mu)/nu) - a/nu
+		}
+	}
 	return true
+}
+
+// A projection is a vector's coordinates along the factors, and the rest of it.
+type projection struct{ along, outside []float64 }
+
+func (p *projection) of(v []float64, factors *qr) {
+	p.outside = append(p.outside[:0], v...)
+	var rest float64
+	if p.along, rest = factors.project(p.along, p.outside); rest == 0 {
+		clear(p.outside)
+	}
 }
 
 // softened lowers the stiffness to suit the current value, and returns it.
 func (x *activeSet) softened() float64 {
-	radius := x.p.Radius
-	if enough := (stiffnessShare*math.Abs(x.value)/radius + roundoff*x.scale) / radius; !(enough >= x.stiffness) {
+	radius, size := x.p.Radius, x.scale
+	for _, t := range x.support { // A zero row may hold all the weight.
+		size = max(size, leastReach*x.sizeOf(t))
+	}
+	if enough := (stiffnessShare*math.Abs(x.value)/radius + roundoff*size) / radius; enough < x.stiffness || x.stiffness == 0 {
 		x.stiffness = enough
 	}
-	if !(x.stiffness <= math.MaxFloat64) {
-		x.stiffness = 0
-	}
 	return x.stiffness
+}
+
+// tooStiff reports whether the value has fallen so far that the weights should be found again.
+func (x *activeSet) tooStiff() bool {
+	before := x.stiffness
+	return x.softened() < before/2 && before > x.p.Curvature
 }
 
 // factorize brings the support's last rows into the factors. If one depends on
 // those before it, target becomes that dependence, in its downhill direction.
 func (x *activeSet) factorize() bool {
+	const clearlyIndependent = 1e-6
 	anchor := x.rows[x.support[0]].Normal
 	for j := len(x.factors.q); j < len(x.support)-1; j++ {
 		row := &x.rows[x.support[j+1]]
 		difference := slices.Clone(row.Normal)
 		kernel.Axpy(difference, -row.slope(), anchor)
 		coordinates, added := x.factors.add(difference)
-		if added {
+		size := x.differenceSize(j)
+		if added && coordinates[j] > clearlyIndependent*size {
 			continue
 		}
 		others := x.target[1 : j+2]
-		kernel.Axpy(others, -1, coordinates)
-		x.factors.solve(others)
+		kernel.Axpy(others, -1, coordinates[:j])
+		x.factors.solve(others[:j])
+		for i, factor := range others[:j] {
+			size += math.Abs(factor) * x.differenceSize(i)
+		}
+		if added && coordinates[j] > dependenceFloor*size {
+			clear(others)
+			continue
+		}
+		if added {
+			x.factors.remove(j)
+		}
 		others[j] = 1
-		rise, noise := kernel.Dot(others, x.shortest), 0.0
-		for i, factor := range others {
-			noise += math.Abs(factor) * x.noise(x.support[i+1])
-		}
-		if rise > -noise/noiseUlps { // This way the row itself blocks, if no other does.
-			kernel.Axpy(others, -2, others)
-		}
 		x.completeTarget(0)
+		x.orient(size)
 		return false
 	}
 	return true
+}
+
+// orient points target, a dependence among rows with terms of the given size,
+// downhill. Where it is level up to rounding, it is turned so that its last row blocks it.
+func (x *activeSet) orient(size float64) {
+	// Rows such as the two sides of an equality cancel with nothing to block them.
+	// Following that on rounding would blow up the weights, so it takes more proof.
+	const clearBlock, rayUlps = 1e-9, 1e3
+	rise, noise, ulps := kernel.Dot(x.shortest, x.target[1:]), 0.0, rayUlps
+	for i, t := range x.support {
+		noise += math.Abs(x.target[i]) * x.noise(t)
+		if -x.target[i]*x.heft(t) > clearBlock*size {
+			ulps = noiseUlps
+		}
+	}
+	if rise > -ulps*noise {
+		kernel.Axpy(x.target, -2, x.target)
+	}
+}
+
+// differenceSize returns the size of the terms in row j of D.
+func (x *activeSet) differenceSize(j int) float64 {
+	t := x.support[j+1]
+	return x.sizeOf(t) + x.rows[t].slope()*x.sizeOf(x.support[0])
 }
 
 // completeTarget gives the anchor what the productive entries lack of total.
@@ -107,6 +159,7 @@ func (x *activeSet) movePoint() {
 		x.scale += x.weights[i] * x.sizeOf(t)
 	}
 	x.value = x.s - x.p.Curvature/2*x.reach*x.reach
-	x.margin = x.p.tolerance()*math.Abs(x.value) + x.noise(x.support[0])
+	x.reach = max(x.reach, leastReach*min(x.p.Radius, x.scale/(x.p.Curvature+tiny)))
+	x.margin = x.p.tolerance()*math.Abs(x.value) + noiseUlps*x.noise(x.support[0])
 	x.reprice()
 }

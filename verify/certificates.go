@@ -12,10 +12,6 @@ import (
 	"certverify/protocol"
 )
 
-// wideRatio is the number of variables to a step beyond which a search on a ball
-// keeps a copy of the cuts. A second search, in parallel, would cost another.
-const wideRatio = 8
-
 // A checker is the state of one call of Check.
 type checker struct {
 	*run
@@ -52,24 +48,23 @@ func (c *checker) findCertificates(ctx context.Context) error {
 	case c.options.Method == MethodSupplied:
 		return c.adopt(c.supplied(), nil)
 	}
+	// Each search starts where the last one ended, while that one's weights are being proved.
 	var errs [3]error
-	var group sync.WaitGroup
-	var first *search
-	if c.p.Domain.Kind == protocol.KindBall && c.p.Dim > wideRatio*len(c.p.Steps) && c.p.StrongConvexity == 0 {
-		first = newSearch(c.run, 0)
-		a, err := first.solve(ctx, c.valuedGoal())
-		group.Go(func() { c.valued, errs[0] = c.prove(a, err) })
-	} else {
-		if c.withValue > 0 {
-			group.Go(func() { c.valued, errs[0] = c.prove(newSearch(c.run, c.p.StrongConvexity).solve(ctx, c.valuedGoal())) })
-		}
-		first = newSearch(c.run, 0)
+	var proofs sync.WaitGroup
+	s := newSearch(c.run, 0)
+	find := func(into **certificate, failure *error, s *search, g goal) {
+		a, err := s.solve(ctx, g)
+		proofs.Go(func() { *into, *failure = c.prove(a, err) })
 	}
-	c.induced, errs[1] = c.prove(first.solve(ctx, c.inducedGoal))
+	find(&c.induced, &errs[0], s, c.inducedGoal)
 	if _, t := c.namedPoint(); t > 0 && c.feasible[t-1] && c.step(t).F == nil {
-		c.single, errs[2] = c.prove(first.solve(ctx, func(other int) (float64, bool) { return c.p.Slack(c.step(t)), other == t }))
+		find(&c.single, &errs[1], s, func(other int) (float64, bool) { return c.p.Slack(c.step(t)), other == t })
 	}
-	group.Wait()
+	if mu := c.p.StrongConvexity; mu > 0 {
+		s = newSearch(c.run, mu)
+	}
+	find(&c.valued, &errs[2], s, c.valuedGoal())
+	proofs.Wait()
 	return cmp.Or(errs[:]...)
 }
 

@@ -1,0 +1,107 @@
+package lpsolve
+
+import (
+	"math"
+
+	"certverify/lpsolve/internal/kernel"
+)
+
+// These sizes were found by measurement; halving or doubling one changes little.
+const (
+	spareSeats = 32
+	seededDim  = 100
+	// leastPivots is the shortest run of pivots between two pricings of all rows.
+	leastPivots = 24
+)
+
+// A shortlist holds roughly the highest-scoring rows, at no cost for sorting:
+// rows are dealt to its seats in turn, and each seat keeps its best. An empty
+// seat has the score 0.
+type shortlist []candidate
+
+type candidate struct {
+	row              int
+	violation, score float64
+}
+
+func (w *pool) newShortlist(length int) shortlist {
+	w.seats = resize(w.seats, length)
+	clear(w.seats)
+	return w.seats
+}
+
+// slack returns how far a row is from binding at the origin, at the highest s there.
+func (w *pool) slack(row *Row) float64 { return math.Abs(row.Offset-row.slope()*w.lowest) + tiny }
+
+// seed empties the pool and fills it with the productive rows that are tightest at the
+// origin. It activates and returns the one that is roughly the best certificate by itself.
+func (w *pool) seed() (first int) {
+	for i := range w.members {
+		w.members[i].active = false
+	}
+	w.drop(func(*member) bool { return true })
+	list := w.newShortlist(2*min(len(w.y), seededDim) + spareSeats)
+	for t := range w.rows {
+		if row, seat := &w.rows[t], &list[t%len(list)]; row.Productive && row.usable() {
+			if score := 1/w.slack(row) + tiny; score > seat.score {
+				*seat = candidate{row: t, score: score}
+			}
+		}
+	}
+	first = -1
+	for _, c := range list {
+		if c.score > 0 {
+			w.member(c.row)
+			if first < 0 || w.rows[c.row].Offset+w.sizeOf(c.row) < w.rows[first].Offset+w.sizeOf(first) {
+				first = c.row
+			}
+		}
+	}
+	w.member(first).active = true
+	return first
+}
+
+// priceAll brings violated rows into the pool, and reports whether there was one.
+//
+// It prefers the rows that a walk from the origin to y meets first. The most
+// violated ones would be those that the solver recorded far from the optimum, and
+// the search would then retrace the whole run.
+func (w *pool) priceAll(support int) (found bool) {
+	const batch = 256
+	var normals [batch][]float64
+	var products [batch]float64
+	list := w.newShortlist(2*support + spareSeats)
+	if len(w.members) > support+2*len(list) { // Those that still matter come straight back.
+		w.drop(func(m *member) bool { return m.excusedAt != w.pivots })
+	}
+	for start := 0; start < len(w.rows); start += batch {
+		rows := w.rows[start:min(start+batch, len(w.rows))]
+		for i := range rows {
+			normals[i] = rows[i].Normal
+		}
+		kernel.Dots(products[:], normals[:len(rows)], w.y)
+		seat := start % len(list)
+		for i := range rows {
+			row, t := &rows[i], start+i
+			violation := w.violation(row, products[i])
+			if slack := w.slack(row); violation > list[seat].score*slack && w.place[t] < 0 && row.usable() && w.matters(t, violation) {
+				list[seat], found = candidate{t, violation, violation/slack + tiny}, true
+			}
+			if seat++; seat == len(list) {
+				seat = 0
+			}
+		}
+	}
+	for _, c := range list {
+		if c.score > 0 {
+			w.member(c.row).violation = c.violation
+		}
+	}
+	return found
+}
+
+// due reports whether the pivots since all rows were priced have cost about as
+// much as pricing them. Solving a stale pool to the end wastes far more.
+func (w *pool) due(pivots int) bool {
+	return pivots >= leastPivots && pivots*len(w.members) >= len(w.rows)
+}

@@ -1,0 +1,149 @@
+package lpsolve
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// A family makes rows around the origin that have been known to trouble LP solvers.
+type family struct {
+	name string
+	rows func(r *rand.Rand, n, m int) []Row
+}
+
+func gaussian(r *rand.Rand, n int, scale float64) []float64 {
+	v := make([]float64, n)
+	for k := range v {
+		v[k] = scale * r.NormFloat64()
+	}
+	return v
+}
+
+func each(m int, row func(t int) Row) []Row {
+	rows := make([]Row, m)
+	for t := range rows {
+		rows[t] = row(t)
+		rows[t].Productive = rows[t].Productive || t == 0
+	}
+	return rows
+}
+
+func dot(x, y []float64) (sum float64) {
+	for k := range x {
+		sum += x[k] * y[k]
+	}
+	return sum
+}
+
+var families = []family{
+	{"dense", func(r *rand.Rand, n, m int) []Row {
+		return each(m, func(int) Row { return Row{gaussian(r, n, 1), r.Float64(), r.IntN(4) > 0} })
+	}},
+	{"repeated", func(r *rand.Rand, n, m int) []Row {
+		few := each(1+m/4, func(int) Row { return Row{gaussian(r, n, 1), r.Float64(), r.IntN(4) > 0} })
+		return each(m, func(int) Row { return few[r.IntN(len(few))] })
+	}},
+	{"low rank", func(r *rand.Rand, n, m int) []Row {
+		basis := each(1+n/3, func(int) Row { return Row{Normal: gaussian(r, n, 1)} })
+		return each(m, func(int) Row {
+			normal := make([]float64, n)
+			for _, b := range basis {
+				factor := r.NormFloat64()
+				for k := range normal {
+					normal[k] += factor * b.Normal[k]
+				}
+			}
+			return Row{normal, r.Float64(), r.IntN(4) > 0}
+		})
+	}},
+	{"integers", func(r *rand.Rand, n, m int) []Row {
+		return each(m, func(int) Row {
+			normal := make([]float64, n)
+			for range r.IntN(4) {
+				normal[r.IntN(n)] = float64(r.IntN(5) - 2)
+			}
+			return Row{normal, float64(r.IntN(2)), r.IntN(3) > 0}
+		})
+	}},
+	{"through one point", func(r *rand.Rand, n, m int) []Row {
+		return each(m, func(int) Row { return Row{gaussian(r, n, 1), 0, r.IntN(4) > 0} })
+	}},
+	{"equalities", func(r *rand.Rand, n, m int) []Row {
+		var last []float64
+		return each(m, func(t int) Row {
+			if t%2 == 0 && t > 0 && t <= n {
+				opposite := slices.Clone(last)
+				for k := range opposite {
+					opposite[k] *= -3
+				}
+				return Row{opposite, 0, false}
+			}
+			last = gaussian(r, n, 1)
+			if t%2 == 1 && t < n {
+				return Row{last, 0, false}
+			}
+			return Row{last, r.Float64(), true}
+		})
+	}},
+	{"smooth and converging", func(r *rand.Rand, n, m int) []Row {
+		return each(m, func(t int) Row {
+			x := gaussian(r, n, math.Pow(1e-7, float64(t)/float64(m)))
+			return Row{x, dot(x, x), true}
+		})
+	}},
+	{"kinked and converging", func(r *rand.Rand, n, m int) []Row {
+		return each(m, func(t int) Row { // The sum of |x_k| over half of the coordinates, and a quadratic.
+			x := gaussian(r, n, math.Pow(1e-10, float64(t)/float64(m)))
+			normal := slices.Clone(x)
+			for k := range (n + 1) / 2 {
+				normal[k] += math.Copysign(1, x[k])
+			}
+			return Row{normal, dot(normal, x), true}
+		})
+	}},
+	{"rows of mixed size", func(r *rand.Rand, n, m int) []Row {
+		return each(m, func(int) Row {
+			size := math.Pow(10, 16*r.Float64()-8)
+			return Row{gaussian(r, n, size), size * r.Float64(), r.IntN(3) > 0}
+		})
+	}},
+}
+
+// randomProblem returns a feasible problem: the origin is in the domain and meets the separators.
+func randomProblem(seed uint64) (string, *Problem) {
+	r := rand.New(rand.NewPCG(seed, 0))
+	n, m := 1+r.IntN(20), 1+r.IntN(200)
+	if r.IntN(5) == 0 {
+		n, m = 30+r.IntN(200), 1+r.IntN(20)
+	}
+	f := families[r.IntN(len(families))]
+	p := &Problem{Rows: f.rows(r, n, m)}
+	name, size := f.name, math.Pow(10, 4*r.Float64()-2)
+	if r.IntN(3) == 0 {
+		name, p.Curvature = name+", curved", math.Pow(10, 8*r.Float64()-6)
+	}
+	if r.IntN(2) == 0 {
+		p.Center, p.Radius = gaussian(r, n, size*float64(r.IntN(2))), size
+		p.Radius += math.Sqrt(dot(p.Center, p.Center))
+		return name + ", ball", p
+	}
+	p.Lower, p.Upper = make([]float64, n), make([]float64, n)
+	for k := range n {
+		p.Lower[k], p.Upper[k] = -size*float64(min(r.IntN(5), 1))*r.Float64(), size*float64(min(r.IntN(5), 1))*r.Float64()
+	}
+	if p.Curvature == 0 && r.IntN(3) == 0 {
+		name += ", mixed units"
+		for t := range p.Rows {
+			p.Rows[t].Normal = slices.Clone(p.Rows[t].Normal)
+		}
+		for k := range n {
+			unit := math.Pow(10, 20*r.Float64()-10)
+			p.Lower[k], p.Upper[k] = p.Lower[k]*unit, p.Upper[k]*unit
+			for _, row := range p.Rows {
+				row.Normal[k] /= unit
+			}
+		}
+	}
+	return name + ", box", p
+}
