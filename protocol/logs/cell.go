@@ -80,6 +80,14 @@ func (c *cellParser) number(cell string) (float64, error) {
 	return v, nil
 }
 
+// doubt returns an error if every comma so far could have grouped thousands.
+func (c *cellParser) doubt() error {
+	if c.comma == "" || c.commaIsDecimal {
+		return nil
+	}
+	return fmt.Errorf("the comma in %.40q may group thousands or mark decimals; hint: write decimal points, or put semicolons between the cells", c.comma)
+}
+
 // plainSpelling replaces Fortran's exponent letter and the typographic minus.
 func plainSpelling(r rune) rune {
 	switch r {

@@ -26,7 +26,7 @@ const (
 func detectRounding(steps []protocol.Step) (r protocol.Rounding) {
 	for _, key := range []string{"x", "e", "f"} {
 		d := digits{decimals: limit{most: math.MinInt}}
-		for i := 0; i < len(steps) && d.significant.most < fullDigits; i++ {
+		for i := 0; i < len(steps) && !d.isFull(); i++ {
 			for _, v := range numbersOf(&steps[i], key) {
 				d.observe(v)
 			}
@@ -71,24 +71,36 @@ func (d *digits) observe(v float64) {
 	scaled := math.Ldexp(v, decimals)
 	seemsCut := decimals < 0 || scaled != math.Trunc(scaled)
 	d.significant.observe(significant, seemsCut)
-	d.decimals.observe(decimals, seemsCut)
+	d.decimals.observe(decimals, seemsCut && significant < fullDigits-1)
 	d.wide = d.wide || !bytes.Equal(text, strconv.AppendFloat(narrow[:0], float64(float32(v)), 'e', significant-1, 64))
 }
 
+// isFull needs both limits, since %f gives a large number all its digits and a small one few.
+func (d *digits) isFull() bool { return min(d.significant.most, d.decimals.most) >= fullDigits }
+
 func (d *digits) rounding() (r protocol.Rounding) {
-	most, count := d.significant.most, max(d.significant.count, d.decimals.count)
-	if d.decimals.count > d.significant.count {
-		r.Absolute = 5 * math.Pow10(-d.decimals.most-1)
+	most, count := d.significant.most, d.significant.count
+	if most < leastDigits || d.isFull() {
+		return r
+	}
+	if d.decimals.count > count || most >= fullDigits {
+		r.Absolute, count = halfUnit(d.decimals.most), d.decimals.count
 	} else {
-		r.Relative = 5 * math.Pow10(-most)
+		r.Relative = halfUnit(most - 1)
 	}
 	// Now and then a float64 needs only 15 digits.
-	doubtful := r.Absolute+r.Relative > harmless || most == fullDigits-1
-	if most < leastDigits || most >= fullDigits || count == 0 || doubtful && count < manyNumbers {
+	doubtful := r.Absolute+r.Relative > harmless || most >= fullDigits-1
+	if count == 0 || doubtful && count < manyNumbers {
 		return protocol.Rounding{}
 	}
 	if !d.wide && most > 6 { // Any six digits pass for a float32.
 		r.Relative = max(r.Relative, float32Rounding)
 	}
 	return r
+}
+
+// halfUnit returns half a unit of the given decimal place.
+func halfUnit(place int) float64 {
+	v, _ := strconv.ParseFloat("0.5e"+strconv.Itoa(-place), 64) // A product of floats would not be the nearest.
+	return v
 }

@@ -42,6 +42,8 @@ type table struct {
 	cells   []string
 	numbers gridRow
 	parser  cellParser
+	// firstComma is the place of the first number with a comma.
+	firstComma string
 	// last is the rightmost column with a name, and habit is how it is written.
 	last  column
 	habit habit
@@ -50,7 +52,7 @@ type table struct {
 func openTable(in io.Reader, options Options) (*table, error) {
 	t := &table{lines: bufio.NewScanner(in), allowTruncated: options.AllowTruncated, numbers: gridRow{}}
 	t.lines.Buffer(nil, maxRowSize)
-	t.lines.Split(scanLines)
+	t.lines.Split(newLineSplitter())
 	if err := t.findNames(options.Columns); err != nil {
 		return nil, err
 	}
@@ -67,6 +69,10 @@ func openTable(in io.Reader, options Options) (*table, error) {
 
 func (t *table) header() wire.Record { return withDefault(t.note, "dim", len(t.layout["x"])) }
 func (t *table) position() string    { return "row " + strconv.Itoa(t.row) }
+
+func (t *table) place(col column) string {
+	return fmt.Sprintf("%s, column %.60q", t.position(), col.name)
+}
 
 func (t *table) fault(err error) error { return &protocol.Error{Place: t.position(), Err: err} }
 
@@ -130,16 +136,24 @@ func (t *table) findNames(given Columns) error {
 
 // cutNote also knows a note that a spreadsheet has put in quotes, which then fails to parse.
 func cutNote(line string) (text string, ok bool) {
-	text, ok = strings.CutPrefix(strings.TrimLeft(line, `" `), notePrefix)
-	return strings.TrimRight(text, ",;\t "), ok && strings.HasPrefix(text, "{")
+	text, ok = strings.CutPrefix(strings.TrimLeft(line, `"#% `), strings.Trim(notePrefix, "# "))
+	text = strings.Trim(text, ",;:\t ")
+	return text, ok && strings.HasPrefix(text, "{")
 }
 
 func (t *table) next() (wire.Record, error) {
+	record, err := t.readRecord()
+	if wire.IsCut(err) && t.delimiter != ";" { // Only the whole table can settle what a comma means.
+		if doubt := t.parser.doubt(); doubt != nil {
+			err = &protocol.Error{Place: t.firstComma, Err: doubt}
+		}
+	}
+	return record, err
+}
+
+func (t *table) readRecord() (wire.Record, error) {
 	for {
 		line, err := t.readLine()
-		if errors.Is(err, io.EOF) && t.parser.comma != "" && !t.parser.commaIsDecimal && t.delimiter != ";" {
-			return nil, fmt.Errorf("the comma in %.40q may group thousands or mark decimals; hint: write decimal points, or put semicolons between the cells", t.parser.comma)
-		}
 		if err != nil {
 			return nil, err
 		}
@@ -176,76 +190,4 @@ func (t *table) endNote(text string) (wire.Record, error) {
 		return nil, errCut
 	}
 	return nil, t.fault(err)
-}
-
-// split fills t.cells, reading on while a quoted cell holds line breaks.
-func (t *table) split(row string) error {
-	first := t.row
-	for range maxLines {
-		var closed bool
-		if t.cells, closed = splitCells(t.cells[:0], row, t.delimiter, maxColumns+1); closed {
-			return nil
-		}
-		if !t.ended {
-			return errCut
-		}
-		line, err := t.readLine()
-		if err != nil || len(row)+len(line) > maxRowSize {
-			break
-		}
-		row += "\n" + line
-	}
-	t.row = first
-	return t.fault(errors.New("a quote is not closed"))
-}
-
-func (t *table) step() (wire.Record, error) {
-	if len(t.cells) <= t.last.place {
-		if !t.ended {
-			return nil, errCut
-		}
-		return nil, t.fault(fmt.Errorf("has %d of %d cells, and starts with %.40q; hint: a comment starts with #", len(t.cells), t.last.place+1, t.cells[0]))
-	}
-	if slices.Equal(t.cells, t.names) {
-		return nil, t.fault(errors.New("names the columns again; hint: give each run its own file"))
-	}
-	for place, cell := range t.cells {
-		if cell != "" && (place >= len(t.names) || place > 0 && t.names[place] == "") {
-			return nil, t.fault(fmt.Errorf("cell %d holds %.40q, but its column has no name; hint: name it; decimal commas need semicolons between the cells", place+1, cell))
-		}
-	}
-	if err := t.checkWhole(t.cells[t.last.place]); err != nil {
-		return nil, err
-	}
-	for _, key := range stepKeys {
-		for i, col := range t.layout[key] {
-			v, err := t.parser.parse(t.cells[col.place], key)
-			if err != nil && !t.ended && col == t.last {
-				return nil, errCut
-			}
-			if err != nil {
-				return nil, &protocol.Error{Place: fmt.Sprintf("%s, column %.60q", t.position(), col.name), Err: err}
-			}
-			t.numbers[key][i] = v
-		}
-	}
-	record, err := t.numbers.record()
-	if err != nil {
-		return nil, t.fault(err)
-	}
-	return record, nil
-}
-
-// checkWhole guards the file's very last cell, which a cut turns into another number.
-func (t *table) checkWhole(cell string) error {
-	atRisk := !t.ended && len(t.cells) == t.last.place+1 && t.last.key != ignore && t.last.key != "productive"
-	if atRisk && t.habit.looksCut(cell) {
-		if t.allowTruncated {
-			return errCut
-		}
-		return t.fault(fmt.Errorf("%w, as it seems: %.40q is shorter than the numbers above it; "+
-			"hint: if the row is whole, end it with a line break; if not, --allow-truncated leaves it out", protocol.ErrTruncated, cell))
-	}
-	t.habit.observe(cell)
-	return nil
 }

@@ -51,19 +51,26 @@ func toUTF8(line []byte) string {
 	return string(line)
 }
 
-// scanLines is a [bufio.SplitFunc] for lines that end in LF, CRLF or CR. It keeps the ending.
-func scanLines(data []byte, atEOF bool) (int, []byte, error) {
-	size := bytes.IndexAny(data, "\r\n") + 1
-	switch {
-	case size > 0 && bytes.HasPrefix(data[size-1:], []byte("\r\n")):
-		size++
-	case size > 0 && (size < len(data) || data[size-1] == '\n'):
-	case atEOF && len(data) > 0:
-		size = len(data)
-	default:
-		return 0, nil, nil
+// newLineSplitter splits at LF, CRLF or CR, and keeps the ending.
+func newLineSplitter() bufio.SplitFunc {
+	searched := 0 // A long line arrives in many parts.
+	return func(data []byte, atEOF bool) (int, []byte, error) {
+		size := len(data)
+		if i := bytes.IndexAny(data[searched:], "\r\n"); i >= 0 {
+			size = searched + i + 1
+		}
+		switch {
+		case size == 0:
+			return 0, nil, nil
+		case bytes.HasPrefix(data[size-1:], []byte("\r\n")):
+			size++
+		case size == len(data) && data[size-1] != '\n' && !atEOF:
+			searched = size - 1
+			return 0, nil, nil
+		}
+		searched = 0
+		return size, data[:size], nil
 	}
-	return size, data[:size], nil
 }
 
 // blanks as a delimiter stands for any run of spaces and tabs.

@@ -1,0 +1,156 @@
+package load_test
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+
+	"certverify/protocol"
+	"certverify/protocol/load"
+	"certverify/protocol/logs"
+)
+
+func Example() {
+	input, err := load.File("../../fixtures/logs/six-digits.csv", load.Options{Domain: new(protocol.Ball(12))})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(input.Format, len(input.Protocol.Steps), "steps")
+	// Output: csv 19 steps
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func compress(data []byte, compression string) []byte {
+	switch compression {
+	case "gzip":
+		var out bytes.Buffer
+		w := gzip.NewWriter(&out)
+		must(w.Write(data))
+		must(0, w.Close())
+		return out.Bytes()
+	case "zstd":
+		return must(zstd.NewWriter(nil)).EncodeAll(data, nil)
+	}
+	return data
+}
+
+// samples returns one run, longer than any buffer, in each format.
+func samples() (*protocol.Protocol, map[string][]byte) {
+	data := must(os.ReadFile("../../fixtures/paper-vaidya-n10.msgpack"))
+	p, files := must(protocol.Read(bytes.NewReader(data), protocol.ReadOptions{})), map[string][]byte{"protocol": data}
+	for _, format := range []logs.Format{logs.CSV, logs.JSON, logs.NPZ} {
+		var out bytes.Buffer
+		must(0, logs.Write(&out, format, p))
+		files[string(format)] = out.Bytes()
+	}
+	return p, files
+}
+
+func TestEveryFormatAndCompression(t *testing.T) {
+	p, files := samples()
+	for format, data := range files {
+		for _, compression := range []string{"", "gzip", "zstd"} {
+			stored := compress(data, compression)
+			got, err := load.Read(iotest.HalfReader(bytes.NewReader(stored)), load.Options{})
+			if err != nil {
+				t.Fatalf("%s, %s: %v", format, compression, err)
+			}
+			if got.Format != format || got.Compression != compression || got.SHA256 != fmt.Sprintf("%x", sha256.Sum256(stored)) ||
+				!reflect.DeepEqual(got.Protocol.Steps, p.Steps) {
+				t.Errorf("%s, %s: got %s, %s, %s", format, compression, got.Format, got.Compression, got.SHA256)
+			}
+		}
+	}
+}
+
+func TestDamagedCompressionIsRefused(t *testing.T) {
+	_, files := samples()
+	for format, data := range files {
+		for _, compression := range []string{"gzip", "zstd"} {
+			stored := compress(data, compression)
+			for _, size := range []int{5, len(stored) / 2, len(stored) - 1} {
+				if _, err := load.Read(bytes.NewReader(stored[:size]), load.Options{}); err == nil {
+					t.Errorf("%s, %s: read from %d of %d bytes", format, compression, size, len(stored))
+				}
+			}
+			stored[len(stored)-2] ^= 1
+			if _, err := load.Read(bytes.NewReader(stored), load.Options{}); err == nil {
+				t.Errorf("%s, %s: read with a wrong checksum", format, compression)
+			}
+		}
+	}
+}
+
+func TestCutGzipGivesWholeStepsOnRequest(t *testing.T) {
+	p, files := samples()
+	delete(files, "npz") // An archive's index is at its end.
+	for format, data := range files {
+		stored := compress(data, "gzip")
+		got, err := load.Read(bytes.NewReader(stored[:len(stored)/2]), load.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true}})
+		if err != nil {
+			t.Fatalf("%s: %v", format, err)
+		}
+		if steps := got.Protocol.Steps; !got.Protocol.Truncated || len(steps) == 0 || !reflect.DeepEqual(steps, p.Steps[:len(steps)]) {
+			t.Errorf("%s: got %d steps", format, len(steps))
+		}
+	}
+}
+
+func TestMaxSizeCountsDecodedData(t *testing.T) {
+	_, files := samples()
+	for format, data := range files {
+		_, err := load.Read(bytes.NewReader(compress(data, "zstd")), load.Options{ReadOptions: protocol.ReadOptions{MaxSize: 100_000}})
+		if err == nil || !strings.Contains(err.Error(), "--max-size") {
+			t.Errorf("%s: %v", format, err)
+		}
+	}
+}
+
+func TestForeignFiles(t *testing.T) {
+	for content, want := range map[string]string{
+		"":                                  "the file is empty",
+		"\x89PNG\r\n\x1a\n\x00\x00":         "not a protocol or a log",
+		"\x00\x00\x00\x00\x00":              "not a protocol or a log",
+		"\x93NUMPY\x01\x00":                 "not a protocol or a log",
+		strings.Repeat("Dear sir,\n", 1000): "not a protocol or a log",
+		`{"name": "a package"}`:             `key "name": unknown key`,
+	} {
+		if _, err := load.Read(strings.NewReader(content), load.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.20q: %v", content, err)
+		}
+	}
+}
+
+func TestReadErrorIsNotACut(t *testing.T) {
+	_, files := samples()
+	broken := errors.New("bad sector")
+	for format, data := range files {
+		in := io.MultiReader(bytes.NewReader(data[:len(data)/2]), iotest.ErrReader(broken))
+		if _, err := load.Read(in, load.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true}}); !errors.Is(err, broken) {
+			t.Errorf("%s: %v", format, err)
+		}
+	}
+}
+
+func TestFileErrorsStartWithTheName(t *testing.T) {
+	if _, err := load.File("missing", load.Options{}); !errors.Is(err, os.ErrNotExist) || !strings.HasPrefix(err.Error(), "missing: ") {
+		t.Error(err)
+	}
+}

@@ -1,0 +1,95 @@
+package logs_test
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"certverify/protocol"
+	"certverify/protocol/logs"
+	"certverify/verify"
+)
+
+func TestDetectedRounding(t *testing.T) {
+	for numbers, want := range map[string]protocol.Rounding{
+		"0 -1 0.5 0.25 37 1234567":                   {},
+		"0.0009765625 0.375 1024.5":                  {},
+		"0.1 0.3 1.2 0.001":                          {},
+		"0.123 1.01 2.345":                           {},
+		"1000.1 999.9":                               {},
+		"0.333333333333333":                          {},
+		"0.1 0.30000000000000004":                    {},
+		"0.333333 12.3457 1.23457e-07":               {Relative: 5e-6},
+		"0.3333 12.3457 0.0001":                      {Absolute: 5e-5},
+		"0.33333334 12.345679 1e-05":                 {Relative: 1e-5},
+		"0.333333333 12.3456789":                     {Relative: 5e-9},
+		"1.23 2.34 3.45 4.56 56.7 67.8 0.789 8.91e9": {Relative: 5e-3},
+	} {
+		text := "x,e\n" + strings.ReplaceAll(numbers, " ", ",1\n") + ",1\n"
+		if got := must(read(text, inBox)).Rounding; got != want {
+			t.Errorf("%s: got %+v, want %+v", numbers, got, want)
+		}
+		if got := must(read("# certverify {\"rounding\":{}}\n"+text, inBox)).Rounding; got != (protocol.Rounding{}) {
+			t.Errorf("%s, said to be exact: got %+v", numbers, got)
+		}
+	}
+}
+
+func TestFixedDecimalsBesideLargeNumbers(t *testing.T) {
+	text := "x,e\n123456789.0123456789,1\n" + strings.Repeat("0.0000000123,1\n", 8)
+	if got := must(read(text, inBox)).Rounding; got.Absolute != 5e-11 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+// printed returns a run as it comes back from a table in the given format.
+func printed(t *testing.T, p *protocol.Protocol, format string) *protocol.Protocol {
+	var text strings.Builder
+	for _, key := range []string{"x", "e"} {
+		for k := range p.Dim {
+			fmt.Fprint(&text, key, k, ",")
+		}
+	}
+	text.WriteString("f,productive\n")
+	for _, s := range p.Steps {
+		numbers := slices.Concat(s.X, s.E, []float64{0})
+		if s.HasValue() {
+			numbers[2*p.Dim] = *s.F
+		}
+		for _, v := range numbers {
+			if format == "float32" {
+				fmt.Fprint(&text, float32(v), ",")
+			} else {
+				fmt.Fprintf(&text, format+",", v)
+			}
+		}
+		fmt.Fprintln(&text, s.Productive)
+	}
+	q, err := read(text.String(), logs.Options{Domain: &p.Domain})
+	if err != nil {
+		t.Fatal(err)
+	}
+	header := p.Header
+	header.Rounding = q.Rounding
+	for i, s := range p.Steps {
+		if q.Steps[i].Delta = s.Delta; !s.HasValue() {
+			q.Steps[i].F = nil
+		}
+	}
+	return &protocol.Protocol{Header: header, Steps: q.Steps}
+}
+
+func TestFewDigitsRefuteOnlyFaultyRuns(t *testing.T) {
+	for _, path := range must(filepath.Glob("../../fixtures/*.msgpack")) {
+		name := filepath.Base(path)
+		for _, format := range []string{"%.6g", "%.4f", "%.3e", "float32"} {
+			p := printed(t, fixture(t, name), format)
+			r, faulty := must(verify.Check(t.Context(), p, verify.Options{})), strings.HasPrefix(name, "bad-")
+			if (r.Verdict == verify.Refuted) != faulty || !faulty && p.Rounding == (protocol.Rounding{}) {
+				t.Errorf("%s with %s: %s under %+v: %+v", name, format, r.Verdict, p.Rounding, r.Findings)
+			}
+		}
+	}
+}
