@@ -1,0 +1,18 @@
+VENV := $(abspath ../.venv)
+PYTHON ?= python3
+
+.PHONY: test lint
+
+test: $(VENV)/installed
+	go build -C .. -o $(VENV)/bin/certverify ./cmd/certverify
+	PATH="$(VENV)/bin:$$PATH" CERTVERIFY= pytest
+
+lint: $(VENV)/installed
+	$(VENV)/bin/ruff check --config pyproject.toml ..
+	$(VENV)/bin/ruff format --config pyproject.toml --check --exclude '*.md' ..
+	$(VENV)/bin/mypy
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable '.[test]'
+	touch $@
