@@ -1,0 +1,128 @@
+package seal
+
+import (
+	"crypto/sha256"
+	"slices"
+
+	"golang.org/x/mod/sumdb/tlog"
+
+	"certverify/protocol"
+	"certverify/protocol/internal/wire"
+)
+
+// The parts of the header's leaf, and of a step's. Each can be shown alone.
+const (
+	termsPart = iota
+	constraintsPart
+	convexityPart
+	valueDeltaPart
+	filePart
+)
+
+const (
+	cutPart = iota
+	pointPart
+	valuePart
+)
+
+// A leafKind is the tag that starts a leaf's data, and the names of its parts.
+type leafKind struct {
+	tag   string
+	parts []string
+}
+
+var (
+	headerLeaf = &leafKind{"header", []string{"terms", "constraints", "strong_convexity", "value_delta", "file"}}
+	stepLeaf   = &leafKind{"step", []string{"cut", "point", "value"}}
+)
+
+// A leaf is the header or a step, with what ties it to the tree.
+type leaf struct {
+	kind  *leafKind
+	index int
+	parts []part
+	proof tlog.RecordProof
+}
+
+// A part has its content and its salt if it is shown, and else only their hash.
+type part struct {
+	content    []byte
+	salt, hash *tlog.Hash
+}
+
+func (p *part) commitment() tlog.Hash {
+	if p.salt == nil {
+		return *p.hash
+	}
+	return sha256.Sum256(slices.Concat(p.salt[:], p.content))
+}
+
+// keepIf hides the part unless shown is true, and reports whether it is still shown.
+func (p *part) keepIf(shown bool) bool {
+	if !shown {
+		*p = part{hash: new(p.commitment())}
+	}
+	return p.salt != nil
+}
+
+func (l *leaf) hash() tlog.Hash {
+	data := append(make([]byte, 0, 256), l.kind.tag...)
+	for i := range l.parts {
+		commitment := l.parts[i].commitment()
+		data = append(data, commitment[:]...)
+	}
+	return tlog.RecordHash(data)
+}
+
+// fill sets the contents of the leaf's first parts.
+func (l *leaf) fill(contents ...[]float64) {
+	for i, numbers := range contents {
+		l.parts[i].content = wire.Packed(numbers)
+	}
+}
+
+// fillHeader sets all parts but the file's. The terms are what no disclosure may
+// leave out; solution is the index of that step's leaf, or 0.
+func (l *leaf) fillHeader(p *protocol.Protocol, solution int) {
+	var claim *float64
+	if p.End != nil {
+		claim = p.End.Claim
+	}
+	d := &p.Domain
+	terms := slices.Concat([]float64{
+		float64(p.Dim), bit(p.Sense == protocol.Max), bit(p.Contains == protocol.Minimizer),
+		p.Delta + 0, p.Rounding.Relative + 0, p.Rounding.Absolute + 0, // A file may leave out −0.
+		float64(solution), bit(d.Kind == protocol.KindBall), d.Radius + 0,
+	}, counted(d.Center), counted(d.Lower), counted(d.Upper), counted(optional(claim)))
+	var constraints, convexity []float64
+	for _, c := range p.Constraints {
+		constraints = append(constraints, slices.Concat(counted(optional(c.Lower)), counted(optional(c.Upper)), c.A)...)
+	}
+	if p.StrongConvexity != 0 {
+		convexity = []float64{p.StrongConvexity}
+	}
+	l.fill(terms, constraints, convexity, optional(p.ValueDelta))
+}
+
+func (l *leaf) fillStep(s *protocol.Step) {
+	cut := slices.Concat([]float64{bit(s.Productive), bit(s.Infeasible)}, s.Offset[:], counted(optional(s.Delta)), s.E)
+	l.fill(cut, s.X, optional(s.F))
+}
+
+func bit(set bool) float64 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+func optional(v *float64) []float64 {
+	if v == nil {
+		return nil
+	}
+	return []float64{*v}
+}
+
+func counted(numbers []float64) []float64 {
+	return append([]float64{float64(len(numbers))}, numbers...)
+}
