@@ -1,11 +1,139 @@
 package main
 
 import (
+	"cmp"
+	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
 
 	"github.com/urfave/cli/v2"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"certverify/internal/present"
+	"certverify/internal/progress"
+	"certverify/protocol"
+	"certverify/protocol/load"
+	"certverify/protocol/mask"
+	"certverify/protocol/seal"
+	"certverify/verify"
 )
 
-func unmaskCommand(*session) *cli.Command {
-	return &cli.Command{Name: "unmask", Action: func(*cli.Context) error { return errors.ErrUnsupported }}
+func unmaskCommand(s *session) *cli.Command {
+	reading := slices.DeleteFunc(inputFlags(), func(flag cli.Flag) bool { return flag.Names()[0] == "domain" })
+	return &cli.Command{
+		Name:      "unmask",
+		Usage:     "turn the weights that certify a masked run into a point of the original problem",
+		UsageText: "certverify unmask MASKED --secret KEYFILE [--weights REPORT.json [--disclosure FILE]] -o OUT",
+		Description: "MASKED is what `certverify mask` wrote, or its seal. The point is the weights' average of the\n" +
+			"run's points; its gap is proved again here. Without --weights, the best weights are used.",
+		Flags: append(reading, productFlag("the point to `OUT`: a number a line, or an array if it ends in .json"),
+			&cli.StringFlag{Name: "secret", Usage: "the run was masked with the secret in `KEYFILE`"},
+			&cli.StringFlag{Name: "weights", Usage: "take the weights from `REPORT.json`, the auditor's output of check --json"},
+			&cli.StringFlag{Name: "disclosure", Usage: "the auditor checked `FILE`, a disclosure of MASKED, which must then be the sealed file"}),
+		Action: s.unmask,
+	}
+}
+
+func (s *session) unmask(c *cli.Context) error {
+	if err := checkFileAndOutput(c, "secret"); err != nil {
+		return err
+	}
+	if c.IsSet("disclosure") && !c.IsSet("weights") {
+		return require(c, "weights")
+	}
+	secret, err := readKey(c, "secret", mask.ParseSecret)
+	if err != nil {
+		return err
+	}
+	meter := progress.Start("unmask " + present.Safe(c.Args().First()))
+	r, point, err := unmaskPoint(c, secret)
+	if meter.Stop(); err != nil {
+		return err
+	}
+	if s.conclude(r.Verdict); point == nil {
+		return present.Text(os.Stderr, &present.Outcome{File: c.Args().First(), Result: r})
+	}
+	if err := writePoint(c.String("output"), point); err != nil {
+		return err
+	}
+	return present.Table(summaryStream(c), c.String("output")+": the point in the original coordinates", []present.Row{{Label: "gap", Text: present.Gap(r)}})
+}
+
+// unmaskPoint proves the gap of the induced point, and returns that point if there is one.
+func unmaskPoint(c *cli.Context, secret *mask.Secret) (*verify.Result, []float64, error) {
+	input, err := loadOne(c)
+	if err != nil {
+		return nil, nil, err
+	}
+	p, options := *input.Protocol, verify.Options{Point: verify.PointInduced}
+	// Trying the secret first puts a wrong file or secret before any other complaint.
+	if _, err := mask.Invert(&p.Header, secret, make([]float64, p.Dim)); err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", c.Args().First(), err)
+	}
+	p.End = new(protocol.End) // No claim: this is not a gate.
+	if c.IsSet("weights") {
+		if p.End.Weights, err = auditorsWeights(c, input); err != nil {
+			return nil, nil, err
+		}
+		options.Method = verify.MethodSupplied
+	}
+	r, err := verify.Check(c.Context, &p, options)
+	if err != nil || r.Gap == nil {
+		return r, nil, err
+	}
+	point, err := mask.Invert(&p.Header, secret, r.Solution())
+	return r, point, err
+}
+
+// auditorsWeights returns the weights of --weights, on the steps of the whole file.
+func auditorsWeights(c *cli.Context, whole *load.Input) (*protocol.Weights, error) {
+	checked, place := whole, func(t int) int { return t }
+	if name := c.String("disclosure"); name != "" {
+		l, err := newLoader(c)
+		if err == nil {
+			checked, err = l.load(c.Context, name)
+		}
+		if err != nil {
+			return nil, err
+		}
+		steps, err := seal.Locate(checked.Protocol, whole.Protocol)
+		if err != nil {
+			return nil, fmt.Errorf("%s and %s: %w", name, c.Args().First(), err)
+		}
+		place = func(t int) int { return steps[t-1] }
+	}
+	w, err := readWeights(c.String("weights"), checked)
+	if err != nil {
+		return nil, fmt.Errorf("--weights %s: %w", c.String("weights"), err)
+	}
+	for i, t := range w.Steps {
+		w.Steps[i] = place(t)
+	}
+	return w, nil
+}
+
+func readWeights(name string, checked *load.Input) (*protocol.Weights, error) {
+	const maxSize = 1 << 30
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	var report struct {
+		SHA256  string            `json:"sha256"`
+		Weights *protocol.Weights `json:"weights"`
+	}
+	text := transform.NewReader(io.LimitReader(file, maxSize), unicode.BOMOverride(transform.Nop))
+	switch err := cmp.Or(json.NewDecoder(text).Decode(&report), file.Close()); {
+	case err != nil:
+		return nil, fmt.Errorf("%w; hint: give the output of `certverify check --json`", err)
+	case report.Weights == nil:
+		return nil, errors.New(`the report has no "weights", so it proves nothing about an induced point`)
+	case report.SHA256 != "" && report.SHA256 != checked.SHA256:
+		return nil, errors.New("the report is about another file; hint: if the auditor checked a disclosure, name it with --disclosure")
+	}
+	return report.Weights, report.Weights.Validate(&checked.Protocol.Header, len(checked.Protocol.Steps))
 }

@@ -1,0 +1,176 @@
+package privacy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"certverify/protocol"
+	"certverify/protocol/mask"
+	"certverify/verify"
+	"certverify/verify/internal/consistency"
+)
+
+// allPairsWork is the number of multiplications up to which every pair of masked
+// steps is tested: about a second.
+const allPairsWork = 4e8
+
+// Mask returns a masked copy of a protocol, with the options' assumptions
+// written into it. Steps keep their numbers, and gaps are true of the original.
+//
+// A check's tolerance for rounding depends on the coordinates. So where the masked
+// numbers would fail a test that the original passed, Mask widens a slack, a side
+// or the radius, each of which only weakens a bound.
+func Mask(ctx context.Context, p *protocol.Protocol, secret *mask.Secret, o verify.Options) (*protocol.Protocol, *Change, error) {
+	before, err := checkHonest(ctx, p, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	original := withFaces(before)
+	masked, err := mask.Apply(ctx, original, secret, before.BestStep)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := keepFeasibility(masked, verify.Feasible(original)); err != nil {
+		return nil, nil, err
+	}
+	reconcile(ctx, masked)
+	after, err := verify.Check(ctx, masked, verify.Options{})
+	// A gap that rounding made negative is reported by its size, which is the slack that it lacks.
+	for _, gap := range gaps(before) {
+		if err != nil || after.Verdict != verify.Refuted {
+			break
+		}
+		for _, s := range masked.Steps {
+			if s.Productive {
+				*s.Delta += 2 * gap
+			}
+		}
+		after, err = verify.Check(ctx, masked, verify.Options{})
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	if after.Verdict == verify.Refuted {
+		return nil, nil, fmt.Errorf("the masked file would be refuted (%s); hint: if the fault is the oracle's rounding, give --delta", refutation(after))
+	}
+	return masked, &Change{before, after}, nil
+}
+
+// gaps returns a result's gaps, the smallest first.
+func gaps(r *verify.Result) (gaps []float64) {
+	for _, gap := range []*float64{r.GapInduced, r.GapBest, r.Gap} {
+		if gap != nil {
+			gaps = append(gaps, *gap)
+		}
+	}
+	slices.Sort(gaps)
+	return gaps
+}
+
+// keepFeasibility makes the same points count as feasible as in the original. A
+// step whose violation the masked coordinates are too coarse to show is blanked.
+func keepFeasibility(p *protocol.Protocol, feasible []bool) error {
+	for changed := true; changed; { // Blanking a step changes the tolerance.
+		tester := consistency.New(p)
+		for i := range p.Steps {
+			if feasible[i] {
+				admit(p, tester, &p.Steps[i])
+			}
+		}
+		changed = false
+		for i, passes := range verify.Feasible(p) {
+			if !passes || feasible[i] {
+				continue
+			}
+			if !slices.ContainsFunc(p.Steps[i+1:], func(s protocol.Step) bool { return s.Productive }) { // Another point would become the last.
+				return errors.New("the run's last point breaks a known constraint by less than masked coordinates can show; hint: give the variables similar scales, or a smaller domain")
+			}
+			p.Steps[i], changed = blank(p), true
+		}
+	}
+	return nil
+}
+
+// blank returns a separator that cuts off nothing, to keep a step's number taken.
+func blank(p *protocol.Protocol) protocol.Step {
+	s := protocol.Step{X: p.Domain.Center, E: make([]float64, p.Dim), Delta: new(p.Domain.Radius)}
+	s.E[0] = 1
+	for _, other := range p.Steps {
+		*s.Delta = max(*s.Delta, other.X[0]-s.X[0])
+	}
+	return s
+}
+
+// admit widens the domain and the constraints, if need be, until they hold a step's point.
+func admit(p *protocol.Protocol, tester *consistency.Tester, s *protocol.Step) {
+	if p.Contains != protocol.Minimizer {
+		p.Domain.Radius += tester.Outside(s.X)
+	}
+	if feasible, _ := tester.Feasible(s); feasible {
+		return
+	}
+	for _, c := range p.Constraints {
+		product := floats.Dot(c.A, s.X)
+		if c.Lower != nil {
+			*c.Lower = min(*c.Lower, product)
+		}
+		if c.Upper != nil {
+			*c.Upper = max(*c.Upper, product)
+		}
+	}
+}
+
+// reconcile raises the slack of each step that contradicts another. In a run too
+// long to test every pair, it takes the pairs that a check tests.
+func reconcile(ctx context.Context, p *protocol.Protocol) {
+	tester := consistency.New(p)
+	mend := func(i, j int) {
+		const rules = 3 // A pair can break one rule in each direction, and one that is symmetric.
+		for range rules {
+			var tally consistency.Tally
+			if tester.Test(i, j, &tally); len(tally.Worst) == 0 {
+				return
+			}
+			*p.Steps[tally.Worst[0].I-1].Delta += tally.Worst[0].Excess
+		}
+	}
+	const pairOverhead = 40
+	count := float64(len(p.Steps))
+	allPairs := count*count/2*float64(p.Dim+pairOverhead) <= allPairsWork
+	best, previous := bestStep(p), 0
+	for j := 1; j <= len(p.Steps) && ctx.Err() == nil; j++ {
+		for i := 1; allPairs && i < j; i++ {
+			mend(i, j)
+		}
+		for _, i := range []int{best, previous} {
+			if i > 0 && i != j {
+				mend(i, j)
+			}
+		}
+		if p.Steps[j-1].Productive {
+			previous = j
+		}
+	}
+}
+
+// bestStep returns the step that a check tests all others against: the feasible
+// one with the best value, else the last feasible, else the last productive.
+func bestStep(p *protocol.Protocol) (best int) {
+	feasible := verify.Feasible(p)
+	for i := range p.Steps {
+		s := &p.Steps[i]
+		switch {
+		case !s.Productive:
+		case best == 0 || !feasible[best-1]:
+			best = i + 1
+		case !feasible[i]:
+		case p.Steps[best-1].F == nil || s.F != nil && p.Sign(s)*(*s.F-*p.Steps[best-1].F) < 0:
+			best = i + 1
+		}
+	}
+	return best
+}
