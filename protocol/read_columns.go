@@ -21,7 +21,7 @@ func (c *columns) read(d *wire.Decoder, key string) (err error) {
 	case "cuts":
 		c.cuts, err = d.Rows()
 	case "productive":
-		c.productive, err = d.Column()
+		c.productive, err = d.FlagColumn()
 	case "values":
 		c.values, err = d.Column()
 		c.hasValues = true

@@ -40,15 +40,20 @@ func NewDecoder(r io.Reader, limit int64) *Decoder {
 	return &Decoder{source: source, buffer: buffer, tokens: msgpack.NewDecoder(buffer), limit: limit}
 }
 
+// A countingReader repeats its first error. A look ahead may drop that error, and
+// a failed read must not then pass for the end of the input.
 type countingReader struct {
 	r     io.Reader
 	count int64
+	err   error
 }
 
-func (c *countingReader) Read(p []byte) (int, error) {
-	n, err := c.r.Read(p)
-	c.count += int64(n)
-	return n, err
+func (c *countingReader) Read(p []byte) (n int, _ error) {
+	if c.err == nil {
+		n, c.err = c.r.Read(p)
+		c.count += int64(n)
+	}
+	return n, c.err
 }
 
 // Offset returns the number of bytes decoded so far.
@@ -71,10 +76,17 @@ func IsCut(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, io.
 
 // Spend counts size bytes of decoded data against the limit.
 func (d *Decoder) Spend(size int64) error {
+	err := d.afford(size)
+	if err == nil {
+		d.spent += size
+	}
+	return err
+}
+
+func (d *Decoder) afford(size int64) error {
 	if size > d.limit-d.spent {
 		return fmt.Errorf("more than %d bytes of decoded data; hint: raise the limit with --max-size", d.limit)
 	}
-	d.spent += size
 	return nil
 }
 
@@ -236,8 +248,14 @@ func (d *Decoder) length(want string, matches func(byte) bool, decode func() (in
 	if !matches(code) {
 		return 0, mismatch(want, code)
 	}
-	return decode()
+	size, err := decode()
+	if size < 0 && err == nil { // The library overflows where int has 32 bits.
+		return 0, errLength
+	}
+	return size, err
 }
+
+var errLength = errors.New("not a possible length")
 
 func isMap(c byte) bool {
 	return msgpcode.IsFixedMap(c) || c == msgpcode.Map16 || c == msgpcode.Map32

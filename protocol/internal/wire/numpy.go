@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -30,12 +31,12 @@ func (d *Decoder) numpy() (a numpyArray, err error) {
 		case "kind":
 			_, err = d.Text(maxKeySize)
 		case "data":
-			data, err = d.Bytes(d.limit - d.spent)
+			data, err = d.numpyData()
 		case "shape":
 			err = d.List(func() error {
 				// A map here would be a numpy scalar, and could nest without end.
 				size, err := d.length("a number", isNumber, d.Int)
-				if err == nil && (size < 0 || len(a.shape) == maxNumpyAxes) {
+				if err == nil && len(a.shape) == maxNumpyAxes {
 					err = errors.New("not a possible shape")
 				}
 				a.shape = append(a.shape, size)
@@ -48,6 +49,15 @@ func (d *Decoder) numpy() (a numpyArray, err error) {
 		a.numbers, err = d.convertNumpy(dtype, data, a.shape)
 	}
 	return a, err
+}
+
+// numpyData spends nothing, as the numbers made from it will.
+func (d *Decoder) numpyData() ([]byte, error) {
+	size, err := d.length("bytes", isText, d.tokens.DecodeBytesLen)
+	if err := cmp.Or(err, d.afford(int64(size))); err != nil {
+		return nil, err
+	}
+	return d.appendBytes(nil, size)
 }
 
 var numpyTypes = []string{"f8", "f4", "i8", "i4", "i2", "i1", "u8", "u4", "u2", "u1", "b1"}

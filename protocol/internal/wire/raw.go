@@ -67,19 +67,22 @@ func (d *Decoder) peekToken() (size, children int, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	length := 0
+	var announced uint64
 	for _, b := range head[1:] {
-		length = length<<8 | int(b)
+		announced = announced<<8 | uint64(b)
 	}
-	switch {
+	switch length := int(announced); {
+	case msgpcode.Float <= code && code <= msgpcode.FixExt16:
+		return len(head), 0, nil
+	case announced >= 1<<29: // Sums of such lengths would overflow a 32-bit int.
+		return 0, 0, errLength
 	case isMap(code):
 		return len(head), 2 * length, nil
 	case isArray(code):
 		return len(head), length, nil
 	case isText(code):
 		return len(head) + length, 0, nil
-	case code <= msgpcode.Ext32:
+	default: // An ext, whose type takes a byte.
 		return len(head) + 1 + length, 0, nil
 	}
-	return len(head), 0, nil
 }

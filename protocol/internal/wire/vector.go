@@ -22,9 +22,9 @@ func (d *Decoder) Vector(length int, arena *Arena) ([]float64, error) {
 	size, fill := 0, d.fillFromArray
 	switch {
 	case isArray(code):
-		size, err = d.tokens.DecodeArrayLen()
+		size, err = d.length("an array", isArray, d.tokens.DecodeArrayLen)
 	case msgpcode.IsBin(code):
-		if size, err = d.tokens.DecodeBytesLen(); size%8 != 0 {
+		if size, err = d.length("bytes", msgpcode.IsBin, d.tokens.DecodeBytesLen); size%8 != 0 {
 			err = fmt.Errorf("%d bytes are not a whole number of float64; hint: a bin holds little-endian float64, 8 bytes each", size)
 		}
 		size, fill = size/8, d.fillFromBin
@@ -159,9 +159,15 @@ func (d *Decoder) Rows() (rows [][]float64, err error) {
 	return rows, err
 }
 
-// Column reads one number or boolean for each step. An entry that is nil, or
-// NaN in a msgpack-numpy array, which has no nil, comes back as NaN.
-func (d *Decoder) Column() (column []float64, err error) {
+// Column reads one number for each step. An entry that is nil, or NaN in a
+// msgpack-numpy array, which has no nil, comes back as NaN. Such an array may
+// have any shape, and is flattened.
+func (d *Decoder) Column() ([]float64, error) { return d.column(d.Number) }
+
+// FlagColumn is like [Decoder.Column], and also reads booleans, as 0 and 1.
+func (d *Decoder) FlagColumn() ([]float64, error) { return d.column(d.flagOrNumber) }
+
+func (d *Decoder) column(entry func() (float64, error)) (column []float64, err error) {
 	switch code, _ := d.peek(); {
 	case isMap(code):
 		a, err := d.numpy()
@@ -172,7 +178,7 @@ func (d *Decoder) Column() (column []float64, err error) {
 	err = d.List(func() (err error) {
 		v := math.NaN()
 		if !d.Nil() {
-			if v, err = d.flagOrNumber(); err != nil {
+			if v, err = entry(); err != nil {
 				return err
 			}
 		}
