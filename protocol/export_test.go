@@ -1,0 +1,6 @@
+package protocol
+
+import "slices"
+
+// Keys are all the keys that the reader knows.
+var Keys = slices.Concat(headerKeys, domainKeys, constraintKeys, roundingKeys, recordKeys, weightsKeys)

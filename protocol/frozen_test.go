@@ -1,0 +1,105 @@
+package protocol_test
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"certverify/protocol"
+)
+
+// frozenSamples were written by Python's msgpack. Version 1 promises that they
+// keep their meaning: never change a file or what is expected of it.
+var frozenSamples = []struct {
+	name, sha256 string
+	want         *protocol.Protocol
+}{
+	{"protocol-v1.msgpack", "fa8e7d57c3300ec25665b1720842b1d7951dace774a2f39d803fa700d405bc98", &protocol.Protocol{
+		Header: protocol.Header{
+			Dim: 2, Domain: protocol.Domain{Kind: protocol.KindBox, Lower: []float64{-2, -3}, Upper: []float64{2}},
+			Contains: protocol.FeasibleSet, Delta: 0.001, ValueDelta: new(0.0005), Sense: protocol.Max,
+			Constraints:     []protocol.Constraint{{A: []float64{1, 1}, Lower: new(-1.0)}, {A: []float64{1, -1}, Lower: new(-3.0), Upper: new(3.0)}},
+			StrongConvexity: 0.5, Rounding: protocol.Rounding{Relative: 1e-12, Absolute: 1e-15},
+			Problem: "−½‖x‖²", Solver: "frozen sample", Meta: raw("\x81\xa4seed\x07"),
+		},
+		Steps: []protocol.Step{
+			{X: []float64{1, 0.5}, E: []float64{-1, -0.5}, Productive: true, F: new(-0.625), U: []float64{1, 0, 2}},
+			{X: []float64{2, 2}, E: []float64{1, 1}, Delta: new(0.25), B: new(4.5)},
+			{X: []float64{-0.5, -0.25}, E: []float64{0.5, 0.25}, Productive: true, F: new(-0.15625), Delta: new(0.002), U: []float64{0, 1, 1}},
+		},
+		End: &protocol.End{
+			Claim: new(0.5), Solution: 3, Localizer: []int{1, 2, 3},
+			Weights: &protocol.Weights{Steps: []int{1, 3}, Values: []float64{1, 2}, Constraints: []float64{-0.125, 0}},
+		},
+	}},
+	{"protocol-v1-columns.msgpack", "c184c915a8bfaaf9630e391be06cc7a49960e6323d39721c4fd7c54f0934945b", &protocol.Protocol{
+		Header: protocol.Header{
+			Dim: 2, Domain: protocol.Domain{Kind: protocol.KindBall, Radius: 3, Center: []float64{0.5, 0}},
+			Contains: protocol.Minimizer, Sense: protocol.Min,
+		},
+		Steps: []protocol.Step{
+			{X: []float64{1, 0.5}, E: []float64{1, 0.5}, Productive: true, F: new(0.625)},
+			{X: []float64{-0.5, -0.25}, E: []float64{-0.5, -0.25}, Productive: true},
+		},
+	}},
+}
+
+func contents(t testing.TB, name string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func frozen(t testing.TB, name string) []byte { return contents(t, "../fixtures/frozen/"+name) }
+
+func TestFrozenSamplesKeepTheirMeaning(t *testing.T) {
+	for _, sample := range frozenSamples {
+		data := frozen(t, sample.name)
+		if sum := sha256.Sum256(data); hex.EncodeToString(sum[:]) != sample.sha256 {
+			t.Errorf("%s has been changed", sample.name)
+		}
+		if got, err := read(data); err != nil || !same(got, sample.want) {
+			t.Errorf("%s: %v\n got %+v\nwant %+v", sample.name, err, got, sample.want)
+		}
+	}
+}
+
+func TestEveryKeyIsFrozenAndSpecified(t *testing.T) {
+	var samples []byte
+	for _, sample := range frozenSamples {
+		samples = append(samples, frozen(t, sample.name)...)
+	}
+	page := contents(t, "../docs/format.md")
+	for _, key := range protocol.Keys {
+		if !bytes.Contains(samples, pack(key)) || !bytes.Contains(page, []byte("`"+key+"`")) {
+			t.Errorf("the key %q is in no frozen sample, or not in docs/format.md", key)
+		}
+	}
+}
+
+func TestTheSpecificationsBytes(t *testing.T) {
+	_, block, _ := strings.Cut(string(contents(t, "../docs/format.md")), "```hex")
+	block, _, _ = strings.Cut(block, "```")
+	data, err := hex.DecodeString(regexp.MustCompile(`#.*|\s`).ReplaceAllString(block, ""))
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := &protocol.Protocol{
+		Header: protocol.Header{Dim: 1, Domain: protocol.Box(-1, 2)},
+		Steps: []protocol.Step{
+			{X: []float64{-0.5}, E: []float64{-1}, Productive: true},
+			{X: []float64{0.25}, E: []float64{1}, Productive: true},
+		},
+		End: new(protocol.End),
+	}
+	if got, err := read(data); err != nil || !same(got, want) {
+		t.Errorf("%v: %+v", err, got)
+	}
+}
