@@ -23,6 +23,9 @@ func Up(v float64, digits int) string {
 	whole, _ := new(big.Int).SetString(strings.Replace(mantissa, ".", "", 1), 10)
 	exponent, _ := strconv.Atoi(power)
 	if shown, _ := new(big.Rat).SetString(nearest); shown.Cmp(new(big.Rat).SetFloat64(v)) < 0 {
+		if strings.TrimRight(mantissa, "0.") == "-1" { // After -1.00 comes -0.999, not -0.99.
+			whole, exponent = whole.Mul(whole, big.NewInt(10)), exponent-1
+		}
 		whole.Add(whole, big.NewInt(1))
 	}
 	// A binary float this fine prints back as the decimal that it was read from.
@@ -32,11 +35,10 @@ func Up(v float64, digits int) string {
 
 // Down returns the greatest decimal of the given significant digits that is at most v.
 func Down(v float64, digits int) string {
-	text := Up(-v, digits)
-	if positive, negative := strings.CutPrefix(text, "-"); negative || text == "0" {
-		return positive
+	if v == 0 || math.IsInf(v, 0) || math.IsNaN(v) {
+		return Up(v, digits)
 	}
-	return "-" + strings.TrimPrefix(text, "+")
+	return strings.TrimPrefix("-"+Up(-v, digits), "--")
 }
 
 // Interval returns decimals that enclose [low, high], with enough digits to show its width.

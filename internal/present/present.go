@@ -64,7 +64,8 @@ func JSON(w io.Writer, o *Outcome) error {
 	}
 	rest, err := json.Marshal(body)
 	if err == nil {
-		_, err = fmt.Fprintf(w, "%s,%s\n", head[:len(head)-1], rest[1:]) // One object of both.
+		line := fmt.Sprintf("%s,%s\n", head[:len(head)-1], rest[1:])            // One object of both.
+		_, err = io.WriteString(w, strings.ReplaceAll(line, "##[", `##\u005b`)) // See Safe.
 	}
 	return err
 }
