@@ -31,6 +31,8 @@ const (
 	// stallShare is how far from proven best, as a share of its value, a
 	// solution may be, beyond rounding, before it is called stalled.
 	stallShare = 1e-3
+	// coarseUlps is the coarseness of the search that follows a stall.
+	coarseUlps = 1e3
 )
 
 // A Row is the cut ⟨Normal, y⟩ + s·[Productive] ≤ Offset.
@@ -52,6 +54,9 @@ type Problem struct {
 	Curvature float64
 	// Tolerance lets the search stop once Value − Limit ≤ Tolerance·|Value|. The default is 1e-9.
 	Tolerance float64
+
+	// coarseness is the share of the active rows' size by which any row may be left violated.
+	coarseness float64
 }
 
 // A Solution is a set of weights, and the evidence of how good they are.
@@ -91,25 +96,38 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
 	if err := p.validate(); err != nil {
 		return Solution{}, err
 	}
-	var solution Solution
-	if p.Lower == nil {
-		if s.ball == nil {
-			s.ball = new(ballSolver)
-		}
-		solution = s.ball.solve(ctx, p)
-	} else {
-		if s.box == nil {
-			s.box = new(simplex)
-		}
-		solution = s.box.solve(ctx, p)
-		if p.Curvature > 0 && !solution.Infeasible {
-			solution = curveBox(ctx, p, solution, s.box.scale)
+	solution := s.search(ctx, p)
+	if solution.Stalled && ctx.Err() == nil {
+		// A stall comes of chasing tiny violations among nearly equal rows, so try once without.
+		coarse := *p
+		coarse.coarseness = coarseUlps * roundoff
+		*s = Solver{}
+		first := solution
+		if solution = s.search(ctx, &coarse); first.Rows != nil && !(solution.Value <= first.Value) {
+			solution.Rows, solution.Weights, solution.Value, solution.Infeasible = first.Rows, first.Weights, first.Value, false
 		}
 	}
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
 	return solution, nil
+}
+
+func (s *Solver) search(ctx context.Context, p *Problem) Solution {
+	if p.Lower == nil {
+		if s.ball == nil {
+			s.ball = new(ballSolver)
+		}
+		return s.ball.solve(ctx, p)
+	}
+	if s.box == nil {
+		s.box = new(simplex)
+	}
+	solution := s.box.solve(ctx, p)
+	if p.Curvature > 0 && !solution.Infeasible {
+		return curveBox(ctx, p, solution, s.box.scale)
+	}
+	return solution
 }
 
 func (p *Problem) dim() int { return max(len(p.Lower), len(p.Center)) }
@@ -168,6 +186,6 @@ func (s *Solution) setWeights(p *Problem, rows []int, weights []float64) bool {
 
 // judge sets Stalled. Scale is the size of the terms that cancel in Value.
 func (s *Solution) judge(p *Problem, scale float64) {
-	allowed := (stallShare+p.Tolerance)*math.Abs(s.Value) + 100*roundoff*scale
+	allowed := (stallShare+p.Tolerance)*math.Abs(s.Value) + (100*roundoff+2*p.coarseness)*scale
 	s.Stalled = !s.Infeasible && !(s.Value-s.Limit <= allowed)
 }

@@ -90,7 +90,7 @@ func checkOptimal(p *Problem, s Solution) error {
 	}
 	upper, scale := upperBound(p, s)
 	lower, err := lowerBound(p, s.Point)
-	if allowed := 1e-5*math.Abs(upper) + 1e3*roundoff*scale + 1e-20; err == nil && (upper-lower > allowed || math.Abs(upper-s.Value) > allowed) {
+	if allowed := 1e-5*math.Abs(upper) + 4*coarseUlps*roundoff*scale + 1e-20; err == nil && (upper-lower > allowed || math.Abs(upper-s.Value) > allowed) {
 		err = fmt.Errorf("the weights give %g, reported as %g, but the point only %g (scale %g)", upper, s.Value, lower, scale)
 	}
 	return err

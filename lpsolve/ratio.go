@@ -2,8 +2,12 @@ package lpsolve
 
 import "math"
 
-// pivotUlps is how many times its own rounding error a pivot must exceed.
-const pivotUlps = 32
+const (
+	// pivotUlps is how many times its own rounding error a small pivot must exceed.
+	pivotUlps = 32
+	// clearShare of its row makes a pivot large: to ignore it would drive a weight well below zero.
+	clearShare = 1e-7
+)
 
 // ratioTest returns the step theta that the entering weight can take, the
 // breakpoints passed on the way, and what ends it: a breakpoint, else active row
@@ -15,18 +19,20 @@ func (x *simplex) ratioTest(rate float64, size terms) (out int, theta float64, p
 	for floor := roundoff; ; {
 		out, theta = x.blockingRow(size, floor)
 		passed, stop = x.passBreakpoints(rate, theta, floor*size.normals)
-		share := 0.0
+		var share float64
+		var reliable bool
 		switch {
 		case stop != nil:
 			x.released = x.edgeOf(x.released, stop.k, x.rows)
-			if math.Abs(x.alpha[stop.k]) > x.pivotError(size, x.released, 1/x.width[stop.k]) {
-				return -1, stop.theta, passed, stop
-			}
-			share = stop.loss / size.normals
-		case out < 0 || x.rho[out] > x.pivotError(size, x.edges[out], 0):
-			return out, theta, passed, nil
-		default:
+			out, theta, share = -1, stop.theta, stop.loss/size.normals
+			reliable = share > clearShare || math.Abs(x.alpha[stop.k]) > x.pivotError(size, x.released, 1/x.width[stop.k])
+		case out >= 0:
 			share = x.share(out, size)
+			large := x.rho[out]*x.heft(x.active[out]) > clearShare*(size.normals+size.slopes*x.scale)
+			reliable = large || x.rho[out] > x.pivotError(size, x.edges[out], 0)
+		}
+		if reliable || stop == nil && out < 0 {
+			return out, theta, passed, stop
 		}
 		if floor = 4 * max(floor, share); !(floor < 1) {
 			return -1, 0, nil, nil

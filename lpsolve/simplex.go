@@ -170,28 +170,37 @@ func (x *simplex) rebuild() bool {
 	for _, k := range x.free {
 		widths = append(widths, x.width[k])
 	}
+	rows, weights := slices.Clone(x.active), slices.Clone(x.weights)
 	if !x.invert(x.rows, widths) {
 		return false
 	}
-	for i, edge := range x.edges {
-		x.weights[i] = edge[0]
+	for i, t := range x.active {
+		x.weights[i] = weights[slices.Index(rows, t)]
 	}
 	return true
 }
 
 // repairWeights corrects ξ until g is zero in the free coordinates, up to
 // rounding, and reports whether that worked. It leaves g and scale up to date.
+//
+// Among nearly equal rows, a correction of rounding's size can swing the weights
+// far below zero. Such a one is undone: the old weights were as good as any.
 func (x *simplex) repairWeights() bool {
 	const rounds = 3
+	value := x.offerWeights()
 	for round := 0; ; round++ {
 		x.p.combine(x.g, x.active, x.weights)
 		residual, size := x.residual(-1, 0, x.weights, x.g)
-		x.scale = size.normals
-		if repaired := residual <= 4*roundoff; repaired || round == rounds {
-			x.offerWeights()
-			return repaired
+		if x.scale = size.normals; residual <= 4*roundoff || round == rounds {
+			return residual <= 4*roundoff
 		}
+		x.rho = append(x.rho[:0], x.weights...)
 		kernel.Axpy(x.weights, -1, x.express(x.correction, x.restricted))
+		before := value
+		if value = x.offerWeights(); !(value <= before+noiseUlps*roundoff*x.scale) {
+			copy(x.weights, x.rho)
+			return residual <= 1e3*roundoff
+		}
 	}
 }
 
@@ -215,12 +224,15 @@ func (x *simplex) residual(slope, size float64, factors, sum []float64) (residua
 	return max(residual/all.normals, math.Abs(slope)/all.slopes), all
 }
 
-func (x *simplex) offerWeights() {
+// offerWeights returns the value of the present weights' positive part.
+func (x *simplex) offerWeights() float64 {
 	var candidate Solution
-	if candidate.setWeights(x.p, x.active, x.weights) {
-		candidate.Value = x.p.combine(x.alpha, candidate.Rows, candidate.Weights) + x.p.boxResponse(x.alpha, x.alpha, 0)
-		x.best.offer(candidate)
+	if !candidate.setWeights(x.p, x.active, x.weights) {
+		return math.Inf(1)
 	}
+	candidate.Value = x.p.combine(x.alpha, candidate.Rows, candidate.Weights) + x.p.boxResponse(x.alpha, x.alpha, 0)
+	x.best.offer(candidate)
+	return candidate.Value
 }
 
 // settle moves s and the free coordinates until the active rows hold with
@@ -256,7 +268,7 @@ func (x *simplex) settle(afresh bool) {
 			m.violation += x.change(m.row)
 		}
 	}
-	x.moved, x.movedS, x.margin = x.moved[:0], 0, x.p.tolerance()*math.Abs(x.s)
+	x.moved, x.movedS, x.margin = x.moved[:0], 0, x.p.tolerance()*math.Abs(x.s)+x.p.coarseness*x.scale
 }
 
 func (x *simplex) moveTo(k int, y float64) {

@@ -160,6 +160,6 @@ func (x *activeSet) movePoint() {
 	}
 	x.value = x.s - x.p.Curvature/2*x.reach*x.reach
 	x.reach = max(x.reach, leastReach*min(x.p.Radius, x.scale/(x.p.Curvature+tiny)))
-	x.margin = x.p.tolerance()*math.Abs(x.value) + noiseUlps*x.noise(x.support[0])
+	x.margin = x.p.tolerance()*math.Abs(x.value) + x.p.coarseness*x.scale*x.span() + noiseUlps*x.noise(x.support[0])
 	x.reprice()
 }

@@ -126,8 +126,8 @@ func (r *run) gapOf(c *certificate, t int) gap {
 		g.bound = c.proof.InducedGap()
 	}
 	var allowed float64
-	g.rounding, allowed = r.tester.Levels(c.weights, t > 0)
-	if g.bound < -allowed {
+	g.rounding, allowed = r.tester.Levels(c.weights, t > 0, r.violation)
+	if g.bound < -allowed || c.empty {
 		g.refutation = r.negativeGap(c, g.bound)
 	}
 	if g.bound < 0 {
@@ -147,8 +147,12 @@ func (r *run) negativeGap(c *certificate, bound float64) *Finding {
 	if r.p.Contains == protocol.Minimizer || len(r.p.Constraints) > 0 {
 		hint = "the domain probably holds no minimizer: enlarge it; otherwise " + hint
 	}
+	message := fmt.Sprintf("together, the steps prove a gap of %.3g, and no true gap is negative", bound)
+	if c.empty {
+		message = "the separators and known constraints leave no point of the domain"
+	}
 	return &Finding{
 		Severity: Error, Code: "negative-gap", Steps: c.weights.Steps[:min(len(c.weights.Steps), maxListed)], Hint: hint,
-		Message: fmt.Sprintf("together, the steps prove a gap of %.3g, and no true gap is negative", bound),
+		Message: message,
 	}
 }

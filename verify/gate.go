@@ -24,7 +24,9 @@ func (c *checker) namedPoint() (Point, int) {
 func (c *checker) decide(crossChecked bool) {
 	r := c.result
 	induced, best := c.gapOf(c.induced, 0), gap{bound: math.Inf(1)}
-	if c.best > 0 {
+	if c.valued != nil && c.valued.empty {
+		best.refutation = c.negativeGap(c.valued, 0)
+	} else if c.best > 0 {
 		best = c.gapOf(c.valued, c.best)
 	}
 	point, t, chosen := c.choose(induced, best)
@@ -107,10 +109,9 @@ func (c *checker) qualify(g gap, crossChecked bool) {
 	if finite(least) != nil {
 		r.LeastGap = new(min(max(least, 0), g.bound))
 	}
-	for _, found := range []*certificate{c.induced, c.valued, c.single} {
-		if found != nil && found.stalled {
-			r.warn("search-stalled", nil, "the search for weights stalled: the bounds are proved, but tighter ones may exist")
-		}
+	const negligible = 1e3 // A gap of so few roundings leaves nothing to gain.
+	if g.stalled && g.bound > negligible*g.rounding {
+		r.warn("search-stalled", nil, "the search for weights stalled: the gap is proved, but a tighter one may exist")
 	}
 	if g.bound <= g.rounding && g.rounding > 0 {
 		r.warn("below-rounding", nil, "the gap is no larger than the rounding of the file's own numbers, about %.1e: it holds only if they are exact", g.rounding)

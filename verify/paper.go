@@ -58,7 +58,7 @@ func (c *checker) solvePaper(ctx context.Context) (*attempt, error) {
 		c.result.warn("deep-cut", deep[:min(len(deep), maxListed)],
 			"b is below <e, x> at step %d (%d in all): that is not a shallow cut, so the central cut was used", deep[0], len(deep))
 	}
-	solution, err := s.solver.Solve(ctx, lp)
+	solution, err := s.solveLoosening(ctx)
 	if err != nil {
 		if errors.Is(err, lpsolve.ErrNoProductiveRow) {
 			err = nil
@@ -79,7 +79,7 @@ func (c *checker) solvePaper(ctx context.Context) (*attempt, error) {
 	} else {
 		c.result.warn("paper-unbounded", nil, "the cuts leave a polytope with no interior, so the paper's LP is unbounded; its ray is the certificate")
 	}
-	a := &attempt{weights: s.weights(&solution), limit: math.Inf(-1), stalled: solution.Stalled}
+	a := &attempt{weights: s.weights(&solution), limit: math.Inf(-1), stalled: solution.Stalled, empty: solution.Infeasible}
 	if a.weights.Validate(&c.p.Header, len(c.p.Steps)) != nil { // The search overflowed.
 		return nil, nil
 	}

@@ -27,6 +27,8 @@ type search struct {
 	// mu is the strong convexity that the search uses. gain is a power of two that
 	// scales the objective, where it is extreme, into a range safe from overflow.
 	mu, gain float64
+	// nudged and loosened count the rows that solveLoosening's two stages have seen.
+	nudged, loosened int
 }
 
 // A goal says which productive steps may carry weight, and what each adds to its offset.
@@ -61,7 +63,7 @@ func (s *search) recenter() {
 	d, anchor, n := &s.p.Domain, s.step(s.anchor()), s.p.Dim
 	s.origin, s.offsets = make([]float64, n), s.offsets[:0]
 	lp := &s.problem
-	lp.Rows, lp.Radius, s.sides = lp.Rows[:0], d.Radius, s.sides[:0]
+	lp.Rows, lp.Radius, s.sides, s.nudged, s.loosened = lp.Rows[:0], d.Radius, s.sides[:0], 0, 0
 	if d.Kind == protocol.KindBox {
 		lp.Lower, lp.Upper = make([]float64, n), make([]float64, n)
 	} else {
@@ -157,7 +159,8 @@ type attempt struct {
 	value, limit float64
 	// fromDomain is the part of value that is owed to the domain's size.
 	fromDomain float64
-	stalled    bool
+	// empty says that the separators and constraints, even loosened, leave nothing of the domain.
+	stalled, empty bool
 }
 
 // solve returns the best weights for a goal, or nil if it allows no productive step.
@@ -178,11 +181,11 @@ func (s *search) solve(ctx context.Context, g goal) (*attempt, error) {
 	if fallback == 0 {
 		return nil, nil
 	}
-	solution, err := s.solver.Solve(ctx, &s.problem)
+	solution, err := s.solveLoosening(ctx)
 	if err != nil && !errors.Is(err, lpsolve.ErrNoProductiveRow) {
 		return nil, err
 	}
-	a := &attempt{weights: s.weights(&solution), value: solution.Value / s.gain, limit: solution.Limit / s.gain, stalled: solution.Stalled}
+	a := &attempt{weights: s.weights(&solution), value: solution.Value / s.gain, limit: solution.Limit / s.gain, stalled: solution.Stalled, empty: solution.Infeasible}
 	if len(a.weights.Steps) == 0 || a.weights.Validate(&s.p.Header, len(s.p.Steps)) != nil { // The search overflowed.
 		return &attempt{weights: protocol.Weights{Steps: []int{fallback}, Values: []float64{1}}, value: math.Inf(1), limit: math.Inf(-1), stalled: true}, nil
 	}
@@ -191,6 +194,33 @@ func (s *search) solve(ctx context.Context, g goal) (*attempt, error) {
 		a.fromDomain -= solution.Weights[i] * s.problem.Rows[row].Offset / s.gain
 	}
 	return a, nil
+}
+
+// solveLoosening solves the LP. Rounding alone can leave a thin feasible set
+// empty, and huge weights would then turn that rounding into any bound at all.
+// So the search, but never the proof, moves separators and constraints out by
+// their rounding, and if that is not enough by the whole tolerance.
+func (s *search) solveLoosening(ctx context.Context) (lpsolve.Solution, error) {
+	s.loosen(&s.nudged, func(rounding, _ float64) float64 { return 2 * rounding })
+	solution, err := s.solver.Solve(ctx, &s.problem)
+	if solution.Infeasible && s.loosen(&s.loosened, func(_, allowed float64) float64 { return allowed }) {
+		s.solver = lpsolve.Solver{}
+		return s.solver.Solve(ctx, &s.problem)
+	}
+	return solution, err
+}
+
+// loosen moves out the rows from number *done on that are not productive, and reports whether there was one.
+func (s *search) loosen(done *int, by func(rounding, allowed float64) float64) (changed bool) {
+	for ; *done < len(s.problem.Rows); *done++ {
+		if row, point := &s.problem.Rows[*done], s.origin; !row.Productive {
+			if t := *done - len(s.sides) + 1; t > 0 {
+				point = s.step(t).X
+			}
+			row.Offset, changed = row.Offset+by(s.tester.Leeway(row.Normal, point)), true
+		}
+	}
+	return changed
 }
 
 // weights turns the multipliers of rows into those of steps and constraints.

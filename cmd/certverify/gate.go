@@ -33,12 +33,17 @@ func (s *session) gate(c *cli.Context, j judge) error {
 	if err != nil {
 		return err
 	}
+	s.meters = map[string]*progress.Meter{}
+	for _, t := range targets {
+		s.meters[t.name] = new(progress.Meter)
+	}
 	pending := v.start(c, targets, j)
 	var outcomes []*present.Outcome
 	for i, next := range pending {
-		s.meter.Store(progress.Start(c.Command.Name + " " + present.Safe(targets[i].name)))
+		meter := s.meters[targets[i].name]
+		meter.Show(c.Command.Name + " " + present.Safe(targets[i].name))
 		o := <-next
-		s.meter.Load().Stop()
+		meter.Stop()
 		if err := c.Err(); err != nil {
 			return err
 		}

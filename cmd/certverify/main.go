@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"sync/atomic"
 	"syscall"
 
 	"github.com/urfave/cli/v2"
@@ -51,8 +50,8 @@ func (s *session) commands() []*cli.Command {
 // A session gathers the verdicts of one run of the program.
 type session struct {
 	verdicts []verify.Verdict
-	// meter is the progress meter of the file whose outcome is awaited.
-	meter atomic.Pointer[progress.Meter]
+	// meters holds the progress meter of each file being judged, by name.
+	meters map[string]*progress.Meter
 }
 
 // conclude records a verdict. A command that records none and returns no error exits 0.

@@ -45,10 +45,10 @@ func TestExchange(t *testing.T) {
 
 func TestFailures(t *testing.T) {
 	for script, want := range map[string]string{
-		"echo out of luck >&2; exit 7":  `(exit status 7); its standard error ends with "out of luck"; hint:`,
-		"sleep 60 & exit 0":             "ended without answering",
-		"exec >&-; sleep 60":            "closed its output",
-		"read q; echo hello; sleep 60":  "answered `hello`: that is not a JSON object",
+		"echo out of luck >&2; exit 7":              `(exit status 7); its standard error ends with "out of luck"; hint:`,
+		"sleep 60 & exit 0":                         "ended without answering",
+		"exec >&-; sleep 60":                        "closed its output",
+		"read q; echo hello; sleep 60":              "answered `hello`: that is not a JSON object",
 		"read q; sleep 60 >/dev/null & kill -9 $$;": "signal: killed",
 	} {
 		t.Run(want, func(t *testing.T) {

@@ -24,14 +24,19 @@ type Meter struct {
 	stop, ended chan struct{}
 }
 
-// Start starts a meter, which must be stopped before anything else is printed.
+// Start returns a meter that is being shown.
 func Start(label string) *Meter {
-	m := &Meter{}
+	m := new(Meter)
+	m.Show(label)
+	return m
+}
+
+// Show starts showing the meter, which must be stopped before anything else is printed.
+func (m *Meter) Show(label string) {
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		m.stop, m.ended = make(chan struct{}), make(chan struct{})
-		go m.show(label)
+		go m.draw(label)
 	}
-	return m
 }
 
 // Set says how much of the work is done. It may be called from any goroutine.
@@ -48,8 +53,8 @@ func (m *Meter) Stop() {
 	}
 }
 
-// show ignores errors: a meter that cannot be drawn does no harm.
-func (m *Meter) show(label string) {
+// draw ignores errors: a meter that cannot be drawn does no harm.
+func (m *Meter) draw(label string) {
 	defer close(m.ended)
 	var bar *progressbar.ProgressBar
 	for wait := delay; ; wait = period {

@@ -14,6 +14,12 @@ type Fault struct {
 	Steps               []int
 }
 
+// Codes lists every code that Explain gives.
+var Codes = []string{
+	"contradiction", "bad-separator", "strong-convexity-overstated", "gradient-zero", "gradient-sign",
+	"wrong-sense", "gradient-scale", "delta-understated", "not-convex",
+}
+
 // Explain puts a tally's contradictions into words, with their likely cause.
 func (t *Tester) Explain(tally Tally, best int) []Fault {
 	var faults []Fault
@@ -35,7 +41,7 @@ func (t *Tester) Explain(tally Tally, best int) []Fault {
 	}
 	first := &faults[0]
 	if tally.Count > len(faults) {
-		first.Message += fmt.Sprintf(" (the worst of %d such pairs)", tally.Count)
+		first.Message += fmt.Sprintf(" (the worst of %d or more such pairs)", tally.Count)
 	}
 	if tally.Worst[0].Rule == Separation {
 		first.Hint = "a separator e at x must have <e, y - x> <= 0 for every feasible y: check its sign, and the productive flags"
@@ -55,6 +61,8 @@ type evidence struct {
 	low, high float64
 	// convex and concave say whether the gradients alone could be those of such a function.
 	convex, concave, valued bool
+	// mirrored says whether values and gradients would fit the opposite sense.
+	mirrored bool
 	// rise is the largest difference in a pair, of values or of their linear estimates.
 	rise float64
 }
@@ -73,7 +81,9 @@ func (e *evidence) weigh(q pair) {
 	}
 	if q.applies(Value) {
 		e.valued = true
-		switch room := q.rise() + q.allowed(Value) + q.p.Slack(q.i) + 2*q.p.ValueSlack(); {
+		slack := q.allowed(Value) + q.p.Slack(q.i) + 2*q.p.ValueSlack()
+		e.mirrored = e.mirrored && q.rise()-q.forward <= slack
+		switch room := q.rise() + slack; {
 		case q.forward > 0:
 			e.high = min(e.high, room/q.forward)
 		case q.forward < 0:
@@ -87,7 +97,7 @@ func (e *evidence) weigh(q pair) {
 func (t *Tester) cause(tally Tally, best int) (code, hint string) {
 	// noiseShare is the size, against the run's largest change, up to which a fault looks like noise.
 	const noiseShare = 1e-3
-	e := evidence{mu: t.p.StrongConvexity, low: math.Inf(-1), high: math.Inf(1), convex: true, concave: true}
+	e := evidence{mu: t.p.StrongConvexity, low: math.Inf(-1), high: math.Inf(1), convex: true, concave: true, mirrored: true}
 	weigh := func(i, j int) {
 		q := t.pair(i, j)
 		e.weigh(q)
@@ -106,10 +116,10 @@ func (t *Tester) cause(tally Tally, best int) (code, hint string) {
 		return "strong-convexity-overstated", fmt.Sprintf("the strong convexity %g is overstated: these steps allow at most %.3g", t.p.StrongConvexity, e.mu)
 	case !slices.ContainsFunc(t.p.Steps, hasGradient):
 		return "gradient-zero", "every gradient is zero while the values differ: the gradient buffer was probably never filled"
+	case e.mirrored && e.concave && !e.convex:
+		return "wrong-sense", `the steps bend the opposite way throughout: check the header's "sense", and the sign of the gradient`
 	case fits && e.high < 0:
 		return "gradient-sign", "the gradients fit the values once their sign is flipped: log the gradient, not the descent direction"
-	case e.concave && !e.convex:
-		return "wrong-sense", `the steps bend the opposite way throughout: check the header's "sense", and the sign of the gradient`
 	case fits:
 		return "gradient-scale", fmt.Sprintf("the gradients fit the values once multiplied by about %.3g: one may be a sum and the other a mean", factor)
 	case tally.Worst[0].Excess <= noiseShare*e.rise:

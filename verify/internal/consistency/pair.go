@@ -89,8 +89,9 @@ func (q pair) allowed(rule Rule) (allowed float64) {
 			allowed += q.allow(slope)*distance + slope*(q.overshoot(k, to, math.Abs(to))+q.blur(from))
 			continue
 		}
-		other := math.Abs(q.j.E[k])
-		allowed += q.allow(slope+q.p.StrongConvexity*distance)*distance + (slope+other)*(q.blur(from)+q.blur(to))
+		other, blur := math.Abs(q.j.E[k]), q.blur(from)+q.blur(to)
+		slope += q.p.StrongConvexity * (2*distance + blur)
+		allowed += q.allow(slope)*distance + (slope+other)*blur
 		if rule == Monotone {
 			allowed += q.allow(other) * distance
 		}

@@ -78,6 +78,13 @@ func (t *Tester) Negative(x []float64) bool {
 	return false
 }
 
+// Disagree reports whether two answers at one point have values that differ by
+// more than 2η and the tolerance.
+func (t *Tester) Disagree(a, b *protocol.Step) bool {
+	q := t.pairOf(a, b)
+	return q.applies(Value) && math.Abs(q.rise())-2*t.p.ValueSlack() > q.allowed(Value)
+}
+
 // Excludes reports whether a separator cuts off a productive step's point beyond the tolerance.
 func (t *Tester) Excludes(separator, s *protocol.Step) bool {
 	_, broken := t.pairOf(separator, s).breaks(Separation)

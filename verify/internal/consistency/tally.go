@@ -11,7 +11,7 @@ const listed = 3
 
 // A Tally sums up tests of pairs. The zero value is empty.
 type Tally struct {
-	// Count is the number of pairs that contradict each other, and Worst holds the
+	// Count is the number of contradictions found, and Worst holds the
 	// first few by size, each confirmed exactly. The protocol is refuted if there is one.
 	Count int
 	Worst []Contradiction
@@ -33,7 +33,7 @@ func (y *Tally) add(t *Tester, c Contradiction) {
 		y.keep(c)
 	}
 	y.Count++
-	y.Delta = max(y.Delta, t.deltaFor(c))
+	y.Delta = max(y.Delta, t.pair(c.I, c.J).leastDelta())
 }
 
 func (y *Tally) keep(contradictions ...Contradiction) {
@@ -48,9 +48,9 @@ func (y *Tally) Merge(other Tally) {
 	y.keep(other.Worst...)
 }
 
-// deltaFor returns the δ that removes a contradiction, given as --delta.
-func (t *Tester) deltaFor(c Contradiction) float64 {
-	q := t.pair(c.I, c.J)
+// leastDelta returns the δ that, given as --delta, makes a pair consistent.
+func (q pair) leastDelta() float64 {
+	t := q.Tester
 	least := 0.0
 	for _, q := range [...]pair{q, q.reversed()} {
 		if own := t.p.Slack(q.i); q.applies(Value) && t.p.ValueDelta == nil { // η follows δ.

@@ -42,6 +42,13 @@ func New(p *protocol.Protocol) *Tester {
 	return t
 }
 
+// For returns a tester of other steps under the same header, with t's tolerance.
+func (t *Tester) For(p *protocol.Protocol) *Tester {
+	other := *t
+	other.p, other.seen = p, len(p.Steps)
+	return &other
+}
+
 // Update takes in the steps that have been appended to the protocol.
 func (t *Tester) Update() {
 	for ; t.seen < len(t.p.Steps); t.seen++ {
@@ -51,6 +58,7 @@ func (t *Tester) Update() {
 		}
 		t.points.observe(s.X...)
 		t.cuts.observe(s.E...)
+		t.points.long = t.points.long || t.cuts.isFloat32()
 		if t.first == nil {
 			t.first = s.X
 		}
@@ -135,45 +143,54 @@ func (t *Tester) reach(k int, x float64) float64 {
 	return max(math.Abs(x-d.Lower.At(k)), math.Abs(x-d.Upper.At(k)))
 }
 
-// Levels returns two sizes for a bound proved with the given weights: what one
-// rounding of each of the file's numbers could change it by, and how far below
-// zero the tolerance lets it be. withValues says whether f enters the bound.
-func (t *Tester) Levels(w protocol.Weights, withValues bool) (rounding, allowed float64) {
+// Leeway returns two sizes for the cut with normal e through a point, which may be
+// nil: what one rounding of its numbers could change it by anywhere in the domain,
+// and what the tolerance allows.
+func (t *Tester) Leeway(e, point []float64) (rounding, allowed float64) {
+	var swing, offset, reach, length float64
+	for k, slope := range e {
+		x := t.p.Domain.Center.At(k) + t.p.Domain.Lower.At(k)
+		if point != nil {
+			x = point[k]
+		}
+		r := t.reach(k, x)
+		swing, offset, reach, length = swing+math.Abs(slope)*r, offset+math.Abs(slope*x), reach+r, length+math.Abs(slope)
+	}
+	text := t.p.Rounding
+	rounding = (t.cuts.unit()+text.Relative)*swing + (t.points.unit()+text.Relative)*offset
+	if text.Absolute > 0 {
+		rounding += text.Absolute * (reach + length)
+	}
+	return rounding, t.tolerance()*swing + pointUlps*rounding
+}
+
+// Levels returns the same two sizes for a gap proved with the given weights.
+// WithValues says whether f enters it, and violation is how far its point may be
+// from meeting the known constraints.
+func (t *Tester) Levels(w protocol.Weights, withValues bool, violation float64) (rounding, allowed float64) {
 	text, total := t.p.Rounding, 0.0
-	add := func(weight float64, e, point []float64) {
-		var swing, offset, reach, length float64
-		for k, slope := range e {
-			x := protocol.Coordinates(point).At(k)
-			if point == nil {
-				x = t.p.Domain.Center.At(k) + t.p.Domain.Lower.At(k)
-			}
-			r := t.reach(k, x)
-			swing, offset, reach, length = swing+math.Abs(slope)*r, offset+math.Abs(slope*x), reach+r, length+math.Abs(slope)
+	add := func(weight, moreRounding, moreAllowed float64) {
+		if weight > 0 {
+			rounding, allowed = rounding+weight*moreRounding, allowed+weight*moreAllowed
 		}
-		level := (t.cuts.unit()+text.Relative)*swing + (t.points.unit()+text.Relative)*offset
-		if text.Absolute > 0 {
-			level += text.Absolute * (reach + length)
-		}
-		rounding, allowed = rounding+weight*level, allowed+weight*(t.tolerance()*swing+pointUlps*level)
 	}
 	for i, number := range w.Steps {
 		s, weight := &t.p.Steps[number-1], w.Values[i]
-		if weight > 0 {
-			add(weight, s.E, s.X)
-		}
-		if s.Productive {
+		cutRounding, cutAllowed := t.Leeway(s.E, s.X)
+		if add(weight, cutRounding, cutAllowed); s.Productive {
 			total += weight
 		}
 		if withValues && s.HasValue() {
-			size := 2 * math.Abs(*s.F)
-			rounding += weight * ((t.values.unit()+text.Relative)*size + 2*text.Absolute)
-			allowed += weight * 2 * t.allow(size/2)
+			size := math.Abs(*s.F)
+			for k := 0; k < len(s.X) && t.p.StrongConvexity > 0; k++ {
+				add(weight, 0, t.p.StrongConvexity*t.reach(k, s.X[k])*t.blur(s.X[k]))
+			}
+			add(2*weight, (t.values.unit()+text.Relative)*size+text.Absolute, t.allow(size))
 		}
 	}
 	for i, weight := range w.Constraints {
-		if weight != 0 {
-			add(math.Abs(weight), t.p.Constraints[i].A, nil)
-		}
+		cutRounding, cutAllowed := t.Leeway(t.p.Constraints[i].A, nil)
+		add(math.Abs(weight), cutRounding, cutAllowed+violation)
 	}
 	return rounding / total, allowed/total + t.floor()
 }

@@ -1,0 +1,82 @@
+// Package audit checks everything about a protocol that can be checked without the solver.
+//
+//	result, err := audit.Check(ctx, p, audit.Options{})
+//
+// It does what [verify.Check] does, then tests every pair of steps; given the
+// function, it also asks it again at the steps that the bounds rest on.
+package audit
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"certverify/protocol"
+	"certverify/verify"
+	"certverify/verify/internal/consistency"
+)
+
+// Options adjusts an audit.
+type Options struct {
+	verify.Options
+	// Oracle, if set, is the auditor's own. It is called at most 2n + 4 times.
+	Oracle func(ctx context.Context, x []float64) (protocol.Step, error)
+	// Progress, if set, is told how far the test of all pairs is, from several goroutines.
+	Progress func(done, total int)
+}
+
+// A Result is that of a check, and what the audit adds.
+type Result struct {
+	*verify.Result
+	// Pairs is the number of pairs of steps that were tested.
+	Pairs int `json:"pairs"`
+	// LeastDelta is, in plain floats, the δ that would explain the contradictions between productive steps.
+	LeastDelta float64 `json:"least_delta,omitempty"`
+	// Replay is set if the oracle was asked.
+	Replay *Replay `json:"replay,omitempty"`
+}
+
+// Check audits a protocol. It fails as [verify.Check] does, or with the oracle's error.
+func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error) {
+	checked, err := verify.Check(ctx, p, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{Result: checked}
+	r.testPairs(ctx, o.Progress)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if o.Oracle != nil && r.Gap != nil {
+		if err := r.replay(ctx, &o); err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+func (r *Result) testPairs(ctx context.Context, progress func(done, total int)) {
+	p, origin, shown := r.Protocol, 0, 0
+	for i := range p.Steps {
+		if s := &p.Steps[i]; s.X != nil {
+			if shown++; s.Productive {
+				origin = i + 1
+			}
+		}
+	}
+	origin, r.Pairs = cmp.Or(r.BestStep, origin), shown*(shown-1)/2
+	tester := consistency.New(p)
+	tally := tester.AllPairs(ctx, origin, progress)
+	if len(tally.Worst) == 0 {
+		return
+	}
+	// The worst of all pairs take the place of the worst of the few that the check tested.
+	r.Findings = slices.DeleteFunc(r.Findings, func(f verify.Finding) bool { return slices.Contains(consistency.Codes, f.Code) })
+	for _, f := range tester.Explain(tally, origin) {
+		r.Add(verify.Finding{Severity: verify.Error, Code: f.Code, Steps: f.Steps, Message: f.Message, Hint: f.Hint})
+	}
+	if tally.Delta <= math.MaxFloat64 {
+		r.LeastDelta = tally.Delta
+	}
+}

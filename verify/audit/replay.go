@@ -1,0 +1,144 @@
+package audit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"certverify/protocol"
+	"certverify/verify"
+	"certverify/verify/internal/consistency"
+)
+
+// maxListed is the number of disagreements that are reported one by one.
+const maxListed = 3
+
+// A Replay is what the auditor's oracle said.
+type Replay struct {
+	// Steps are those at whose points it was called, once each.
+	Steps []int `json:"steps"`
+	// Gap and OptimumBound are what its answers prove by themselves, for the same point.
+	Gap          *float64 `json:"gap,omitempty"`
+	OptimumBound *float64 `json:"optimum_bound,omitempty"`
+}
+
+func (r *Result) replay(ctx context.Context, o *Options) error {
+	p, steps := r.Protocol, r.support()
+	if len(steps) > 2*p.Dim+4 {
+		return fmt.Errorf("the bounds rest on %d steps, too many to replay; hint: use --method optimal", len(steps))
+	}
+	// both holds the oracle's answers, then the file's at the same points.
+	both := &protocol.Protocol{Header: p.Header, Steps: make([]protocol.Step, 2*len(steps))}
+	answers := both.Steps[:len(steps)]
+	for i, t := range steps {
+		recorded := p.Steps[t-1]
+		if recorded.X == nil {
+			return errors.New("the file hides its points, so the oracle cannot be asked again")
+		}
+		answer, err := o.Oracle(ctx, slices.Clone(recorded.X))
+		if answer.X, answer.E, answer.U = recorded.X, slices.Clone(answer.E), nil; err == nil {
+			err = p.ValidateStep(&answer)
+		}
+		if err != nil {
+			return fmt.Errorf("replaying step %d: %w", t, err)
+		}
+		if answer.F != nil {
+			answer.F = new(*answer.F)
+		}
+		answers[i], both.Steps[len(steps)+i] = answer, recorded
+	}
+	r.Replay = &Replay{Steps: steps}
+	if r.compare(ctx, both); r.Verdict == verify.Refuted {
+		return nil
+	}
+	return r.proveAgain(ctx, &protocol.Protocol{Header: p.Header, Steps: answers})
+}
+
+// support returns the steps that the bounds rest on, in order.
+func (r *Result) support() []int {
+	steps, induced := []int{r.BestStep, r.PointStep}, r.Weights
+	if r.PointWeights != nil { // Three certificates could take too many calls.
+		induced = r.PointWeights
+	}
+	for _, w := range []*protocol.Weights{induced, r.BoundWeights} {
+		for i := 0; w != nil && i < len(w.Steps); i++ {
+			if w.Values[i] > 0 {
+				steps = append(steps, w.Steps[i])
+			}
+		}
+	}
+	slices.Sort(steps)
+	return slices.DeleteFunc(slices.Compact(steps), func(t int) bool { return t == 0 })
+}
+
+// compare refutes the result if the oracle's answers and the file's cannot be of one function.
+func (r *Result) compare(ctx context.Context, both *protocol.Protocol) {
+	steps, found := r.Replay.Steps, 0
+	refute := func(code string, named []int, format string, args ...any) {
+		f := verify.Finding{Severity: verify.Error, Code: code, Steps: named, Message: fmt.Sprintf(format, args...)}
+		if found++; found == 1 {
+			f.Hint = "the file was not recorded from this function, or its delta is understated"
+		}
+		if found <= maxListed {
+			r.Add(f)
+		}
+	}
+	tester := consistency.New(r.Protocol)
+	for i, t := range steps {
+		switch answer, recorded := &both.Steps[i], &both.Steps[len(steps)+i]; {
+		case answer.Productive != recorded.Productive:
+			refute("replay-flag", []int{t}, "step %d has productive = %v, but the oracle says %v", t, recorded.Productive, answer.Productive)
+		case tester.Disagree(answer, recorded):
+			refute("replay-value", []int{t}, "step %d has the value %v, but the oracle says %v", t, *recorded.F, *answer.F)
+		}
+	}
+	if found > 0 {
+		return
+	}
+	name := func(i int) (int, string) {
+		t := steps[(i-1)%len(steps)]
+		if i <= len(steps) {
+			return t, fmt.Sprintf("the oracle's answer at step %d", t)
+		}
+		return t, fmt.Sprintf("the file's step %d", t)
+	}
+	for _, c := range tester.For(both).AllPairs(ctx, 1, nil).Worst {
+		i, first := name(c.I)
+		j, second := name(c.J)
+		refute("replay-cut", []int{i, j}, "%s and %s contradict each other, by %.3g", first, second, c.Excess)
+	}
+}
+
+// proveAgain bounds the same point from the oracle's answers alone. A cut can be
+// invented and still fit every point asked, so a threshold must hold for this bound too.
+func (r *Result) proveAgain(ctx context.Context, answers *protocol.Protocol) error {
+	renumber := func(t int) int { return slices.Index(r.Replay.Steps, t) + 1 }
+	options := verify.Options{}
+	answers.End = &protocol.End{Solution: renumber(r.PointStep)}
+	if r.PointStep == 0 {
+		weights := protocol.Weights{Constraints: r.Weights.Constraints}
+		for i, t := range r.Weights.Steps {
+			if v := r.Weights.Values[i]; v > 0 {
+				weights.Steps, weights.Values = append(weights.Steps, renumber(t)), append(weights.Values, v)
+			}
+		}
+		answers.End.Weights, options = &weights, verify.Options{Method: verify.MethodSupplied, Point: verify.PointInduced}
+	}
+	own, err := verify.Check(ctx, answers, options)
+	if err != nil {
+		return err
+	}
+	if own.Verdict == verify.Refuted {
+		r.Add(verify.Finding{
+			Severity: verify.Error, Code: "replay-cut", Message: "the oracle's own answers contradict the file's assumptions",
+			Hint: "the domain may hold no minimizer, or delta may be understated",
+		})
+	}
+	r.Replay.Gap, r.Replay.OptimumBound = own.Gap, own.OptimumBound
+	if r.Verdict == verify.Certified && (own.Gap == nil || *own.Gap > *r.Threshold) {
+		r.Verdict = verify.NotCertified
+		r.Hint = "the file's cuts meet the threshold, but the oracle's own do not: they differ, legally if at a kink; `certverify check` takes the file's on trust"
+	}
+	return nil
+}

@@ -1,0 +1,178 @@
+package consistency
+
+import (
+	"context"
+	"math"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
+	"gonum.org/v1/gonum/floats"
+
+	"certverify/protocol"
+)
+
+// A tile of pairs, and a strip of coordinates, are small enough for the cache.
+const (
+	tileSize  = 128
+	stripSize = 512
+)
+
+// A screen estimates every pair's products by matrix multiplication, and passes
+// on to Test only the pairs that might be contradictions.
+type screen struct {
+	*Tester
+	// origin is subtracted from the points, so that little cancels.
+	origin protocol.Coordinates
+	steps  []summary
+}
+
+// A summary describes a step whose point is x, measured from the origin.
+type summary struct {
+	// offset is ⟨e, x⟩ with the sign of a minimization; slope is ‖e‖ and distance ‖x‖.
+	offset, slope, distance float64
+}
+
+// AllPairs tests every pair of steps, on all cores, in memory linear in the file.
+// Origin is a step near the optimum, or 0. Progress may be nil. Once a few
+// contradictions are known, smaller ones are passed over, so Count is a lower bound.
+func (t *Tester) AllPairs(ctx context.Context, origin int, progress func(done, total int)) (tally Tally) {
+	s := newScreen(t, origin)
+	bands := (len(s.steps) + tileSize - 1) / tileSize
+	tallies := make([]Tally, bands) // One for each band, so that the result does not depend on timing.
+	var next, done atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), bands) {
+		workers.Go(func() {
+			tile := newTile(s)
+			for band := int(next.Add(1) - 1); band < bands; band = int(next.Add(1) - 1) {
+				for other := band; other < bands && ctx.Err() == nil; other++ {
+					tile.multiply(ctx, band*tileSize, other*tileSize)
+					tile.test(band*tileSize, other*tileSize, &tallies[band])
+					if count := done.Add(1); progress != nil {
+						progress(int(count), bands*(bands+1)/2)
+					}
+				}
+			}
+		})
+	}
+	workers.Wait()
+	for _, part := range tallies {
+		tally.Merge(part)
+	}
+	return tally
+}
+
+func newScreen(t *Tester, origin int) *screen {
+	s := &screen{Tester: t, steps: make([]summary, len(t.p.Steps))}
+	if origin > 0 {
+		s.origin = t.p.Steps[origin-1].X
+	}
+	x := make([]float64, t.p.Dim)
+	for i := range s.steps {
+		if step := &t.p.Steps[i]; step.X != nil {
+			for k := range x {
+				x[k] = step.X[k] - s.origin.At(k)
+			}
+			s.steps[i] = summary{t.p.Sign(step) * floats.Dot(step.E, x), floats.Norm(step.E, 2), floats.Norm(x, 2)}
+		}
+	}
+	return s
+}
+
+// A tile holds the products of one band of steps, the rows, with another, the columns.
+type tile struct {
+	*screen
+	// Entry (i, j) is ⟨e_i, x_j⟩ in forward, ⟨x_i, e_j⟩ in backward and ⟨x_i, x_j⟩ in gram.
+	forward, backward, gram                      []float64
+	rowCuts, rowPoints, columnCuts, columnPoints []float64
+}
+
+func newTile(s *screen) *tile {
+	square := func() []float64 { return make([]float64, tileSize*tileSize) }
+	strip := func() []float64 { return make([]float64, tileSize*min(s.p.Dim, stripSize)) }
+	return &tile{s, square(), square(), square(), strip(), strip(), strip(), strip()}
+}
+
+func (t *tile) multiply(ctx context.Context, row, column int) {
+	rows, columns := min(tileSize, len(t.steps)-row), min(tileSize, len(t.steps)-column)
+	for from := 0; from < t.p.Dim && ctx.Err() == nil; from += stripSize {
+		width := min(stripSize, t.p.Dim-from)
+		t.pack(t.rowCuts, t.rowPoints, t.p.Steps[row:row+rows], from, width)
+		t.pack(t.columnCuts, t.columnPoints, t.p.Steps[column:column+columns], from, width)
+		product := func(into, a, b []float64) {
+			gonum.Implementation{}.Dgemm(blas.NoTrans, blas.Trans, rows, columns, width, 1, a, width, b, width, float64(min(from, 1)), into, tileSize)
+		}
+		product(t.forward, t.rowCuts, t.columnPoints)
+		product(t.backward, t.rowPoints, t.columnCuts)
+		if t.p.StrongConvexity > 0 {
+			product(t.gram, t.rowPoints, t.columnPoints)
+		}
+	}
+}
+
+func (t *tile) pack(cuts, points []float64, steps []protocol.Step, from, width int) {
+	for i := range steps {
+		step, e, x := &steps[i], cuts[i*width:][:width], points[i*width:][:width]
+		if step.X == nil {
+			continue
+		}
+		floats.ScaleTo(e, t.p.Sign(step), step.E[from:from+width])
+		for k := range x {
+			x[k] = step.X[from+k] - t.origin.At(from+k)
+		}
+	}
+}
+
+func (t *tile) test(row, column int, tally *Tally) {
+	// A sum of n products is off by at most n roundings of its terms.
+	unit, floor := float64(t.p.Dim+4)*0x1p-52, t.floor()
+	for i := row; i < min(row+tileSize, len(t.steps)); i++ {
+		for j := max(column, i+1); j < min(column+tileSize, len(t.steps)); j++ {
+			a, b, at := &t.steps[i], &t.steps[j], (i-row)*tileSize+j-column
+			q := pair{t.Tester, &t.p.Steps[i], &t.p.Steps[j], t.forward[at] - a.offset, t.backward[at] - b.offset, 0}
+			span := a.distance + b.distance
+			blur := unit * span * (a.slope + b.slope)
+			if mu := t.p.StrongConvexity; mu > 0 {
+				q.square, blur = a.distance*a.distance+b.distance*b.distance-2*t.gram[at], blur+unit*mu*span*span
+			}
+			if q.suspect(blur, floor, tally) {
+				t.Test(i+1, j+1, tally)
+			}
+		}
+	}
+}
+
+// suspect reports whether a pair, whose products are known to within blur, might
+// be a contradiction that changes the tally's worst or its δ.
+func (q *pair) suspect(blur, floor float64, tally *Tally) bool {
+	if q.i.X == nil || q.j.X == nil || !q.i.Productive && !q.j.Productive {
+		return false
+	}
+	// largest is the largest excess that is not surely within what allowed returns. NaN is suspect.
+	largest, back := 0.0, q.reversed()
+	weigh := func(q *pair, rule Rule, least float64) {
+		if excess := q.excess(rule) + blur; !(excess <= least+tolerance64*math.Abs(q.forward)) {
+			largest = max(largest, excess)
+		}
+	}
+	switch {
+	case !q.i.Productive:
+		weigh(q, Separation, 0)
+	case !q.j.Productive:
+		weigh(&back, Separation, 0)
+	case q.applies(Value):
+		floor += q.allow(math.Abs(*q.i.F)) + q.allow(math.Abs(*q.j.F))
+		weigh(q, Value, floor)
+		weigh(&back, Value, floor)
+		fallthrough
+	default:
+		weigh(q, Monotone, floor)
+	}
+	if largest == 0 || len(tally.Worst) < listed {
+		return largest != 0
+	}
+	return !(largest < tally.Worst[listed-1].Excess) || q.applies(Monotone) && q.leastDelta()+blur > tally.Delta
+}

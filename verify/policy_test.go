@@ -1,0 +1,77 @@
+package verify_test
+
+import (
+	"reflect"
+	"slices"
+	"testing"
+
+	"certverify/protocol"
+	"certverify/verify"
+)
+
+// A run on x² + 1 with a noisy oracle, whose true gap is 0.25 or more.
+func unfinished() *protocol.Protocol {
+	p := line(step(1, 2, 2), step(0.5, 1, 1.25))
+	p.Delta = 0.25
+	return p
+}
+
+func TestPolicyStopsEachCheat(t *testing.T) {
+	policy := func(eps float64) *verify.Policy {
+		return &verify.Policy{Eps: &eps, Dim: 1, Domain: new(protocol.Box(-1, 2)), Contains: protocol.FeasibleSet, Delta: 0.25, Point: verify.PointBest}
+	}
+	honest := *check(t, unfinished(), verify.Options{Policy: policy(0)}).Gap
+	for name, cheat := range map[string]func(*protocol.Protocol){
+		"a smaller domain":      func(p *protocol.Protocol) { p.Domain = protocol.Box(0.5, 1) },
+		"a smaller delta":       func(p *protocol.Protocol) { p.Delta = 0 },
+		"a smaller value_delta": func(p *protocol.Protocol) { p.ValueDelta = new(0.0) },
+		"a step's own delta":    func(p *protocol.Protocol) { p.Steps[1].Delta = new(0.0) },
+		"strong convexity":      func(p *protocol.Protocol) { p.StrongConvexity = 2 },
+		"a constraint":          func(p *protocol.Protocol) { p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(0.5)}} },
+		"the other sense": func(p *protocol.Protocol) {
+			p.Sense, p.Steps = protocol.Max, []protocol.Step{step(2, 4, 5)}
+		},
+		"fewer variables": func(p *protocol.Protocol) {
+			p.Dim, p.Steps = 2, []protocol.Step{{X: []float64{0, 0}, E: []float64{0, 0}, Productive: true, F: new(1.0)}}
+		},
+		"points outside the domain": func(p *protocol.Protocol) {
+			p.Contains, p.Steps = protocol.Minimizer, []protocol.Step{step(3, 0, 0)}
+		},
+		"rounding that hides a contradiction": func(p *protocol.Protocol) {
+			p.Rounding.Absolute, p.Steps[0] = 0.4, step(1, 0, 2.25)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p, eps := with(unfinished(), cheat), honest-0.1
+			if r := check(t, p, verify.Options{Eps: &eps, Point: verify.PointBest}); r.Verdict != verify.Certified {
+				t.Fatalf("the cheat does not work even without a policy: %s, %+v", r.Verdict, r.Findings)
+			}
+			r := check(t, p, verify.Options{Policy: policy(eps)})
+			if r.Verdict == verify.Certified || !slices.Contains(codes(r), "policy-differs") && !slices.Contains(codes(r), "policy-mismatch") {
+				t.Errorf("%s, with %v", r.Verdict, codes(r))
+			}
+			if !reflect.DeepEqual(p, with(unfinished(), cheat)) {
+				t.Error("the caller's protocol was changed")
+			}
+		})
+	}
+}
+
+func TestPolicyPinsTheGate(t *testing.T) {
+	p := ending(vee(), protocol.End{Claim: new(1.0), Solution: 2})
+	policy := &verify.Policy{Eps: new(0.3), Point: verify.PointInduced, Domain: &p.Domain}
+	r := check(t, p, verify.Options{Policy: policy})
+	if r.Verdict != verify.NotCertified || r.Point != verify.PointInduced || len(r.Findings) > 0 || r.Assumptions.Domain.Source != verify.FromPolicy {
+		t.Errorf("%s at the %s point, %v, %+v", r.Verdict, r.Point, codes(r), r.Assumptions)
+	}
+	if r := check(t, p, verify.Options{Policy: policy, Eps: new(0.4)}); r.Verdict != verify.Certified {
+		t.Errorf("an option does not win over the policy: %s", r.Verdict)
+	}
+	policy.Signer = "someone"
+	if r := check(t, p, verify.Options{Policy: policy}); r.Verdict != verify.Refuted {
+		t.Errorf("an unsigned file is %s", r.Verdict)
+	}
+	if r := check(t, p, verify.Options{Policy: &verify.Policy{Eps: new(1.0)}}); !slices.Contains(codes(r), "policy-open") {
+		t.Errorf("no word of the open domain: %v", codes(r))
+	}
+}

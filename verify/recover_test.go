@@ -1,0 +1,77 @@
+package verify_test
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/vmihailenco/msgpack/v5"
+	"gonum.org/v1/gonum/floats"
+
+	"certverify/protocol"
+	"certverify/verify"
+)
+
+func TestRecoverKnapsack(t *testing.T) {
+	const optimum, rounding = -46.76978184034081, 1e-12
+	maximized := fixture(t, "lagrangian-knapsack")
+	var lp struct {
+		Cost []float64   `msgpack:"cost"`
+		A    [][]float64 `msgpack:"A"`
+		B    []float64   `msgpack:"b"`
+	}
+	if err := msgpack.Unmarshal(maximized.Meta, &lp); err != nil {
+		t.Fatal(err)
+	}
+	minimized := with(fixture(t, "lagrangian-knapsack"), func(p *protocol.Protocol) {
+		p.Sense = protocol.Min
+		for _, s := range p.Steps {
+			if s.Productive {
+				*s.F *= -1
+				floats.Scale(-1, s.E)
+			}
+		}
+	})
+	for _, p := range []*protocol.Protocol{maximized, minimized} {
+		r, err := verify.Recover(t.Context(), p, verify.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		violation := 0.0
+		for i, row := range lp.A {
+			g := floats.Dot(row, r.U) - lp.B[i]
+			if violation += max(g, 0); math.Abs(g-r.ConstraintBounds[i]) > rounding { // A linear g meets its bound.
+				t.Errorf("%s: constraint %d is %g, and its bound %g", p.Sense, i+1, g, r.ConstraintBounds[i])
+			}
+		}
+		gap := floats.Dot(lp.Cost, r.U) - optimum
+		if gap > *r.ObjectiveGap+rounding || violation > *r.Violation+rounding || max(*r.ObjectiveGap, *r.Violation) > *r.GapInduced {
+			t.Errorf("%s: the gap is %g (bound %g) and the violation %g (bound %g)", p.Sense, gap, *r.ObjectiveGap, violation, *r.Violation)
+		}
+	}
+}
+
+func TestRecoverRefuses(t *testing.T) {
+	dual := func(domain protocol.Domain, steps ...protocol.Step) *protocol.Protocol {
+		p := line(slices.Clone(steps)...)
+		for i := range p.Steps {
+			p.Steps[i].U = []float64{1}
+		}
+		p.Domain = domain
+		return p
+	}
+	for want, p := range map[string]*protocol.Protocol{
+		"no primal point":     vee(),
+		"does not hold 0":     dual(protocol.Box(1, 2), step(1, 1)),
+		"negative multiplier": dual(protocol.Ball(2), step(-1, 1)),
+		"cuts off 0":          dual(protocol.Box(0, 2), step(1, 1), separator(0.5, -1)),
+		"excludes 0": with(dual(protocol.Box(0, 2), step(1, 1)), func(p *protocol.Protocol) {
+			p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(0.5)}}
+		}),
+	} {
+		if _, err := verify.Recover(t.Context(), p, verify.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("the error %v does not say %q", err, want)
+		}
+	}
+}
