@@ -1,0 +1,106 @@
+package solvers
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"certverify/protocol"
+)
+
+// Ellipsoid is the ellipsoid method with central cuts; in one variable it is
+// bisection. A step is cheap, but it needs of order n²·log(1/ε) of them. It
+// records the certificate of Nemirovski, Onn and Rothblum as its weights.
+type Ellipsoid struct{}
+
+func (Ellipsoid) String() string { return "ellipsoid" }
+
+// An ellipsoid is the set x + B·(unit ball).
+type ellipsoid struct {
+	region
+	x []float64
+	// b is B, row by row.
+	b    []float64
+	cuts []ellipsoidCut
+}
+
+// An ellipsoidCut has all that the certificate needs of a step: with the B of
+// that step, dual is BBᵀe/‖Bᵀe‖², a vector in the place of a matrix.
+type ellipsoidCut struct{ e, dual []float64 }
+
+func (m Ellipsoid) start(r region) (search, error) {
+	if err := r.fitsDense(m); err != nil {
+		return nil, err
+	}
+	n := len(r.free)
+	s := &ellipsoid{region: r, x: slices.Clone(r.center), b: make([]float64, n*n)}
+	for k, half := range r.half {
+		if s.row(k)[k] = half; !r.ball {
+			s.row(k)[k] *= math.Sqrt(float64(n))
+		}
+	}
+	return s, nil
+}
+
+func (s *ellipsoid) row(k int) []float64 { return s.b[k*len(s.x):][:len(s.x)] }
+
+func (s *ellipsoid) point() []float64 { return s.x }
+
+func (s *ellipsoid) cut(_ int, e []float64) (room float64, more bool) {
+	p := make([]float64, len(e))
+	for k := range e {
+		floats.AddScaled(p, e[k], s.row(k))
+	}
+	width := floats.Norm(p, 2)
+	n := float64(len(e))
+	if !s.resolves(e, s.x, width/(n+1)) {
+		return 0, false
+	}
+	floats.Scale(1/width, p)
+	along, across := n/(n+1), 1.0
+	if n > 1 {
+		across = n / math.Sqrt(n*n-1)
+	}
+	dual := make([]float64, len(e))
+	for k := range e {
+		reach := floats.Dot(s.row(k), p)
+		s.x[k], dual[k] = s.x[k]-reach/(n+1), reach/width
+		floats.Scale(across, s.row(k))
+		floats.AddScaled(s.row(k), (along-across)*reach, p)
+	}
+	s.cuts = append(s.cuts, ellipsoidCut{e, dual})
+	return 0, true
+}
+
+// end is Algorithm 4.2 of Nemirovski, Onn and Rothblum. The last ellipsoid is thin
+// along its shortest axis h; walking backwards writes h and −h as sums of cuts.
+func (s *ellipsoid) end() protocol.End {
+	var svd mat.SVD
+	if n := len(s.x); len(s.cuts) == 0 || !finite(s.b...) || !svd.Factorize(mat.NewDense(n, n, s.b), mat.SVDThinU) {
+		return protocol.End{}
+	}
+	var axes mat.Dense
+	svd.UTo(&axes)
+	sums := make([]float64, len(s.cuts))
+	for _, sign := range []float64{1, -1} {
+		g := mat.Col(nil, len(s.x)-1, &axes)
+		floats.Scale(sign, g)
+		for i, c := range slices.Backward(s.cuts) {
+			r := max(0, floats.Dot(g, c.dual))
+			floats.AddScaled(g, -r, c.e)
+			sums[i] += r
+		}
+	}
+	if !finite(sums...) {
+		return protocol.End{}
+	}
+	weights := new(protocol.Weights)
+	for i, sum := range sums {
+		if sum > 0 {
+			weights.Steps, weights.Values = append(weights.Steps, i+1), append(weights.Values, sum)
+		}
+	}
+	return protocol.End{Weights: weights}
+}

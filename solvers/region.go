@@ -1,0 +1,148 @@
+package solvers
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"certverify/protocol"
+)
+
+const (
+	// ulp is the spacing of float64 at 1.
+	ulp = 0x1p-52
+	// maxDenseDim limits the methods that keep dim × dim numbers or more.
+	maxDenseDim = 1000
+)
+
+// A region is a domain without its fixed coordinates, so that it has an interior.
+type region struct {
+	// free lists the other coordinates, and whole is a point of the domain.
+	free  []int
+	whole []float64
+	// The box from lower to upper is the region, or encloses it if it is a ball.
+	// Half is half of each side.
+	lower, upper, center, half []float64
+	ball                       bool
+}
+
+func newRegion(h *protocol.Header) (region, error) {
+	d := &h.Domain
+	r := region{ball: d.Kind == protocol.KindBall}
+	if err := h.Validate(); err != nil {
+		return r, err
+	}
+	for i, c := range h.Constraints {
+		if c.Lower != nil && c.Upper != nil && *c.Lower == *c.Upper {
+			return r, fmt.Errorf("constraint %d is an equality, and the methods need a feasible set with an interior; hint: use it to eliminate a variable", i+1)
+		}
+	}
+	for k := range h.Dim {
+		lower, upper := d.Lower.At(k), d.Upper.At(k)
+		center, half := lower/2+upper/2, upper/2-lower/2
+		if r.ball {
+			center, half = d.Center.At(k), d.Radius
+			lower, upper = center-half, center+half
+		}
+		if r.whole = append(r.whole, min(max(center, lower), upper)); half > 0 {
+			r.free, r.lower, r.upper = append(r.free, k), append(r.lower, lower), append(r.upper, upper)
+			r.center, r.half = append(r.center, center), append(r.half, half)
+		}
+	}
+	return r, nil
+}
+
+func (r region) expand(point []float64) []float64 {
+	x := slices.Clone(r.whole)
+	for i, k := range r.free {
+		x[k] = point[i]
+	}
+	return x
+}
+
+func (r region) restrict(vector []float64) []float64 {
+	part := make([]float64, len(r.free))
+	for i, k := range r.free {
+		part[i] = vector[k]
+	}
+	return part
+}
+
+func (r region) fitsDense(m Method) error {
+	if len(r.free) > maxDenseDim {
+		return fmt.Errorf("the method %v takes at most %d variables, not %d; hint: use the method subgradient", m, maxDenseDim, len(r.free))
+	}
+	return nil
+}
+
+// resolves reports whether ⟨e, x⟩ changes by less than width when x is rounded.
+// Near 0 numbers never run out, so there the limit is 2⁻¹⁰⁴ of the region.
+func (r region) resolves(e, x []float64, width float64) bool {
+	rounding := 0.0
+	for k := range e {
+		rounding += ulp * math.Abs(e[k]) * (math.Abs(x[k]) + ulp*r.half[k])
+	}
+	return width > rounding && finite(width)
+}
+
+// knownSeparator returns the step at a point that the header itself rules out.
+func knownSeparator(h *protocol.Header, x []float64) (step protocol.Step, outside bool) {
+	d, e := &h.Domain, make([]float64, len(x))
+	if d.Kind == protocol.KindBall {
+		for k := range x {
+			e[k] = (x[k] - d.Center.At(k)) / d.Radius
+		}
+		length := floats.Norm(e, 2)
+		step, outside = separator(x, e, (length-1)*d.Radius, length*d.Radius)
+	} else {
+		for k := range x {
+			if x[k] < d.Lower.At(k) || x[k] > d.Upper.At(k) {
+				e[k] = math.Copysign(1, x[k]-d.Lower.At(k))
+				return protocol.Step{X: x, E: e}, true
+			}
+		}
+	}
+	for _, c := range h.Constraints {
+		product, size := 0.0, 0.0
+		for k, a := range c.A {
+			product, size = product+a*x[k], size+math.Abs(a*x[k])
+		}
+		if !outside && c.Upper != nil {
+			step, outside = separator(x, c.A, product-*c.Upper, size)
+		}
+		if !outside && c.Lower != nil {
+			step, outside = separator(x, floats.ScaleTo(e, -1, c.A), *c.Lower-product, size)
+		}
+	}
+	return step, outside
+}
+
+// separator judges a point that exceeds a limit by excess, as computed from terms of the
+// given size. Where rounding hides the sign, the point counts as outside and the cut gets a slack.
+func separator(x, e []float64, excess, size float64) (step protocol.Step, outside bool) {
+	step, doubt := protocol.Step{X: x, E: e}, sumError(len(x))*size
+	if excess < doubt {
+		step.Delta = new(2 * doubt)
+	}
+	return step, excess > -doubt
+}
+
+// sumError bounds the relative error of a norm or a sum of n rounded terms.
+func sumError(n int) float64 { return float64(n+4) * ulp }
+
+// stationary reports whether a productive step's cut is least, over the domain, at its own point.
+func stationary(h *protocol.Header, s *protocol.Step) bool {
+	d := &h.Domain
+	for k, e := range s.E {
+		side := d.Upper
+		if h.Sign(s)*e > 0 {
+			side = d.Lower
+		}
+		if e != 0 && (d.Kind == protocol.KindBall || s.X[k] != side.At(k)) {
+			return false
+		}
+	}
+	return s.Productive
+}

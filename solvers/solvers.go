@@ -1,0 +1,96 @@
+// Package solvers minimizes convex functions, and stops on a proved gap.
+//
+//	problem := solvers.Problem{Header: protocol.Header{Dim: 10, Domain: protocol.Ball(5)}, Oracle: oracle}
+//	result, err := solvers.Solve(ctx, problem, solvers.Vaidya{}, solvers.Options{Eps: new(1e-6)})
+//	x := result.Check.Solution()
+//
+// A [Method] only proposes points and takes cuts; [Solve] asks the oracle,
+// records, certifies and stops. [Lagrangian] solves a constrained problem
+// through its dual. No bound depends on this package: package verify proves them.
+package solvers
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"certverify/protocol"
+	"certverify/verify"
+)
+
+// An Oracle answers for a point of the domain. If the point is feasible, the
+// step is Productive, with a δ-subgradient E and, if known, the value F. If not,
+// E is a separator: ⟨E, y − x⟩ ≤ 0 for every feasible y. X and B are ignored.
+// The oracle may keep x, and may reuse the step's memory in its next answer.
+type Oracle func(ctx context.Context, x []float64) (protocol.Step, error)
+
+// A Problem is an oracle with what is known about it. Dim and Domain are
+// required. The oracle is asked only where the domain and the constraints hold.
+type Problem struct {
+	protocol.Header
+	Oracle Oracle
+}
+
+// A Method is [Vaidya], [AnalyticCenter], [Ellipsoid] or [Subgradient].
+type Method interface {
+	// String is the method's label in a protocol.
+	fmt.Stringer
+	start(region) (search, error)
+}
+
+// A search is a method at work. It sees only the coordinates that are not fixed.
+type search interface {
+	// point is where the oracle is to be asked next.
+	point() []float64
+	// cut takes in step t's answer at that point, ⟨e, y − x⟩ ≤ 0, and may keep e. It
+	// returns how much room it left beyond the cut, and whether there is a next point.
+	cut(t int, e []float64) (room float64, more bool)
+	// end returns the method's own part of the end record.
+	end() protocol.End
+}
+
+// Options says when to stop and where to record. With the zero value, a run
+// goes on until float64 runs out or the default number of calls is used.
+type Options struct {
+	// Eps stops the run once the gap of Point is proved to be that small.
+	Eps   *float64
+	Point verify.Point
+	// MaxCalls limits the steps, separators included. The default is 100,000, or
+	// fewer where their points and cuts would take more than 1 GiB.
+	MaxCalls int
+	// Record receives the protocol as it grows, one write for each record.
+	Record io.Writer
+	// Watch is called after each step. During the call, sofar returns the protocol
+	// with the end record that a stop there would give. It must not be changed.
+	Watch func(steps int, sofar func() *protocol.Protocol)
+}
+
+// A Result is a run and what it proves.
+type Result struct {
+	Reason   Reason
+	Protocol *protocol.Protocol
+	// Check is the verdict on Protocol. It is nil if Solve returned an error.
+	Check *verify.Result
+}
+
+// A Reason says why a run stopped.
+type Reason string
+
+const (
+	// Proved means that the gap is within Eps.
+	Proved Reason = "proved"
+	// CallLimit means that MaxCalls steps were taken.
+	CallLimit Reason = "call-limit"
+	// Stationary means that the last subgradient is zero, or points out of the box: its point is optimal within δ.
+	Stationary Reason = "stationary"
+	// Precision means that float64 cannot tell the method's next point from its last.
+	Precision Reason = "precision"
+	// NoFeasiblePoint means that calls or precision ran out before any step was productive.
+	NoFeasiblePoint Reason = "no-feasible-point"
+	// Refuted means that the oracle's answers contradict each other.
+	Refuted Reason = "refuted"
+	// OracleFailed means that the oracle returned an error or a malformed step.
+	OracleFailed Reason = "oracle-failed"
+	// Interrupted means that the context ended.
+	Interrupted Reason = "interrupted"
+)
