@@ -1,11 +1,162 @@
 package main
 
 import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"certverify/internal/outfile"
+	"certverify/internal/present"
+	"certverify/internal/progress"
+	"certverify/protocol"
+	"certverify/solvers"
+	"certverify/verify"
 )
 
-func solveCommand(*session) *cli.Command {
-	return &cli.Command{Name: "solve", Action: func(*cli.Context) error { return errors.ErrUnsupported }}
+func solveCommand(s *session) *cli.Command {
+	const methodCategory, stopCategory = "the method", "when to stop"
+	point := pointFlag().(*cli.StringFlag)
+	point.Category = stopCategory
+	return &cli.Command{
+		Name:  "solve",
+		Usage: "minimize a convex function, record the run, and stop on a proved gap",
+		UsageText: "certverify solve --problem NAME [flags] -o OUT\n" +
+			"certverify solve --oracle COMMAND --dim N --domain B [flags] -o OUT",
+		Description: "The oracle is started once. For each line {\"x\":[...]} that it reads, it writes and flushes\n" +
+			"{\"productive\":true,\"f\":VALUE,\"e\":GRADIENT}, or, if x is not feasible,\n" +
+			"{\"productive\":false,\"e\":E} with <E, y - x> <= 0 for every feasible y.\n" +
+			"After Ctrl-C or a failure of the oracle, OUT holds the steps so far.",
+		Flags: append(problemFlags(), point, jsonFlag(),
+			&cli.StringFlag{Name: "method", Category: methodCategory, Value: "vaidya", Usage: "solve with `METHOD`: vaidya (fewest calls), analytic-center, ellipsoid, or subgradient (for many variables)"},
+			&cli.Float64Flag{Name: "tau", Category: methodCategory, DefaultText: "none: cut through the point", Usage: "vaidya: a smaller `T` cuts further from the point; the paper has 1"},
+			&cli.Float64Flag{Name: "drop", Category: methodCategory, DefaultText: "0.05", Usage: "vaidya: forget a cut whose leverage is below `L`; the paper has 0.005"},
+			&cli.IntFlag{Name: "newton-steps", Category: methodCategory, DefaultText: "5", Usage: "vaidya: take up to `N` steps towards the centre after a cut"},
+			&cli.Float64Flag{Name: "eps", Category: stopCategory, DefaultText: "none", Usage: "stop once the gap is proved to be at most `E`, and fail if it never is"},
+			&cli.IntFlag{Name: "max-calls", Category: stopCategory, DefaultText: "100000, or what fits in 1 GiB", Usage: "stop after `N` steps"},
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: outputCategory, Usage: "write the protocol to `OUT`"},
+		),
+		Action: s.solve,
+	}
+}
+
+func (s *session) solve(c *cli.Context) error {
+	if c.NArg() > 0 {
+		return usageError(c, fmt.Errorf("solve takes no file, but was given %q", c.Args().First()), true)
+	}
+	method, err := methodOf(c)
+	// Any word of the oracle's command may name its source or its data.
+	words := strings.FieldsFunc(c.String("oracle"), func(r rune) bool { return strings.ContainsRune(` "'`, r) })
+	if err := cmp.Or(err, require(c, "output"), positive(c, "max-calls"), checkOutputs(c, words, "output")); err != nil {
+		return err
+	}
+	problem, closeOracle, err := problemOf(c)
+	if err != nil {
+		return err
+	}
+	o, err := runSolver(c, problem, method)
+	if closeErr := closeOracle(); err == nil && o.Err == nil && closeErr != nil {
+		o.Err = fmt.Errorf("%s is not to be trusted: %w", o.File, closeErr)
+	}
+	switch {
+	case err != nil:
+		return err
+	case o.File != "-":
+		return s.print(c, o)
+	case o.Err != nil:
+		return o.Err
+	}
+	s.conclude(o.Verdict()) // Standard output has the protocol.
+	if c.Bool("json") {
+		return present.JSON(os.Stderr, o)
+	}
+	return present.Text(os.Stderr, o)
+}
+
+// runSolver writes the run. It fails if nothing was written; if the run broke off, the outcome has the error.
+func runSolver(c *cli.Context, problem solvers.Problem, method solvers.Method) (*present.Outcome, error) {
+	o, hash := &present.Outcome{File: c.String("output")}, sha256.New()
+	meter := progress.Start("solve")
+	defer meter.Stop()
+	options := solvers.Options{Eps: optional(c, "eps"), Point: verify.Point(c.String("point")), MaxCalls: c.Int("max-calls")}
+	if total := options.MaxCalls; total > 0 {
+		options.Watch = func(steps int, _ func() *protocol.Protocol) { meter.Set(steps, total) }
+	}
+	var run *solvers.Result
+	err := outfile.Write(o.File, func(w io.Writer) error {
+		options.Record = io.MultiWriter(w, hash)
+		if run, o.Err = solvers.Solve(c.Context, problem, method, options); run == nil || len(run.Protocol.Steps) == 0 {
+			return o.Err
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	o.SHA256 = hex.EncodeToString(hash.Sum(nil))
+	if errors.Is(o.Err, context.Canceled) {
+		o.Err = errors.New("interrupted")
+	}
+	if o.Err != nil {
+		o.Err = fmt.Errorf("%s holds the %s so far: %w", o.File, present.Count(len(run.Protocol.Steps), "step"), o.Err)
+		return o, nil
+	}
+	o.Result, o.Rows = run.Check, []present.Row{{Label: "stopped", Text: explain(run.Reason)}}
+	o.Detail = struct {
+		*verify.Result
+		Stop solvers.Reason `json:"stop"`
+	}{run.Check, run.Reason}
+	return o, nil
+}
+
+func explain(reason solvers.Reason) string {
+	return map[solvers.Reason]string{
+		solvers.Proved:          "the gap is proved to be within --eps",
+		solvers.CallLimit:       "the limit on calls is reached; --max-calls raises it",
+		solvers.Stationary:      "the last subgradient leaves no way down within the domain",
+		solvers.Precision:       "float64 has no digits left to place another point",
+		solvers.NoFeasiblePoint: "no feasible point was found; the feasible set must have an interior within the domain",
+		solvers.Refuted:         "the oracle's answers contradict each other",
+	}[reason]
+}
+
+func methodOf(c *cli.Context) (solvers.Method, error) {
+	tuning := []string{"tau", "drop", "newton-steps"}
+	vaidya := solvers.Vaidya{Tau: c.Float64("tau"), Drop: c.Float64("drop"), NewtonSteps: c.Int("newton-steps")}
+	if c.String("method") == vaidya.String() {
+		return vaidya, positive(c, tuning...)
+	}
+	for _, method := range []solvers.Method{solvers.AnalyticCenter{}, solvers.Ellipsoid{}, solvers.Subgradient{}} {
+		if c.String("method") == method.String() {
+			return method, onlyWith(c, "--method vaidya", tuning...)
+		}
+	}
+	return nil, fmt.Errorf("there is no method %q; hint: the methods are vaidya, analytic-center, ellipsoid and subgradient", c.String("method"))
+}
+
+// positive fails if one of the numeric flags was given and is not above 0.
+func positive(c *cli.Context, flags ...string) error {
+	for _, flag := range flags {
+		if c.IsSet(flag) && !(c.Float64(flag) > 0) {
+			return fmt.Errorf("--%s must be above 0, not %v", flag, c.Value(flag))
+		}
+	}
+	return nil
+}
+
+// onlyWith fails if one of the flags was given, since they need a choice that was not made.
+func onlyWith(c *cli.Context, choice string, flags ...string) error {
+	for _, flag := range flags {
+		if c.IsSet(flag) {
+			return usageError(c, fmt.Errorf("--%s applies only with %s", flag, choice), true)
+		}
+	}
+	return nil
 }
