@@ -5,7 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
 
 	"certverify/protocol"
 )
@@ -77,16 +78,13 @@ func (s *ellipsoid) cut(_ int, e []float64) (room float64, more bool) {
 // end is Algorithm 4.2 of Nemirovski, Onn and Rothblum. The last ellipsoid is thin
 // along its shortest axis h; walking backwards writes h and −h as sums of cuts.
 func (s *ellipsoid) end() protocol.End {
-	var svd mat.SVD
-	if n := len(s.x); len(s.cuts) == 0 || !finite(s.b...) || !svd.Factorize(mat.NewDense(n, n, s.b), mat.SVDThinU) {
+	if len(s.cuts) == 0 || !finite(s.b...) {
 		return protocol.End{}
 	}
-	var axes mat.Dense
-	svd.UTo(&axes)
+	h := s.shortestAxis()
 	sums := make([]float64, len(s.cuts))
 	for _, sign := range []float64{1, -1} {
-		g := mat.Col(nil, len(s.x)-1, &axes)
-		floats.Scale(sign, g)
+		g := floats.ScaleTo(make([]float64, len(h)), sign, h)
 		for i, c := range slices.Backward(s.cuts) {
 			r := max(0, floats.Dot(g, c.dual))
 			floats.AddScaled(g, -r, c.e)
@@ -103,4 +101,17 @@ func (s *ellipsoid) end() protocol.End {
 		}
 	}
 	return protocol.End{Weights: weights}
+}
+
+// shortestAxis calls LAPACK directly, because package mat would slow each start of the program.
+func (s *ellipsoid) shortestAxis() []float64 {
+	n := len(s.x)
+	axes, work := make([]float64, n*n), make([]float64, 5*n)
+	// Weights from any direction are a certificate, so a failure to converge does no harm.
+	gonum.Implementation{}.Dgesvd(lapack.SVDAll, lapack.SVDNone, n, n, slices.Clone(s.b), n, make([]float64, n), axes, n, nil, 1, work, len(work))
+	h := make([]float64, n)
+	for k := range h {
+		h[k] = axes[k*n+n-1]
+	}
+	return h
 }
