@@ -194,28 +194,30 @@ func TestDetect(t *testing.T) {
 	}
 }
 
-// fuzz demands that whatever is read is valid, and survives its own format.
+// wantSound demands that whatever is read is valid, and survives its own format.
+func wantSound(t *testing.T, format logs.Format, text string) {
+	options := inBox
+	options.MaxSize = 1 << 20
+	p, err := logs.Read(strings.NewReader(text), format, options)
+	if err != nil {
+		return
+	}
+	if err := p.Validate(); err != nil {
+		t.Fatal(err)
+	}
+	var out strings.Builder
+	if err := logs.Write(&out, format, p); err == nil {
+		wantProtocol(t, out.String(), logs.Options{}, p)
+	} else if p.Meta == nil {
+		t.Fatal(err)
+	}
+}
+
 func fuzz(f *testing.F, format logs.Format, seeds ...string) {
 	for _, seed := range append(seeds, written(f, format, everything(2))) {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		options := inBox
-		options.MaxSize = 1 << 20
-		p, err := logs.Read(strings.NewReader(text), format, options)
-		if err != nil {
-			return
-		}
-		if err := p.Validate(); err != nil {
-			t.Fatal(err)
-		}
-		var out strings.Builder
-		if err := logs.Write(&out, format, p); err == nil {
-			wantProtocol(t, out.String(), logs.Options{}, p)
-		} else if p.Meta == nil {
-			t.Fatal(err)
-		}
-	})
+	f.Fuzz(func(t *testing.T, text string) { wantSound(t, format, text) })
 }
 
 func FuzzTable(f *testing.F) {
@@ -225,8 +227,6 @@ func FuzzTable(f *testing.F) {
 func FuzzJSON(f *testing.F) {
 	fuzz(f, logs.JSON, `{"points":[[1]],"cuts":[[-0]],"productive":[1],"values":[null]}`, `{"x":[1e3],"e":[NaN]}`)
 }
-
-func FuzzArchive(f *testing.F) { fuzz(f, logs.NPZ) }
 
 func BenchmarkRead(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"certverify/protocol"
+	"certverify/protocol/logs"
 )
 
 func npy(dtype, shape string, data any) string {
@@ -83,4 +84,13 @@ func TestArchiveStaysWithinMaxSize(t *testing.T) {
 		zeros := npy("|u1", fmt.Sprint(size, ","), make([]byte, size))
 		wantError(t, npz(zip.Deflate, "points.npy", zeros, "cuts.npy", zeros), options, "--max-size")
 	}
+}
+
+// FuzzArchive changes members inside a sound zip file, whose checksums would stop any other change.
+func FuzzArchive(f *testing.F) {
+	f.Add(points, npy("|S11", "", []byte(`{"delta":1}`)))
+	f.Add(strings.Replace(cuts, "False", "True ", 1), npy("<U2", "", []rune("{}")))
+	f.Fuzz(func(t *testing.T, array, header string) {
+		wantSound(t, logs.NPZ, npz(zip.Store, "points.npy", array, "cuts.npy", array, "header.npy", header))
+	})
 }

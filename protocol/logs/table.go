@@ -17,8 +17,9 @@ import (
 const (
 	maxRowSize = 64 << 20
 	maxColumns = 1 << 21
-	// maxLines bounds the title above the names, and the lines of one row.
+	// maxLines and maxProse bound the title above the names, and a row of several lines.
 	maxLines = 200
+	maxProse = 1 << 20
 	// notePrefix starts a comment that holds the header or the end record as JSON.
 	notePrefix = "# certverify "
 )
@@ -39,6 +40,8 @@ type table struct {
 	names     []string
 	layout    layout
 
+	// index is the last row's first cell.
+	index   string
 	cells   []string
 	numbers gridRow
 	parser  cellParser
@@ -97,7 +100,7 @@ func (t *table) readLine() (string, error) {
 // one, so a row that does not fit is reported only if no later one does.
 func (t *table) findNames(given Columns) error {
 	problem := errNoTable
-	for t.row < maxLines {
+	for title := 0; t.row < maxLines && title < maxProse; {
 		line, err := t.readLine()
 		if errors.Is(err, io.EOF) {
 			break
@@ -116,6 +119,7 @@ func (t *table) findNames(given Columns) error {
 		if strings.HasPrefix(line, "{") || strings.HasPrefix(line, "[{") || line == "[" {
 			return t.fault(errors.New("JSON starts here, but not with a quoted key at the top of the file; hint: remove comments and anything else above it"))
 		}
+		title += len(line)
 		for _, t.delimiter = range []string{"\t", ";", ",", "|", blanks} {
 			t.names, _ = splitCells(nil, strings.TrimLeft(line, "#%"), t.delimiter, maxColumns+1)
 			if len(t.names) < 2 || len(t.names) > maxColumns {

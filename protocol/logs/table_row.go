@@ -21,7 +21,7 @@ func (t *table) split(row string) error {
 			return errCut
 		}
 		line, err := t.readLine()
-		if err != nil || len(row)+len(line) > maxRowSize {
+		if err != nil || len(row)+len(line) > maxProse {
 			break
 		}
 		row += "\n" + line
@@ -40,10 +40,8 @@ func (t *table) step() (wire.Record, error) {
 	if slices.Equal(t.cells, t.names) {
 		return nil, t.fault(errors.New("names the columns again; hint: give each run its own file"))
 	}
-	for place, cell := range t.cells {
-		if cell != "" && (place >= len(t.names) || place > 0 && t.names[place] == "") {
-			return nil, t.fault(fmt.Errorf("cell %d holds %.40q, but its column has no name; hint: name it; decimal commas need semicolons between the cells", place+1, cell))
-		}
+	if err := t.checkNameless(); err != nil {
+		return nil, err
 	}
 	if err := t.checkWhole(t.cells[t.last.place]); err != nil {
 		return nil, err
@@ -68,6 +66,19 @@ func (t *table) step() (wire.Record, error) {
 		return nil, t.fault(err)
 	}
 	return record, nil
+}
+
+// checkNameless lets no cell without a name pass, but for an index. A flag or
+// a δ in its place would soon repeat a value.
+func (t *table) checkNameless() error {
+	for place, cell := range t.cells {
+		isIndex := place == 0 && cell != t.index
+		if cell != "" && !isIndex && (place >= len(t.names) || t.names[place] == "") {
+			return t.fault(fmt.Errorf("cell %d holds %.40q, but its column has no name; hint: name it; decimal commas need semicolons between the cells", place+1, cell))
+		}
+	}
+	t.index = t.cells[0]
+	return nil
 }
 
 // checkWhole guards the file's very last cell, which a cut turns into another number.

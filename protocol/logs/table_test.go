@@ -50,6 +50,7 @@ func TestTableRefusals(t *testing.T) {
 		"title\nx,e,feasible\n1,1,0\n":      `row 2: column "feasible" is unknown`,
 		"x,e,detla\n1,1,0\n":                `column "detla" is unknown`,
 		"x,e,\n1,1,0\n":                     "row 2: cell 3 holds",
+		",x,e\n1,1,1\n0,2,1\n0,3,1\n":       "row 4: cell 1 holds",
 		"x,e\n0,5,1\n":                      "decimal commas need semicolons",
 		"x1,x2,e1\n":                        "the point has 2 columns, but the gradient has 1",
 		"x1,x3,e1,e3\n":                     `missing between "x1" and "x3"`,
