@@ -175,7 +175,7 @@ func (d *disclosure) signed() (*protocol.Protocol, string) { return &d.p, d.note
 
 func (d *disclosure) step(t int) protocol.Step { return d.p.Steps[t-1] }
 
-func (d *disclosure) open(t int) (*leaf, error) {
+func (d *disclosure) open(t int) (*leaf, error) { //nolint:unparam // The interface has the error.
 	l := *d.leaves[t]
 	l.parts = slices.Clone(l.parts)
 	return &l, nil

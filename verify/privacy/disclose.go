@@ -34,7 +34,7 @@ func Disclose(ctx context.Context, p *protocol.Protocol, hide Hide, o verify.Opt
 	// A policy's constraints count for hidden points only if the file shows the same.
 	selection.Constraints = selection.Constraints || o.Policy != nil && len(o.Policy.Constraints) > 0
 	file, shown, err := discloseAndCheck(ctx, p, selection, o)
-	if err == nil && shown.Verdict == verify.Refuted && !(hide.Points && hide.Values) {
+	if err == nil && shown.Verdict == verify.Refuted && (!hide.Points || !hide.Values) {
 		// The tolerance for rounding grows with the largest numbers in a file.
 		selection.Steps[largestStep(p)] = seal.Shown{Point: !hide.Points, Value: !hide.Values}
 		file, shown, err = discloseAndCheck(ctx, p, selection, o)

@@ -38,19 +38,7 @@ func Mask(ctx context.Context, p *protocol.Protocol, secret *mask.Secret, o veri
 		return nil, nil, err
 	}
 	reconcile(ctx, masked)
-	after, err := verify.Check(ctx, masked, verify.Options{})
-	// A gap that rounding made negative is reported by its size, which is the slack that it lacks.
-	for _, gap := range gaps(before) {
-		if err != nil || after.Verdict != verify.Refuted {
-			break
-		}
-		for _, s := range masked.Steps {
-			if s.Productive {
-				*s.Delta += 2 * gap
-			}
-		}
-		after, err = verify.Check(ctx, masked, verify.Options{})
-	}
+	after, err := keepGaps(ctx, masked, before)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -60,15 +48,47 @@ func Mask(ctx context.Context, p *protocol.Protocol, secret *mask.Secret, o veri
 	return masked, &Change{before, after}, nil
 }
 
-// gaps returns a result's gaps, the smallest first.
-func gaps(r *verify.Result) (gaps []float64) {
-	for _, gap := range []*float64{r.GapInduced, r.GapBest, r.Gap} {
+// keepGaps checks the masked protocol, and widens its slacks where a gap is below
+// the original's. If the oracle's rounding makes a gap negative, a check reports
+// that rounding in its place, and the masked numbers no longer show how large it is.
+func keepGaps(ctx context.Context, p *protocol.Protocol, before *verify.Result) (*verify.Result, error) {
+	const attempts = 6 // Each of two gaps may have to pass from refuted through negative.
+	var untried []float64
+	for _, gap := range []*float64{before.GapInduced, before.GapBest, before.Gap} {
 		if gap != nil {
-			gaps = append(gaps, *gap)
+			untried = append(untried, *gap)
 		}
 	}
-	slices.Sort(gaps)
-	return gaps
+	slices.Sort(untried)
+	for attempt := 0; ; attempt++ {
+		after, err := verify.Check(ctx, p, verify.Options{})
+		if err != nil || attempt == attempts {
+			return after, err
+		}
+		lacking := shortfall(after.GapInduced, before.GapInduced)
+		if after.Verdict == verify.Refuted && len(untried) > 0 {
+			lacking, untried = 2*untried[0], untried[1:]
+		} else if lacking == 0 {
+			inValues := shortfall(after.GapBest, before.GapBest)
+			if inValues == 0 {
+				return after, nil
+			}
+			*p.ValueDelta += inValues / 2
+		}
+		for _, s := range p.Steps {
+			if s.Productive {
+				*s.Delta += lacking
+			}
+		}
+	}
+}
+
+func shortfall(gap, original *float64) float64 {
+	const searchError = 0.01
+	if gap == nil || original == nil || *gap >= (1-searchError)**original {
+		return 0
+	}
+	return *original - *gap
 }
 
 // keepFeasibility makes the same points count as feasible as in the original. A

@@ -117,8 +117,8 @@ func TestRandomProblems(t *testing.T) {
 			// A face that became a constraint rules out the points beyond it.
 			alike := len(masked.Constraints) == len(q.Constraints) && !stalled(after)
 			for i, gaps := range [][2]*float64{{after.GapInduced, before.GapInduced}, {after.GapBest, before.GapBest}} {
-				if gaps[1] != nil && (gaps[0] == nil || *gaps[0] > 1.01**gaps[1]+oracleError) && alike {
-					t.Errorf("gap %d was lost: %s, before: %s", i, show(after), show(before))
+				if gaps[1] != nil && (gaps[0] == nil || *gaps[0] > 1.01**gaps[1]+oracleError || *gaps[0] < 0.99**gaps[1]) && alike {
+					t.Errorf("gap %d changed: %s, before: %s", i, show(after), show(before))
 				}
 			}
 			checkDisclosures(t, q.Protocol)
@@ -162,8 +162,9 @@ func TestMaskKeepsHonestRunsHonest(t *testing.T) {
 		"constraint": func(p *protocol.Protocol) {
 			p.Constraints = []protocol.Constraint{{A: []float64{1}, Upper: new(far + 0.5 - off)}}
 		},
-		"gap": func(p *protocol.Protocol) {
-			p.Steps[0].X[0], p.Steps[1].X[0], *p.Steps[0].F, *p.Steps[1].F = far-off, far+off, 0, 0
+		"gap": func(p *protocol.Protocol) { // The domain just misses the minimizer.
+			p.Domain = protocol.Domain{Kind: protocol.KindBall, Center: []float64{far + 1}, Radius: 0.5 - off}
+			p.Contains, p.Steps = protocol.Minimizer, p.Steps[:1]
 		},
 	} {
 		p := oneVariable([3]float64{far + 0.5, 0.5, 1}, [3]float64{far - 0.5, 0.5, -1})
@@ -175,6 +176,19 @@ func TestMaskKeepsHonestRunsHonest(t *testing.T) {
 		} else if *change.After.Gap > *change.Before.Gap+1e-5 || slices.Contains(verify.Feasible(masked)[:len(p.Steps)], false) {
 			t.Errorf("%s: masked: %s, before: %s", name, show(change.After), show(change.Before))
 		}
+	}
+}
+
+// These values are float32, and their rounding proves a gap just below 0.
+func TestMaskNeverTightensAGap(t *testing.T) {
+	level, slope := float64(float32(3.1)), float64(float32(0.7))
+	p := oneVariable([3]float64{-1e-12, level, slope}, [3]float64{1e-12, level, -slope})
+	_, change, err := Mask(t.Context(), p, newSecret(), verify.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if a, b := change.After, change.Before; *b.GapBest < 1e-7 || *a.GapBest < 0.99**b.GapBest || *a.GapInduced < 0.99**b.GapInduced {
+		t.Errorf("masked: %s, before: %s", show(a), show(b))
 	}
 }
 
