@@ -22,7 +22,7 @@ func discloseCommand(s *session) *cli.Command {
 		Description: "It needs no key, and `certverify check OUT --signer NAME.pub` still verifies the owner's seal.\n" +
 			"If the auditor will give a policy or other assumptions, give them here too: they decide which steps are needed.",
 		Flags: append(preparationFlags(), productFlag("the disclosure to `OUT`"),
-			&cli.StringSliceFlag{Name: "hide", Usage: "also leave out `WHAT`: points, values, or points,values"}),
+			&cli.StringSliceFlag{Name: "hide", Category: outputCategory, Usage: "also leave out `WHAT`: points, values, or points,values"}),
 		Action: s.disclose,
 	}
 }
