@@ -21,8 +21,8 @@ import (
 	"certverify/verify"
 )
 
-// version is the release; `make dist` may stamp it with more detail.
-var version = "1.0.0"
+// version follows semantic versioning.
+const version = "1.0.0"
 
 func (s *session) commands() []*cli.Command {
 	commands := []*cli.Command{

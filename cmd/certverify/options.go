@@ -67,6 +67,9 @@ func newVerifier(c *cli.Context) (*verifier, error) {
 			return nil, err
 		}
 	}
+	if o.Policy != nil && l.options.Domain == nil { // A table has no header to take one from.
+		l.options.Domain = o.Policy.Domain
+	}
 	if o.Signer, err = signer(c, o.Policy); err != nil {
 		return nil, err
 	}

@@ -58,7 +58,7 @@ func decodeStrictly(data []byte, into any) error {
 }
 
 // checkKeys refuses what encoding/json lets pass in a value that it has decoded
-// into type t: unknown keys, keys in another case, repeated keys, and null.
+// into type t: unknown keys, keys in another case, repeated keys, null and empty text.
 func checkKeys(tokens *json.Decoder, t reflect.Type) error {
 	for t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice {
 		t = t.Elem()
@@ -67,8 +67,8 @@ func checkKeys(tokens *json.Decoder, t reflect.Type) error {
 	if err != nil {
 		return err
 	}
-	if token == nil {
-		return errors.New("null is not a value here; hint: leave the key out")
+	if token == nil || token == "" { // As a template with an unset variable gives.
+		return errors.New("null and empty text are not values; hint: leave the key out")
 	}
 	if _, isContainer := token.(json.Delim); !isContainer {
 		return nil

@@ -139,6 +139,16 @@ func TestReplayGatesOnTheOraclesOwnBound(t *testing.T) {
 	}
 }
 
+func TestReplayAllowsTheSolversOwnSeparators(t *testing.T) {
+	p := bowl([]float64{1})
+	p.Steps = append(p.Steps, protocol.Step{X: []float64{-200}, E: []float64{-1}})
+	p.End = &protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2}, Values: []float64{1, 1}}}
+	r := run(t, p, audit.Options{Options: verify.Options{Method: verify.MethodSupplied, Point: verify.PointInduced}, Oracle: bowlOracle})
+	if r.Verdict != verify.Bounded || *r.Replay.Gap != 101 {
+		t.Errorf("%s, %+v", r.Verdict, r.Findings)
+	}
+}
+
 func TestReplayFailsWithItsOracle(t *testing.T) {
 	broken := errors.New("broken")
 	for _, answer := range []error{broken, nil} {

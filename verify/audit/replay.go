@@ -23,36 +23,52 @@ type Replay struct {
 	OptimumBound *float64 `json:"optimum_bound,omitempty"`
 }
 
+// A replayer holds the oracle's answers at some of the file's steps.
+type replayer struct {
+	*Result
+	tester  *consistency.Tester
+	steps   []int
+	answers []protocol.Step
+}
+
 func (r *Result) replay(ctx context.Context, o *Options) error {
-	p, steps := r.Protocol, r.support()
-	if len(steps) > 2*p.Dim+4 {
-		return fmt.Errorf("the bounds rest on %d steps, too many to replay; hint: use --method optimal", len(steps))
+	r.Replay = &Replay{Steps: r.support()}
+	if count := len(r.Replay.Steps); count > 2*r.Dim+4 {
+		return fmt.Errorf("the bounds rest on %d steps, too many to replay; hint: use --method optimal", count)
 	}
-	// both holds the oracle's answers, then the file's at the same points.
-	both := &protocol.Protocol{Header: p.Header, Steps: make([]protocol.Step, 2*len(steps))}
-	answers := both.Steps[:len(steps)]
-	for i, t := range steps {
-		recorded := p.Steps[t-1]
-		if recorded.X == nil {
-			return errors.New("the file hides its points, so the oracle cannot be asked again")
-		}
-		answer, err := o.Oracle(ctx, slices.Clone(recorded.X))
-		if answer.X, answer.E, answer.U = recorded.X, slices.Clone(answer.E), nil; err == nil {
-			err = p.ValidateStep(&answer)
-		}
-		if err != nil {
+	y := replayer{Result: r, tester: consistency.New(r.Protocol)}
+	for _, t := range r.Replay.Steps {
+		if err := y.ask(ctx, o, t); err != nil {
 			return fmt.Errorf("replaying step %d: %w", t, err)
 		}
-		if answer.F != nil {
-			answer.F = new(*answer.F)
-		}
-		answers[i], both.Steps[len(steps)+i] = answer, recorded
 	}
-	r.Replay = &Replay{Steps: steps}
-	if r.compare(ctx, both); r.Verdict == verify.Refuted {
+	if y.compare(ctx); r.Verdict == verify.Refuted {
 		return nil
 	}
-	return r.proveAgain(ctx, &protocol.Protocol{Header: p.Header, Steps: answers})
+	return y.proveAgain(ctx)
+}
+
+func (r *replayer) ask(ctx context.Context, o *Options, t int) error {
+	recorded := &r.Protocol.Steps[t-1]
+	if recorded.X == nil {
+		return errors.New("the file hides its points, so the oracle cannot be asked again")
+	}
+	said, err := o.Oracle(ctx, slices.Clone(recorded.X))
+	if err != nil {
+		return err
+	}
+	answer := protocol.Step{X: recorded.X, E: slices.Clone(said.E), Productive: said.Productive}
+	if said.F != nil {
+		answer.F = new(*said.F)
+	}
+	if said.Delta != nil {
+		answer.Delta = new(*said.Delta)
+	}
+	// A solver cuts off by itself the points that the header excludes, and the oracle need not know of those.
+	if feasible, _ := r.tester.Feasible(recorded); recorded.Productive || !answer.Productive || feasible && r.tester.Outside(recorded.X) == 0 {
+		r.steps, r.answers = append(r.steps, t), append(r.answers, answer)
+	}
+	return r.Protocol.ValidateStep(&answer)
 }
 
 // support returns the steps that the bounds rest on, in order.
@@ -73,8 +89,13 @@ func (r *Result) support() []int {
 }
 
 // compare refutes the result if the oracle's answers and the file's cannot be of one function.
-func (r *Result) compare(ctx context.Context, both *protocol.Protocol) {
-	steps, found := r.Replay.Steps, 0
+func (r *replayer) compare(ctx context.Context) {
+	steps, tester, found := r.steps, r.tester, 0
+	// both holds the oracle's answers, then the file's at the same points.
+	both := &protocol.Protocol{Header: r.Protocol.Header, Steps: slices.Clone(r.answers)}
+	for _, t := range steps {
+		both.Steps = append(both.Steps, r.Protocol.Steps[t-1])
+	}
 	refute := func(code string, named []int, format string, args ...any) {
 		f := verify.Finding{Severity: verify.Error, Code: code, Steps: named, Message: fmt.Sprintf(format, args...)}
 		if found++; found == 1 {
@@ -84,7 +105,6 @@ func (r *Result) compare(ctx context.Context, both *protocol.Protocol) {
 			r.Add(f)
 		}
 	}
-	tester := consistency.New(r.Protocol)
 	for i, t := range steps {
 		switch answer, recorded := &both.Steps[i], &both.Steps[len(steps)+i]; {
 		case answer.Productive != recorded.Productive:
@@ -112,14 +132,15 @@ func (r *Result) compare(ctx context.Context, both *protocol.Protocol) {
 
 // proveAgain bounds the same point from the oracle's answers alone. A cut can be
 // invented and still fit every point asked, so a threshold must hold for this bound too.
-func (r *Result) proveAgain(ctx context.Context, answers *protocol.Protocol) error {
-	renumber := func(t int) int { return slices.Index(r.Replay.Steps, t) + 1 }
+func (r *replayer) proveAgain(ctx context.Context) error {
+	answers := &protocol.Protocol{Header: r.Protocol.Header, Steps: r.answers}
+	renumber := func(t int) int { return slices.Index(r.steps, t) + 1 }
 	options := verify.Options{}
 	answers.End = &protocol.End{Solution: renumber(r.PointStep)}
 	if r.PointStep == 0 {
 		weights := protocol.Weights{Constraints: r.Weights.Constraints}
 		for i, t := range r.Weights.Steps {
-			if v := r.Weights.Values[i]; v > 0 {
+			if v := r.Weights.Values[i]; v > 0 && renumber(t) > 0 {
 				weights.Steps, weights.Values = append(weights.Steps, renumber(t)), append(weights.Values, v)
 			}
 		}

@@ -1,0 +1,49 @@
+LINT := go tool -modfile=tools/go.mod golangci-lint
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+FUZZTIME ?= 1m
+export CGO_ENABLED := 0
+
+.PHONY: build test lint portable race fuzz bench dist
+
+build:
+	go build ./cmd/certverify
+
+test:
+	go test ./...
+	$(MAKE) -C python test
+
+lint:
+	@unformatted=$$(gofmt -l $$(git ls-files '*.go')); test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
+	go vet ./...
+	go vet -C tools ./...
+	$(LINT) run ./...
+	cd tools && go tool golangci-lint run --config ../.golangci.yml ./...
+	$(MAKE) -C python lint
+
+# The arithmetic where multiply-adds are fused, and the search without assembly. Needs amd64 and qemu-user.
+portable:
+	GOAMD64=v3 go test ./cert ./lpsolve/... ./verify
+	go test -tags purego ./lpsolve/...
+	GOARCH=arm64 go test -exec qemu-aarch64 ./cert ./lpsolve/...
+
+race:
+	CGO_ENABLED=1 go test -race ./...
+
+fuzz:
+	@set -e; grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' . | while IFS=' ' read -r file name; do \
+		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME); \
+	done
+
+bench: build
+	$(MAKE) -C python $(abspath .venv)/installed
+	go run ./bench -python .venv/bin/python
+	go test -run '^$$' -bench . -benchtime 2s ./verify/...
+
+dist:
+	rm -rf dist
+	@set -e; for platform in $(PLATFORMS); do \
+		os=$${platform%/*}; arch=$${platform#*/}; \
+		GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '-s -w' \
+			-o "dist/certverify-$$os-$$arch$$(GOOS=$$os go env GOEXE)" ./cmd/certverify; \
+	done
+	cd dist && { sha256sum certverify-* || shasum -a 256 certverify-*; } >SHA256SUMS

@@ -1,0 +1,141 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+
+	"github.com/vmihailenco/msgpack/v5"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/optimize"
+
+	"certverify/internal/outfile"
+	"certverify/protocol"
+)
+
+// radius is that of the ball, and half the side of the box.
+const radius = 10
+
+// A shape is a seeded run of a textbook method, which calls record at each step.
+type shape struct {
+	name       string
+	dim, steps int
+	method     func(n, steps int, record recorder)
+	// arrays writes vectors as arrays of numbers, not as bin.
+	arrays bool
+	// raced says that the other solvers get this shape too.
+	raced bool
+}
+
+type recorder func(x, e []float64, f float64)
+
+var shapes = []shape{
+	{name: "small", dim: 30, steps: 1500, method: ellipsoid, raced: true},
+	{name: "long", dim: 50, steps: 100_000, method: ellipsoid, raced: true},
+	{name: "medium", dim: 200, steps: 10_000, method: subgradient, raced: true},
+	{name: "square", dim: 1000, steps: 3000, method: subgradient, raced: true},
+	{name: "wide", dim: 100_000, steps: 50, method: lbfgs, raced: true},
+	{name: "long-arrays", dim: 50, steps: 100_000, method: ellipsoid, arrays: true},
+	{name: "long-x10", dim: 50, steps: 1_000_000, method: ellipsoid},
+	{name: "wide-x10", dim: 1_000_000, steps: 50, method: lbfgs},
+}
+
+func gaussian(r *rand.Rand, length int, size float64) []float64 {
+	v := make([]float64, length)
+	for k := range v {
+		v[k] = size * r.NormFloat64()
+	}
+	return v
+}
+
+// kinked returns the oracle of the largest of 2n random affine functions, plus ‖x‖²/20.
+func kinked(n int, record recorder) func(x []float64) []float64 {
+	r := rand.New(rand.NewPCG(uint64(n), 0))
+	slopes, heights := mat.NewDense(2*n, n, gaussian(r, 2*n*n, 1/math.Sqrt(float64(n)))), gaussian(r, 2*n, 0.1)
+	values := mat.NewVecDense(2*n, nil)
+	return func(x []float64) []float64 {
+		values.MulVec(slopes, mat.NewVecDense(n, x))
+		floats.Add(values.RawVector().Data, heights)
+		top := floats.MaxIdx(values.RawVector().Data)
+		e := floats.AddScaledTo(make([]float64, n), slopes.RawRowView(top), 0.1, x)
+		record(x, e, values.AtVec(top)+floats.Dot(x, x)/20)
+		return e
+	}
+}
+
+// ellipsoid starts afresh around its centre every 100,000 steps, by when float64 has run out.
+func ellipsoid(n, steps int, record recorder) {
+	const restart = 100_000
+	oracle, size := kinked(n, record), float64(n)
+	x, cut, move := mat.NewVecDense(n, nil), mat.NewVecDense(n, nil), mat.NewVecDense(n, nil)
+	axes, widen := mat.NewDense(n, n, nil), size/math.Sqrt(size*size-1)
+	for t := range steps {
+		if t%restart == 0 {
+			axes.Copy(mat.NewDiagDense(n, slices.Repeat([]float64{radius}, n)))
+		}
+		cut.MulVec(axes.T(), mat.NewVecDense(n, oracle(x.RawVector().Data)))
+		cut.ScaleVec(1/cut.Norm(2), cut)
+		move.MulVec(axes, cut)
+		x.AddScaledVec(x, -1/(size+1), move)
+		axes.Scale(widen, axes)
+		axes.RankOne(axes, size/(size+1)-widen, move, cut)
+	}
+}
+
+func subgradient(n, steps int, record recorder) {
+	oracle, x := kinked(n, record), make([]float64, n)
+	for t := range steps {
+		floats.AddScaled(x, -20/float64(t+20), oracle(x))
+	}
+}
+
+// lbfgs minimizes a separable quadratic with the condition number 100.
+func lbfgs(n, steps int, record recorder) {
+	r := rand.New(rand.NewPCG(uint64(n), 0))
+	target, curvature, e := gaussian(r, n, 1/math.Sqrt(float64(n))), make([]float64, n), make([]float64, n)
+	for k := range curvature {
+		curvature[k] = 0.01 + 0.99*r.Float64()
+	}
+	value := func(x []float64) (f float64) {
+		for k := range x {
+			e[k] = curvature[k] * (x[k] - target[k])
+			f += e[k] * (x[k] - target[k]) / 2
+		}
+		if steps--; steps >= 0 {
+			record(x, e, f)
+		}
+		return f
+	}
+	problem := optimize.Problem{Func: value, Grad: func(into, _ []float64) { copy(into, e) }}
+	// Running out of calls is how this is meant to end.
+	_, _ = optimize.Minimize(problem, make([]float64, n), &optimize.Settings{FuncEvaluations: steps, Converger: optimize.NeverTerminate{}}, &optimize.LBFGS{})
+}
+
+// write records the shape under the given domain.
+func (s shape) write(name string, domain protocol.Domain) error {
+	if _, err := os.Stat(name); err == nil {
+		return nil
+	}
+	return outfile.Write(name, func(out io.Writer) error {
+		buffered := bufio.NewWriter(out)
+		w, err := protocol.NewWriter(buffered, protocol.Header{Dim: s.dim, Domain: domain, Contains: protocol.Minimizer})
+		if err != nil {
+			return err
+		}
+		s.method(s.dim, s.steps, func(x, e []float64, f float64) {
+			if s.arrays {
+				err = cmp.Or(err, msgpack.NewEncoder(buffered).Encode(map[string]any{"x": x, "e": e, "productive": true, "f": f}))
+			} else {
+				err = cmp.Or(err, w.Step(protocol.Step{X: x, E: e, Productive: true, F: &f}))
+			}
+		})
+		return cmp.Or(err, buffered.Flush())
+	})
+}

@@ -1,0 +1,121 @@
+package settings
+
+import (
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"certverify/protocol"
+	"certverify/verify"
+)
+
+const frozenPolicy = "../../fixtures/frozen/policy-v1.json"
+
+func save(t *testing.T, text string) string {
+	t.Helper()
+	name := filepath.Join(t.TempDir(), "settings.json")
+	if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return name
+}
+
+func TestFrozenPolicyHoweverItIsSaved(t *testing.T) {
+	want := &verify.Policy{
+		Version: 1, Eps: new(0.5), Point: verify.PointInduced, Dim: 2, Sense: protocol.Min,
+		Domain:   &protocol.Domain{Kind: protocol.KindBox, Lower: []float64{-1}, Upper: []float64{2, 3}},
+		Contains: protocol.FeasibleSet, Delta: 0.125, ValueDelta: new(0.25), StrongConvexity: 0.5,
+		Constraints:   []protocol.Constraint{{A: []float64{1, 1}, Lower: new(-1.0), Upper: new(1.0)}},
+		AllowRounding: true, Signer: "the text of a public key",
+	}
+	data, err := os.ReadFile(frozenPolicy)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text := string(data)
+	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, saved := range []string{text, "\uFEFF" + text, strings.ReplaceAll(text, "\n", "\r\n"), wide} {
+		if got, err := Policy(save(t, saved)); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%.20q: %+v, %v", saved, got, err)
+		}
+	}
+}
+
+func TestBadPolicies(t *testing.T) {
+	for text, want := range map[string]string{
+		``:                                  "not JSON",
+		`eps: 1`:                            "line 1: not JSON",
+		`{"eps": 1} {}`:                     "not JSON",
+		`[]`:                                "cannot be",
+		`null`:                              "null",
+		`{}`:                                "no threshold",
+		`{"eps": null}`:                     "null",
+		`{"eps": "1"}`:                      `key "eps"`,
+		`{"eps": -1}`:                       "eps must be",
+		`{"eps": 1e999}`:                    `key "eps"`,
+		`{"eps": 1, "rel_eps": 1}`:          "not both",
+		"{\"eps\": 1,\n\"detla\": 1}":       `line 2: unknown key "detla"; hint: the nearest known key is "delta"`,
+		`{"eps": 1, "EPS": 9}`:              `unknown key "EPS"`,
+		`{"eps": 1, "eps": 9}`:              "twice",
+		`{"eps": 1, "version": 2}`:          "version 1, not 2",
+		`{"eps": 1, "delta": -1}`:           `key "delta"`,
+		`{"eps": 1, "point": "first"}`:      "point must be",
+		`{"eps": 1, "signer": ""}`:          "empty",
+		`{"eps": 1, "domain": {}}`:          `key "domain.kind"`,
+		`{"eps": 1, "domain": {"size": 1}}`: `unknown key "size"`,
+		`{"eps": 1, "constraints": [{"a": [null], "upper": 1}]}`:                         "null",
+		`{"eps": 1, "dim": 3, "domain": {"kind": "box", "lower": 0, "upper": [1, 1]}}`:   "has 2 numbers, not 3",
+		`{"eps": 1, "domain": {"kind": "box", "lower": 0, "upper": 1, "lower": 0.9999}}`: "twice",
+	} {
+		if _, err := Policy(save(t, text)); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "settings.json") {
+			t.Errorf("%s: the error %v does not say %q", text, err, want)
+		}
+	}
+}
+
+func TestDomain(t *testing.T) {
+	for text, want := range map[string]protocol.Domain{
+		"ball:2.5":   protocol.Ball(2.5),
+		"box:-1:1e3": protocol.Box(-1, 1000),
+		"@" + save(t, `{"kind": "ball", "radius": 1, "center": [1, 2]}`): {Kind: protocol.KindBall, Radius: 1, Center: []float64{1, 2}},
+	} {
+		if got, err := Domain(text); err != nil || !reflect.DeepEqual(*got, want) {
+			t.Errorf("%s: %v, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"", "ball", "ball:", "ball:-1", "ball:inf", "ball:1:2", "box:1", "box:nan:1", "box:0,5:1", "@missing"} {
+		if got, err := Domain(text); err == nil {
+			t.Errorf("%q passes as %v", text, got)
+		}
+	}
+}
+
+// A policy that is accepted must be usable on any protocol.
+func FuzzPolicy(f *testing.F) {
+	data, err := os.ReadFile(frozenPolicy)
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(data)
+	f.Add([]byte(`{"rel_eps": 1e-3, "domain": {"kind": "ball", "radius": 2, "center": [0, 1]}}`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		policy := new(verify.Policy)
+		if decodeStrictly(data, policy) != nil || policy.Validate() != nil {
+			return
+		}
+		p := &protocol.Protocol{
+			Header: protocol.Header{Dim: 2, Domain: protocol.Ball(1)},
+			Steps:  []protocol.Step{{X: []float64{0, 0}, E: []float64{1, 1}, Productive: true, F: new(1.0)}},
+		}
+		if r, err := verify.Check(t.Context(), p, verify.Options{Policy: policy}); err != nil || r.Verdict == verify.Bounded {
+			t.Errorf("%+v, %v", r, err)
+		}
+	})
+}
