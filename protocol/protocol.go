@@ -99,7 +99,8 @@ type Step struct {
 	// U is the primal point behind a step of a Lagrange dual.
 	U []float64
 	// Offset stands in for X where a disclosure hides it: the exact sum of the
-	// two numbers is at least Sign·⟨E, X⟩. Protocol files cannot hold it.
+	// two numbers is at least Sign·⟨E, X⟩. Every disclosed step has it, and
+	// protocol files cannot hold it.
 	Offset *[2]float64
 }
 

@@ -11,6 +11,8 @@ func (c *checker) namedPoint() (Point, int) {
 	switch point := cmp.Or(c.options.Point, PointAuto); {
 	case point == PointBest:
 		return point, c.best
+	case point == PointLast && c.last > 0 && c.step(c.last).Offset != nil: // A disclosure's order is not the run's.
+		return point, 0
 	case point == PointLast:
 		return point, c.last
 	case point == PointAuto && c.p.End != nil && c.p.End.Solution > 0:
@@ -152,6 +154,8 @@ func (c *checker) whyNoGap(point Point, t int, g gap) string {
 		return "no step is productive, so no certificate exists"
 	case c.lastFeasible == 0:
 		return "every productive point breaks a known constraint, so there is no point to certify"
+	case point == PointLast && t == 0:
+		return "a disclosure does not say which step was the last; try --point best or --point induced"
 	case point == PointBest && t == 0:
 		return "no feasible step has a value, so there is no best step; try --point induced"
 	case t > 0 && !c.step(t).Productive:

@@ -131,7 +131,7 @@ func (y *Policy) apply(r *Result) {
 // multipliers, and that hidden points meet them.
 func replaceConstraints(p *protocol.Protocol, constraints []protocol.Constraint) {
 	p.Constraints = constraints
-	editSteps(p, func(s protocol.Step) bool { return s.X == nil }, func(s *protocol.Step) { s.Infeasible = len(constraints) > 0 })
+	editSteps(p, func(s protocol.Step) bool { return s.Offset != nil }, func(s *protocol.Step) { s.Infeasible = s.X == nil && len(constraints) > 0 })
 	if p.End != nil && p.End.Weights != nil {
 		end, weights := *p.End, *p.End.Weights
 		weights.Constraints, end.Weights, p.End = nil, &weights, &end

@@ -44,7 +44,7 @@ func (t *Tester) Outside(x []float64) float64 {
 // Feasible reports whether a step's point meets the known constraints within
 // the tolerance, and the largest violation of one.
 func (t *Tester) Feasible(s *protocol.Step) (feasible bool, violation float64) {
-	if s.X == nil {
+	if s.X == nil || s.Infeasible { // A disclosure's few steps may give a wider tolerance than the run did.
 		return !s.Infeasible, 0
 	}
 	feasible = true
