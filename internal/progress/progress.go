@@ -1,12 +1,16 @@
 // Package progress shows on a terminal that long work is going on.
+//
+// It draws its one line itself: the usual library links net/http, which slows
+// the start of every command.
 package progress
 
 import (
+	"fmt"
 	"os"
+	"strings"
 	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
@@ -53,38 +57,25 @@ func (m *Meter) Stop() {
 	}
 }
 
-// draw ignores errors: a meter that cannot be drawn does no harm.
+// draw keeps to one line of a narrow terminal, so that a carriage return reaches its start.
 func (m *Meter) draw(label string) {
+	const barWidth, labelWidth = 20, 40
 	defer close(m.ended)
-	var bar *progressbar.ProgressBar
-	for wait := delay; ; wait = period {
+	start, line := time.Now(), ""
+	for wait, frame := delay, 0; ; wait, frame = period, frame+1 {
 		select {
 		case <-m.stop:
-			if bar != nil {
-				_ = bar.Clear()
+			if line != "" {
+				fmt.Fprintf(os.Stderr, "\r%*s\r", len(line), "")
 			}
 			return
 		case <-time.After(wait):
 		}
-		done := m.done.Load()
-		if bar == nil {
-			bar = newBar(-1, label)
+		state := string(`|/-\`[frame%4])
+		if done := int(m.done.Load()); done > 0 {
+			state = fmt.Sprintf("[%-*s] %3d%%", barWidth, strings.Repeat("=", barWidth*done/ticks), 100*done/ticks)
 		}
-		if done == 0 {
-			_ = bar.Add(1)
-			continue
-		}
-		if bar.GetMax() != ticks {
-			_ = bar.Clear()
-			bar = newBar(ticks, label)
-		}
-		_ = bar.Set64(min(done, ticks-1))
+		line = fmt.Sprintf("%.*s %s %.0fs", labelWidth, label, state, time.Since(start).Seconds())
+		fmt.Fprint(os.Stderr, "\r", line)
 	}
-}
-
-func newBar(total int, label string) *progressbar.ProgressBar {
-	return progressbar.NewOptions(total,
-		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(label),
-		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true),
-		progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionSetWidth(20))
 }
