@@ -87,7 +87,7 @@ func (x *activeSet) load(p *Problem) {
 	n := p.dim()
 	if len(x.y) != n || len(p.Rows) < len(x.place) {
 		*x = activeSet{outside: make([]float64, n)}
-		x.y, x.size = make([]float64, n), norm
+		x.y, x.size, x.measure = make([]float64, n), norm, func() float64 { return norm(x.y) }
 	}
 	x.p, x.best, x.stiffness, x.value = p, incumbent{}, 0, math.Inf(1)
 	x.pool.load(p.Rows)
@@ -101,7 +101,7 @@ func (x *activeSet) load(p *Problem) {
 // enter adds row t to the support. It reports false if the rows are infeasible.
 func (x *activeSet) enter(t int) bool {
 	x.support, x.weights, x.member(t).active = append(x.support, t), append(x.weights, 0), true
-	if x.rows[t].Productive && anchorRatio*x.sizeOf(t) < x.sizeOf(x.support[0]) {
+	if x.rows[t].Productive && anchorRatio*x.sizes[t] < x.sizes[x.support[0]] {
 		x.chooseAnchor()
 	}
 	feasible := x.descend()
@@ -117,7 +117,7 @@ func (x *activeSet) enter(t int) bool {
 func (x *activeSet) chooseAnchor() {
 	best := -1
 	for i, t := range x.support {
-		if x.rows[t].Productive && (best < 0 || x.sizeOf(t) < x.sizeOf(x.support[best])) {
+		if x.rows[t].Productive && (best < 0 || x.sizes[t] < x.sizes[x.support[best]]) {
 			best = i
 		}
 	}

@@ -11,7 +11,6 @@ type scratch struct {
 	// As the entering constraint gains weight θ, ξ falls by θ·rho and g rises by θ·alpha.
 	rho, alpha                                        []float64
 	restricted, correction, previous, hefts, released []float64
-	gathered                                          [][]float64
 	breakpoints                                       []breakpoint
 }
 
@@ -99,14 +98,14 @@ func (x *simplex) pivot(in constraint) bool {
 		x.side[k], x.g[k] = -in.sign, -in.sign*theta
 		x.moveTo(k, x.bound(k))
 	}
-	x.settle(false)
+	x.settle()
 	x.pivots++
 	return true
 }
 
 // direction sets rho and alpha for an entering constraint, and returns the size of their terms.
 func (x *simplex) direction(in constraint) terms {
-	const rounds, accurate = 2, 16 * roundoff
+	const rounds, accurate = 2, 128 * roundoff
 	var slope, size float64
 	load := func() {
 		if in.row >= 0 {

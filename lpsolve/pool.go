@@ -3,6 +3,7 @@ package lpsolve
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"certverify/lpsolve/internal/kernel"
 )
@@ -19,16 +20,20 @@ const (
 // these alone, and all rows are priced only now and then (price.go).
 type pool struct {
 	rows []Row
-	// size measures a normal, and sizes caches it for each row once it is needed (else −1).
-	size  func(normal []float64) float64
-	sizes []float64
+	// size measures a normal and measure measures y, so that their product bounds ⟨a, y⟩.
+	size    func(normal []float64) float64
+	measure func() float64
+	sizes   []float64
 
 	members []member
 	normals [][]float64 // The members', for the kernels.
 	// place is each row's index among the members, or −1.
 	place    []int32
 	products []float64
-	seats    shortlist
+	// Room for priceAll.
+	seats      shortlist
+	contenders []int
+	gathered   [][]float64
 
 	// The current point, and what counts as a violation there.
 	y []float64
@@ -54,11 +59,9 @@ type member struct {
 }
 
 func (w *pool) load(rows []Row) {
-	if more := len(rows) - len(w.place); more > 0 {
-		w.place, w.sizes = append(w.place, make([]int32, more)...), append(w.sizes, make([]float64, more)...)
-		for t := len(rows) - more; t < len(rows); t++ {
-			w.place[t], w.sizes[t] = -1, -1
-		}
+	w.place, w.sizes = slices.Grow(w.place, len(rows)-len(w.place)), slices.Grow(w.sizes, len(rows)-len(w.sizes))
+	for _, row := range rows[len(w.place):] {
+		w.place, w.sizes = append(w.place, -1), append(w.sizes, w.size(row.Normal))
 	}
 	w.rows, w.lowest, w.watch = rows, math.Inf(1), watch{}
 	w.pivots++
@@ -73,15 +76,8 @@ func (w *pool) load(rows []Row) {
 	w.drop(func(m *member) bool { return !rows[m.row].usable() })
 }
 
-func (w *pool) sizeOf(t int) float64 {
-	if w.sizes[t] < 0 {
-		w.sizes[t] = w.size(w.rows[t].Normal)
-	}
-	return w.sizes[t]
-}
-
 // heft is a row's size, with its coefficient of s counted at the size of the active rows.
-func (w *pool) heft(t int) float64 { return w.sizeOf(t) + w.rows[t].slope()*(w.scale+tiny) }
+func (w *pool) heft(t int) float64 { return w.sizes[t] + w.rows[t].slope()*(w.scale+tiny) }
 
 // member returns row t's entry, adding it if need be.
 func (w *pool) member(t int) *member {
@@ -120,7 +116,7 @@ func (w *pool) reprice() {
 // noise returns the rounding level of row t's violation.
 func (w *pool) noise(t int) float64 {
 	row := &w.rows[t]
-	return roundoff * (math.Abs(row.Offset) + w.sizeOf(t)*w.reach + row.slope()*math.Abs(w.s))
+	return roundoff * (math.Abs(row.Offset) + w.sizes[t]*w.reach + row.slope()*math.Abs(w.s))
 }
 
 func (w *pool) matters(t int, violation float64) bool {
@@ -134,8 +130,10 @@ func (w *pool) worst() (worst candidate) {
 		if m.violation <= 0 || m.active || m.excusedAt == w.pivots {
 			continue
 		}
-		if score := w.shuffled(m.violation / w.heft(m.row)); score > worst.score && w.matters(m.row, m.violation) {
-			worst = candidate{m.row, m.violation, score}
+		if heft := w.heft(m.row); (m.violation > worst.score*heft || w.shuffle != nil) && w.matters(m.row, m.violation) {
+			if score := w.shuffled(m.violation/heft + tiny); score > worst.score {
+				worst = candidate{m.row, m.violation, score}
+			}
 		}
 	}
 	return worst

@@ -52,7 +52,7 @@ func (w *pool) seed() (first int) {
 	for _, c := range list {
 		if c.score > 0 {
 			w.member(c.row)
-			if first < 0 || w.rows[c.row].Offset+w.sizeOf(c.row) < w.rows[first].Offset+w.sizeOf(first) {
+			if first < 0 || w.rows[c.row].Offset+w.sizes[c.row] < w.rows[first].Offset+w.sizes[first] {
 				first = c.row
 			}
 		}
@@ -67,28 +67,26 @@ func (w *pool) seed() (first int) {
 // violated ones would be those that the solver recorded far from the optimum, and
 // the search would then retrace the whole run.
 func (w *pool) priceAll(support int) (found bool) {
-	const batch = 256
-	var normals [batch][]float64
-	var products [batch]float64
-	list := w.newShortlist(2*support + spareSeats)
+	list, reach := w.newShortlist(2*support+spareSeats), w.measure()
 	if len(w.members) > support+2*len(list) { // Those that still matter come straight back.
 		w.drop(func(m *member) bool { return m.excusedAt != w.pivots })
 	}
-	for start := 0; start < len(w.rows); start += batch {
-		rows := w.rows[start:min(start+batch, len(w.rows))]
-		for i := range rows {
-			normals[i] = rows[i].Normal
-		}
-		kernel.Dots(products[:], normals[:len(rows)], w.y)
-		seat := start % len(list)
+	// One round of the seats at a time, late rows first: once those are seated,
+	// the size of a distant row shows, without reading it, that it cannot win.
+	for start := (len(w.rows) - 1) / len(list) * len(list); start >= 0; start -= len(list) {
+		rows, contenders, normals := w.rows[start:min(start+len(list), len(w.rows))], w.contenders[:0], w.gathered[:0]
 		for i := range rows {
 			row, t := &rows[i], start+i
-			violation := w.violation(row, products[i])
-			if slack := w.slack(row); violation > list[seat].score*slack && w.place[t] < 0 && row.usable() && w.matters(t, violation) {
-				list[seat], found = candidate{t, violation, violation/slack + tiny}, true
+			if w.place[t] < 0 && !(w.violation(row, w.sizes[t]*reach) <= list[i].score*w.slack(row)) && row.usable() {
+				contenders, normals = append(contenders, i), append(normals, row.Normal)
 			}
-			if seat++; seat == len(list) {
-				seat = 0
+		}
+		w.contenders, w.gathered, w.products = contenders, normals, resize(w.products, len(normals))
+		kernel.Dots(w.products, normals, w.y)
+		for j, i := range contenders {
+			violation, slack := w.violation(&rows[i], w.products[j]), w.slack(&rows[i])
+			if violation > list[i].score*slack && w.matters(start+i, violation) {
+				list[i], found = candidate{start + i, violation, violation/slack + tiny}, true
 			}
 		}
 	}

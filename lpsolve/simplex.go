@@ -24,9 +24,8 @@ type simplex struct {
 	side  []float64
 	width []float64
 	// moved lists the changes of y that the pool's violations do not yet show.
-	moved  []move
-	movedS float64
-	best   incumbent
+	moved []move
+	best  incumbent
 	scratch
 }
 
@@ -95,18 +94,13 @@ func (x *simplex) load(p *Problem) {
 	if !warm {
 		*x = simplex{g: make([]float64, n), side: make([]float64, n), width: make([]float64, n)}
 		x.y, x.alpha = make([]float64, n), make([]float64, n)
-		x.size = func(normal []float64) (size float64) {
-			for k, width := range x.width[:len(normal)] {
-				size += math.Abs(normal[k]) * width
-			}
-			return size
-		}
+		x.size, x.measure = func(normal []float64) float64 { return kernel.AbsDot(normal, x.width) }, x.extent
 	}
 	x.p, x.best = p, incumbent{}
-	x.pool.load(p.Rows)
 	for k := range n {
 		x.width[k] = p.Upper[k] - p.Lower[k]
 	}
+	x.pool.load(p.Rows)
 	if !warm || slices.ContainsFunc(x.active, func(t int) bool { return !p.Rows[t].usable() }) {
 		x.restart()
 	}
@@ -142,15 +136,22 @@ func (x *simplex) refresh() {
 			x.y[k] = x.bound(k)
 		}
 	}
-	for range 2 {
-		x.settle(true)
+	x.correct()
+	x.correct()
+	x.reprice()
+	if x.reach = max(leastReach, x.extent()); math.IsInf(x.reach, 1) {
+		x.reach = 1
 	}
-	x.reach = leastReach
+}
+
+// extent returns the largest coordinate of y, as a share of its width, which may be 0.
+func (x *simplex) extent() (largest float64) {
 	for k, y := range x.y {
-		if reach := math.Abs(y) / x.width[k]; reach > x.reach && x.width[k] > 0 {
-			x.reach = reach
+		if math.Abs(y) > largest*x.width[k] {
+			largest = math.Abs(y) / x.width[k]
 		}
 	}
+	return largest
 }
 
 func (x *simplex) bound(k int) float64 {
@@ -215,7 +216,7 @@ func (x *simplex) residual(slope, size float64, factors, sum []float64) (residua
 	for i, t := range x.active {
 		slope += factors[i] * x.rows[t].slope()
 		all.slopes += math.Abs(factors[i]) * x.rows[t].slope()
-		all.normals += math.Abs(factors[i]) * x.sizeOf(t)
+		all.normals += math.Abs(factors[i]) * x.sizes[t]
 	}
 	x.restricted = x.restrict(x.restricted, slope, sum)
 	for _, k := range x.free {
@@ -235,54 +236,63 @@ func (x *simplex) offerWeights() float64 {
 	return candidate.Value
 }
 
-// settle moves s and the free coordinates until the active rows hold with
-// equality, and brings the pool's violations up to date: from the moves alone
-// where they are few and afresh is false.
-func (x *simplex) settle(afresh bool) {
-	const sparseShare = 8
-	afresh = afresh || sparseShare*(len(x.moved)+len(x.free)) > len(x.y)
+// settle moves s and the free coordinates until the active rows hold with equality
+// again after a pivot, and brings the pool's violations up to date.
+func (x *simplex) settle() {
+	const sparseShare = 16 // Reading scattered entries costs about this much more.
+	if sparseShare*(len(x.moved)+len(x.free)) > len(x.y) {
+		x.correct()
+		x.reprice()
+		return
+	}
+	x.showMoves(0)
+	x.correction = x.correction[:0]
+	for _, t := range x.active {
+		x.correction = append(x.correction, x.member(t).violation)
+	}
+	x.showMoves(x.cancel(x.correction))
+}
+
+// correct removes the active rows' violations, computed afresh.
+func (x *simplex) correct() {
 	x.correction = resize(x.correction, len(x.active))
-	if afresh {
-		kernel.Dots(x.correction, x.activeNormals(), x.y)
-	}
+	kernel.Dots(x.correction, x.activeNormals(), x.y)
 	for i, t := range x.active {
-		if afresh {
-			x.correction[i] = x.violation(&x.rows[t], x.correction[i])
-		} else {
-			x.correction[i] = x.member(t).violation + x.change(t)
-		}
+		x.correction[i] = x.violation(&x.rows[t], x.correction[i])
 	}
-	step := resize(x.restricted, len(x.active))
-	x.restricted = step
+	x.cancel(x.correction)
+	x.moved = x.moved[:0]
+}
+
+// cancel moves along the edges to remove the given violations of the active rows. It returns the change of s.
+func (x *simplex) cancel(violations []float64) float64 {
+	x.restricted = resize(x.restricted, len(x.active))
+	step := x.restricted
 	clear(step)
-	kernel.Combine(step, -1, x.correction, x.edges)
-	x.s, x.movedS = x.s+step[0], step[0]
+	kernel.Combine(step, -1, violations, x.edges)
+	x.s += step[0]
+	x.margin = x.p.tolerance()*math.Abs(x.s) + x.p.coarseness*x.scale
 	for j, k := range x.free {
 		x.moveTo(k, x.y[k]+step[j+1])
 	}
-	if afresh {
-		x.reprice()
-	} else {
-		for i := range x.members {
-			m := &x.members[i]
-			m.violation += x.change(m.row)
-		}
-	}
-	x.moved, x.movedS, x.margin = x.moved[:0], 0, x.p.tolerance()*math.Abs(x.s)+x.p.coarseness*x.scale
+	return step[0]
 }
 
 func (x *simplex) moveTo(k int, y float64) {
 	x.moved, x.y[k] = append(x.moved, move{k, y - x.y[k]}), y
 }
 
-// change returns what the recent moves add to row t.
-func (x *simplex) change(t int) float64 {
-	row := &x.rows[t]
-	sum := row.slope() * x.movedS
-	for _, m := range x.moved {
-		sum += row.Normal[m.k] * m.by
+// showMoves adds the recent moves of y, and the given one of s, to the members' violations.
+func (x *simplex) showMoves(rise float64) {
+	for i, normal := range x.normals {
+		m := &x.members[i]
+		change := x.rows[m.row].slope() * rise
+		for _, move := range x.moved {
+			change += normal[move.k] * move.by
+		}
+		m.violation += change
 	}
-	return sum
+	x.moved = x.moved[:0]
 }
 
 func (x *simplex) activeNormals() [][]float64 {

@@ -68,7 +68,7 @@ func (p *projection) of(v []float64, factors *qr) {
 func (x *activeSet) softened() float64 {
 	radius, size := x.p.Radius, x.scale
 	for _, t := range x.support { // A zero row may hold all the weight.
-		size = max(size, leastReach*x.sizeOf(t))
+		size = max(size, leastReach*x.sizes[t])
 	}
 	if enough := (stiffnessShare*math.Abs(x.value)/radius + roundoff*size) / radius; enough < x.stiffness || x.stiffness == 0 {
 		x.stiffness = enough
@@ -138,7 +138,7 @@ func (x *activeSet) orient(size float64) {
 // differenceSize returns the size of the terms in row j of D.
 func (x *activeSet) differenceSize(j int) float64 {
 	t := x.support[j+1]
-	return x.sizeOf(t) + x.rows[t].slope()*x.sizeOf(x.support[0])
+	return x.sizes[t] + x.rows[t].slope()*x.sizes[x.support[0]]
 }
 
 // completeTarget gives the anchor what the productive entries lack of total.
@@ -156,7 +156,7 @@ func (x *activeSet) movePoint() {
 	anchor := &x.rows[x.support[0]]
 	x.s, x.reach, x.scale = anchor.Offset-kernel.Dot(anchor.Normal, x.y), norm(x.y), 0
 	for i, t := range x.support {
-		x.scale += x.weights[i] * x.sizeOf(t)
+		x.scale += x.weights[i] * x.sizes[t]
 	}
 	x.value = x.s - x.p.Curvature/2*x.reach*x.reach
 	x.reach = max(x.reach, leastReach*min(x.p.Radius, x.scale/(x.p.Curvature+tiny)))

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"certverify/protocol/internal/wire"
 )
 
@@ -174,6 +176,9 @@ func optionalFinite(key string, v *float64) error {
 func validateVector(vector []float64, length int) error {
 	if len(vector) != length {
 		return fmt.Errorf("has %d numbers, not %d", len(vector), length)
+	}
+	if finite(floats.Sum(vector)) { // Then so is each entry, and this is quicker.
+		return nil
 	}
 	for k, v := range vector {
 		if !finite(v) {

@@ -10,7 +10,7 @@ import (
 func (c *checker) advise(g gap, other float64) string {
 	r := c.result
 	cure := ""
-	if r.Method == MethodOptimal && c.p.StrongConvexity == 0 && g.fromDomain > g.bound/2 && g.bound > g.rounding {
+	if r.Method == MethodOptimal && c.p.StrongConvexity == 0 && g.fromDomain > g.bound/2 && !c.atRounding {
 		cure = "most of the gap comes from the domain's size: give a smaller --domain, or --strong-convexity if the objective has it (a ridge term does)"
 	}
 	if r.Threshold == nil {

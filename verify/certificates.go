@@ -20,6 +20,8 @@ type checker struct {
 	// induced bounds the induced point, valued the optimum, and single a named
 	// step that has no value. Any may be nil.
 	induced, valued, single *certificate
+	// atRounding says that the gap is no larger than the rounding of the file's numbers.
+	atRounding bool
 }
 
 // A certificate is an attempt with its proof.
@@ -104,8 +106,8 @@ type gap struct {
 	*certificate
 	// bound is +Inf if there is none.
 	bound float64
-	// rounding is what one rounding of each of the file's numbers could change bound by.
-	rounding float64
+	// valued says whether values enter the bound.
+	valued bool
 	// refutation is set if the proved gap is negative beyond the tolerance.
 	refutation *Finding
 }
@@ -119,24 +121,28 @@ func (r *run) gapOf(c *certificate, t int) gap {
 	if c == nil {
 		return gap{bound: math.Inf(1)}
 	}
-	g := gap{certificate: c}
+	g := gap{certificate: c, valued: t > 0}
 	if t > 0 {
 		g.bound = c.proof.StepGap(t)
 	} else {
 		g.bound = c.proof.InducedGap()
 	}
-	var allowed float64
-	g.rounding, allowed = r.tester.Levels(c.weights, t > 0, r.violation)
+	if g.bound >= 0 && !c.empty {
+		return g
+	}
+	rounding, allowed := r.levels(g)
 	if g.bound < -allowed || c.empty {
 		g.refutation = r.negativeGap(c, g.bound)
 	}
-	if g.bound < 0 {
-		g.bound = -g.bound
-		if g.rounding > g.bound {
-			g.bound = g.rounding
-		}
+	if g.bound = -g.bound; rounding > g.bound {
+		g.bound = rounding
 	}
 	return g
+}
+
+// levels returns what one rounding of each of the file's numbers could change a gap by, and what the tolerance allows.
+func (r *run) levels(g gap) (rounding, allowed float64) {
+	return r.tester.Levels(g.weights, g.valued, r.violation)
 }
 
 func (r *run) negativeGap(c *certificate, bound float64) *Finding {

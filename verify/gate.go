@@ -111,12 +111,13 @@ func (c *checker) qualify(g gap, crossChecked bool) {
 	if finite(least) != nil {
 		r.LeastGap = new(min(max(least, 0), g.bound))
 	}
+	rounding, _ := c.levels(g)
 	const negligible = 1e3 // A gap of so few roundings leaves nothing to gain.
-	if g.stalled && g.bound > negligible*g.rounding {
+	if g.stalled && g.bound > negligible*rounding {
 		r.warn("search-stalled", nil, "the search for weights stalled: the gap is proved, but a tighter one may exist")
 	}
-	if g.bound <= g.rounding && g.rounding > 0 {
-		r.warn("below-rounding", nil, "the gap is no larger than the rounding of the file's own numbers, about %.1e: it holds only if they are exact", g.rounding)
+	if c.atRounding = g.bound <= rounding; c.atRounding && rounding > 0 {
+		r.warn("below-rounding", nil, "the gap is no larger than the rounding of the file's own numbers, about %.1e: it holds only if they are exact", rounding)
 	}
 	if !crossChecked {
 		r.warn("unchecked", nil, "nothing in the file cross-checks its gradients: a wrong one, or a buffer never filled, would go unnoticed")

@@ -74,6 +74,7 @@ func (s *session) exitCode() (code int) {
 }
 
 func main() {
+	tuneMemory()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)                            // A second Ctrl-C ends the program at once.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // A closed pipe becomes an error to report.

@@ -22,6 +22,9 @@ func arrange(app *cli.App, args []string) ([]string, error) {
 		return args, nil
 	}
 	if command := app.Command(args[0]); command != nil {
+		if command.Name != "completion" { // The library would set up every command, at a cost that small files notice.
+			app.Commands = []*cli.Command{command}
+		}
 		rest, err := flagsFirst(command, args[1:])
 		return append([]string{command.Name}, rest...), err
 	}

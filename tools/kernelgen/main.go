@@ -17,6 +17,7 @@ func main() {
 		build.DATA(8*lane, operand.I64(int64(lane/4-1)))
 	}
 	dot()
+	absDot()
 	axpy()
 	rotate()
 	dot4()
@@ -128,6 +129,20 @@ func dot() {
 	begin("dot", "func(x, y []float64) float64")
 	x, y, sums := base("x"), base("y"), zeros(4)
 	sweep("x", 4, func(g group) { build.VFMADD231PD(g.load(x), g.load(y), sums[g.unroll]) })
+	build.Store(total(sums...), build.ReturnIndex(0))
+	finish()
+}
+
+func absDot() {
+	begin("absDot", "func(x, y []float64) float64")
+	x, y, sums, allButSign := base("x"), base("y"), zeros(4), build.YMM()
+	build.VPCMPEQQ(sums[0], sums[0], allButSign)
+	build.VPSRLQ(operand.U8(1), allButSign, allButSign)
+	sweep("x", 4, func(g group) {
+		v := g.load(x)
+		build.VANDPD(allButSign, v, v)
+		build.VFMADD231PD(v, g.load(y), sums[g.unroll])
+	})
 	build.Store(total(sums...), build.ReturnIndex(0))
 	finish()
 }

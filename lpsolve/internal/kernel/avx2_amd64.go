@@ -8,6 +8,9 @@ package kernel
 func dotAVX2(x []float64, y []float64) float64
 
 //go:noescape
+func absDotAVX2(x []float64, y []float64) float64
+
+//go:noescape
 func axpyAVX2(y []float64, a float64, x []float64)
 
 //go:noescape

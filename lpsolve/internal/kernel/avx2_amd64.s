@@ -76,6 +76,76 @@ end:
 	VZEROUPPER
 	RET
 
+// func absDotAVX2(x []float64, y []float64) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·absDotAVX2(SB), NOSPLIT, $0-56
+	MOVQ     x_base+0(FP), AX
+	MOVQ     y_base+24(FP), CX
+	VXORPD   Y0, Y0, Y0
+	VXORPD   Y1, Y1, Y1
+	VXORPD   Y2, Y2, Y2
+	VXORPD   Y3, Y3, Y3
+	VPCMPEQQ Y0, Y0, Y4
+	VPSRLQ   $0x01, Y4, Y4
+	MOVQ     x_len+8(FP), DX
+	XORQ     BX, BX
+
+loop4:
+	CMPQ        DX, $0x10
+	JL          done4
+	VMOVUPD     (AX)(BX*8), Y5
+	VANDPD      Y4, Y5, Y5
+	VMOVUPD     (CX)(BX*8), Y6
+	VFMADD231PD Y5, Y6, Y0
+	VMOVUPD     32(AX)(BX*8), Y5
+	VANDPD      Y4, Y5, Y5
+	VMOVUPD     32(CX)(BX*8), Y6
+	VFMADD231PD Y5, Y6, Y1
+	VMOVUPD     64(AX)(BX*8), Y5
+	VANDPD      Y4, Y5, Y5
+	VMOVUPD     64(CX)(BX*8), Y6
+	VFMADD231PD Y5, Y6, Y2
+	VMOVUPD     96(AX)(BX*8), Y5
+	VANDPD      Y4, Y5, Y5
+	VMOVUPD     96(CX)(BX*8), Y6
+	VFMADD231PD Y5, Y6, Y3
+	ADDQ        $0x10, BX
+	SUBQ        $0x10, DX
+	JMP         loop4
+
+done4:
+loop1:
+	CMPQ        DX, $0x04
+	JL          done1
+	VMOVUPD     (AX)(BX*8), Y5
+	VANDPD      Y4, Y5, Y5
+	VMOVUPD     (CX)(BX*8), Y6
+	VFMADD231PD Y5, Y6, Y0
+	ADDQ        $0x04, BX
+	SUBQ        $0x04, DX
+	JMP         loop1
+
+done1:
+	NEGQ        DX
+	JZ          end
+	LEAQ        laneMasks<>+0(SB), SI
+	VMOVUPD     32(SI)(DX*8), Y5
+	VMASKMOVPD  (AX)(BX*8), Y5, Y6
+	VANDPD      Y4, Y6, Y6
+	VMASKMOVPD  (CX)(BX*8), Y5, Y4
+	VFMADD231PD Y6, Y4, Y0
+
+end:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	MOVSD        X1, ret+48(FP)
+	VZEROUPPER
+	RET
+
 // func axpyAVX2(y []float64, a float64, x []float64)
 // Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·axpyAVX2(SB), NOSPLIT, $0-56

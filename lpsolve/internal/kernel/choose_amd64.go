@@ -46,3 +46,10 @@ func axpy4(y []float64, a *[4]float64, r0, r1, r2, r3 []float64) {
 		axpy4Portable(y, a, r0, r1, r2, r3)
 	}
 }
+
+func absDot(x, y []float64) float64 {
+	if useAVX2 {
+		return absDotAVX2(x, y)
+	}
+	return absDotPortable(x, y)
+}

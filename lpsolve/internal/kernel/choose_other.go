@@ -11,3 +11,5 @@ func rotate(x, y []float64, c, s float64) { rotatePortable(x, y, c, s) }
 func dot4(out *[4]float64, x, r0, r1, r2, r3 []float64) { dot4Portable(out, x, r0, r1, r2, r3) }
 
 func axpy4(y []float64, a *[4]float64, r0, r1, r2, r3 []float64) { axpy4Portable(y, a, r0, r1, r2, r3) }
+
+func absDot(x, y []float64) float64 { return absDotPortable(x, y) }

@@ -2,8 +2,16 @@
 // Each has a portable form, and an AVX2 form that is chosen at run time.
 package kernel
 
+import (
+	"math"
+	"sync"
+)
+
 // Dot returns ⟨x, y⟩. y must be at least as long as x.
 func Dot(x, y []float64) float64 { return dot(x, y[:len(x)]) }
+
+// AbsDot returns Σ |x|·y. y must be at least as long as x.
+func AbsDot(x, y []float64) float64 { return absDot(x, y[:len(x)]) }
 
 // Axpy adds a·x to y, which must be at least as long.
 func Axpy(y []float64, a float64, x []float64) { axpy(y[:len(x)], a, x) }
@@ -11,8 +19,28 @@ func Axpy(y []float64, a float64, x []float64) { axpy(y[:len(x)], a, x) }
 // Rotate replaces x and y by c·x + s·y and c·y − s·x.
 func Rotate(x, y []float64, c, s float64) { rotate(x, y[:len(x)], c, s) }
 
+// sharedWork is the number of entries from which a second core repays its call.
+// Work is always split in two, so that results do not depend on the machine's cores.
+const sharedWork = 1 << 19
+
+func both(first, second func()) {
+	var other sync.WaitGroup
+	other.Go(first)
+	second()
+	other.Wait()
+}
+
 // Dots sets out[i] to ⟨rows[i], x⟩.
 func Dots(out []float64, rows [][]float64, x []float64) {
+	if len(rows)*len(x) < sharedWork {
+		dots(out, rows, x)
+		return
+	}
+	half := len(rows) / 2
+	both(func() { dots(out, rows[:half], x) }, func() { dots(out[half:], rows[half:], x) })
+}
+
+func dots(out []float64, rows [][]float64, x []float64) {
 	i, n := 0, len(x)
 	for ; i+4 <= len(rows); i += 4 {
 		dot4((*[4]float64)(out[i:]), x, rows[i][:n], rows[i+1][:n], rows[i+2][:n], rows[i+3][:n])
@@ -24,14 +52,30 @@ func Dots(out []float64, rows [][]float64, x []float64) {
 
 // Combine adds sign · Σ factors[i]·rows[i] to y.
 func Combine(y []float64, sign float64, factors []float64, rows [][]float64) {
-	i, n := 0, len(y)
+	if len(rows)*len(y) < sharedWork {
+		combine(y, sign, factors, rows, 0, len(y))
+		return
+	}
+	both(func() { combine(y, sign, factors, rows, 0, len(y)/2) }, func() { combine(y, sign, factors, rows, len(y)/2, len(y)) })
+}
+
+func combine(y []float64, sign float64, factors []float64, rows [][]float64, from, to int) {
+	i, y := 0, y[from:to]
 	for ; i+4 <= len(rows); i += 4 {
 		a := [4]float64{sign * factors[i], sign * factors[i+1], sign * factors[i+2], sign * factors[i+3]}
-		axpy4(y, &a, rows[i][:n], rows[i+1][:n], rows[i+2][:n], rows[i+3][:n])
+		axpy4(y, &a, rows[i][from:to], rows[i+1][from:to], rows[i+2][from:to], rows[i+3][from:to])
 	}
 	for ; i < len(rows); i++ {
-		axpy(y, sign*factors[i], rows[i][:n])
+		axpy(y, sign*factors[i], rows[i][from:to])
 	}
+}
+
+func absDotPortable(x, y []float64) (sum float64) {
+	y = y[:len(x)]
+	for k, v := range x {
+		sum += math.Abs(v) * y[k]
+	}
+	return sum
 }
 
 func dotPortable(x, y []float64) (sum float64) {

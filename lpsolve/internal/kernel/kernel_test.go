@@ -9,7 +9,10 @@ import (
 // Small integers make every sum exact, so the chosen and the portable forms must agree to the bit.
 func TestChosenFormsMatchThePortableOnes(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	for n := range 70 {
+	for n := range 71 {
+		if n == 70 {
+			n = sharedWork/5 + 2 // Enough to be split.
+		}
 		var v [6][]float64 // Each has spare entries beyond n, which must stay as they are.
 		for i := range v {
 			for range n + 4 {
@@ -25,6 +28,10 @@ func TestChosenFormsMatchThePortableOnes(t *testing.T) {
 		dot4Portable(&four, x, rows[0], rows[1], rows[2], rows[3])
 		if Dots(got, rows, x); !slices.Equal(got, want) || !slices.Equal(four[:], want[:4]) {
 			t.Errorf("n = %d: Dots gives %v and %v, want %v", n, got, four, want)
+		}
+
+		if got, want := AbsDot(x, v[1]), absDotPortable(x, v[1]); got != want {
+			t.Errorf("n = %d: AbsDot gives %v, want %v", n, got, want)
 		}
 
 		got, want = slices.Clone(v[0]), slices.Clone(v[0])

@@ -2,7 +2,6 @@ package consistency
 
 import (
 	"context"
-	"math"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -148,29 +147,7 @@ func (t *tile) test(row, column int, tally *Tally) {
 // suspect reports whether a pair, whose products are known to within blur, might
 // be a contradiction that changes the tally's worst or its δ.
 func (q *pair) suspect(blur, floor float64, tally *Tally) bool {
-	if q.i.X == nil || q.j.X == nil || !q.i.Productive && !q.j.Productive {
-		return false
-	}
-	// largest is the largest excess that is not surely within what allowed returns. NaN is suspect.
-	largest, back := 0.0, q.reversed()
-	weigh := func(q *pair, rule Rule, least float64) {
-		if excess := q.excess(rule) + blur; !(excess <= least+tolerance64*math.Abs(q.forward)) {
-			largest = max(largest, excess)
-		}
-	}
-	switch {
-	case !q.i.Productive:
-		weigh(q, Separation, 0)
-	case !q.j.Productive:
-		weigh(&back, Separation, 0)
-	case q.applies(Value):
-		floor += q.allow(math.Abs(*q.i.F)) + q.allow(math.Abs(*q.j.F))
-		weigh(q, Value, floor)
-		weigh(&back, Value, floor)
-		fallthrough
-	default:
-		weigh(q, Monotone, floor)
-	}
+	largest := q.excessAtMost(blur, floor)
 	if largest == 0 || len(tally.Worst) < listed {
 		return largest != 0
 	}

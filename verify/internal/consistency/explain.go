@@ -71,7 +71,7 @@ func (e *evidence) weigh(q pair) {
 	for _, rule := range [...]Rule{Value, Monotone} {
 		if q.applies(rule) && q.square > 0 {
 			room := q.allowed(rule) - q.excess(rule)
-			e.mu = min(e.mu, q.p.StrongConvexity+room/q.curvature(rule))
+			e.mu = min(e.mu, q.p.StrongConvexity+room/(rule.curvature()*q.square))
 		}
 	}
 	if q.applies(Monotone) {

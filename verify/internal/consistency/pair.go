@@ -47,9 +47,9 @@ func (t *Tester) pairOf(a, b *protocol.Step) pair {
 	return pair{t, a, b, t.p.Sign(a) * forward, t.p.Sign(b) * backward, square}
 }
 
-func (q pair) reversed() pair { return pair{q.Tester, q.j, q.i, q.backward, q.forward, q.square} }
+func (q *pair) reversed() pair { return pair{q.Tester, q.j, q.i, q.backward, q.forward, q.square} }
 
-func (q pair) applies(rule Rule) bool {
+func (q *pair) applies(rule Rule) bool {
 	switch {
 	case q.i.X == nil || q.j.X == nil || !q.j.Productive:
 		return false
@@ -60,16 +60,16 @@ func (q pair) applies(rule Rule) bool {
 }
 
 // rise returns f_j − f_i, with the sign of a minimization.
-func (q pair) rise() float64 { return q.p.Sign(q.i) * (*q.j.F - *q.i.F) }
+func (q *pair) rise() float64 { return q.p.Sign(q.i) * (*q.j.F - *q.i.F) }
 
-// curvature returns the factor of μ in a rule.
-func (q pair) curvature(rule Rule) float64 { return [...]float64{0.5, 1, 0}[rule] * q.square }
+// curvature returns the factor of μ‖x_j − x_i‖² in a rule.
+func (rule Rule) curvature() float64 { return [...]float64{0.5, 1, 0}[rule] }
 
 // excess returns by how much a rule is broken, in plain floats.
-func (q pair) excess(rule Rule) float64 {
+func (q *pair) excess(rule Rule) float64 {
 	excess := q.forward - q.p.Slack(q.i)
 	if mu := q.p.StrongConvexity; mu > 0 {
-		excess += mu * q.curvature(rule)
+		excess += mu * rule.curvature() * q.square
 	}
 	switch rule {
 	case Value:
@@ -81,7 +81,7 @@ func (q pair) excess(rule Rule) float64 {
 }
 
 // allowed returns the excess that rounding may explain.
-func (q pair) allowed(rule Rule) (allowed float64) {
+func (q *pair) allowed(rule Rule) (allowed float64) {
 	for k, from := range q.i.X {
 		to, slope := q.j.X[k], math.Abs(q.i.E[k])
 		distance := math.Abs(to - from)
@@ -105,7 +105,7 @@ func (q pair) allowed(rule Rule) (allowed float64) {
 	return allowed + q.floor()
 }
 
-func (q pair) breaks(rule Rule) (excess float64, broken bool) {
+func (q *pair) breaks(rule Rule) (excess float64, broken bool) {
 	if !q.applies(rule) {
 		return 0, false
 	}
@@ -113,8 +113,36 @@ func (q pair) breaks(rule Rule) (excess float64, broken bool) {
 	return excess, excess > 0 && (rule == Separation || excess > q.floor()) && excess > q.allowed(rule)
 }
 
+// excessAtMost is a quick screen for a pair whose products are known to within blur.
+// It returns 0 if the tolerance surely allows the pair, and else a bound on its excess.
+func (q *pair) excessAtMost(blur, floor float64) (largest float64) {
+	if q.i.X == nil || q.j.X == nil || !q.i.Productive && !q.j.Productive {
+		return 0
+	}
+	back := q.reversed()
+	weigh := func(q *pair, rule Rule, least float64) {
+		if excess := q.excess(rule) + blur; !(excess <= least+tolerance64*math.Abs(q.forward)) {
+			largest = max(largest, excess) // NaN stays suspect.
+		}
+	}
+	switch {
+	case !q.i.Productive:
+		weigh(q, Separation, 0)
+	case !q.j.Productive:
+		weigh(&back, Separation, 0)
+	case q.applies(Value):
+		floor += tolerance64 * (math.Abs(*q.i.F) + math.Abs(*q.j.F))
+		weigh(q, Value, floor)
+		weigh(&back, Value, floor)
+		fallthrough
+	default:
+		weigh(q, Monotone, floor)
+	}
+	return largest
+}
+
 // checks reports whether the pair could have shown a wrong cut.
-func (q pair) checks() bool {
+func (q *pair) checks() bool {
 	return q.applies(Monotone) && (q.forward != 0 || q.backward != 0 || q.square > 0 && q.applies(Value))
 }
 
@@ -122,6 +150,9 @@ func (q pair) checks() bool {
 func (t *Tester) Test(i, j int, tally *Tally) {
 	q := t.pair(i, j)
 	tally.CrossChecked = tally.CrossChecked || q.checks()
+	if q.excessAtMost(0, t.floor()) == 0 {
+		return
+	}
 	var worst Contradiction
 	consider := func(q pair, rule Rule, i, j int) {
 		if excess, broken := q.breaks(rule); broken && excess > worst.Excess {
@@ -149,7 +180,7 @@ func (t *Tester) confirm(c *Contradiction) bool {
 	sum := number(-t.p.Slack(q.i))
 	add := func(x, y *big.Float) { sum.Add(sum, x.Mul(x, y)) }
 	sign, mu := t.p.Sign(q.i), number(t.p.StrongConvexity)
-	mu.Mul(mu, number(pair{square: 1}.curvature(c.Rule)))
+	mu.Mul(mu, number(c.Rule.curvature()))
 	for k, from := range q.i.X {
 		d := number(q.j.X[k])
 		d.Sub(d, number(from))

@@ -87,6 +87,7 @@ func (t *Tester) Disagree(a, b *protocol.Step) bool {
 
 // Excludes reports whether a separator cuts off a productive step's point beyond the tolerance.
 func (t *Tester) Excludes(separator, s *protocol.Step) bool {
-	_, broken := t.pairOf(separator, s).breaks(Separation)
+	q := t.pairOf(separator, s)
+	_, broken := q.breaks(Separation)
 	return broken
 }

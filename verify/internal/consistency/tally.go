@@ -33,7 +33,8 @@ func (y *Tally) add(t *Tester, c Contradiction) {
 		y.keep(c)
 	}
 	y.Count++
-	y.Delta = max(y.Delta, t.pair(c.I, c.J).leastDelta())
+	q := t.pair(c.I, c.J)
+	y.Delta = max(y.Delta, q.leastDelta())
 }
 
 func (y *Tally) keep(contradictions ...Contradiction) {
@@ -49,10 +50,10 @@ func (y *Tally) Merge(other Tally) {
 }
 
 // leastDelta returns the δ that, given as --delta, makes a pair consistent.
-func (q pair) leastDelta() float64 {
+func (q *pair) leastDelta() float64 {
 	t := q.Tester
 	least := 0.0
-	for _, q := range [...]pair{q, q.reversed()} {
+	for _, q := range [...]pair{*q, q.reversed()} {
 		if own := t.p.Slack(q.i); q.applies(Value) && t.p.ValueDelta == nil { // η follows δ.
 			least = max(least, (q.excess(Value)+own+2*t.p.Delta)/3)
 		} else if q.applies(Value) {

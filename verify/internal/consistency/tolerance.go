@@ -33,6 +33,8 @@ type Tester struct {
 	spread               float64
 	first                []float64
 	points, cuts, values narrowness
+	// middle and half are the domain's centre and half-widths, once there is a step.
+	middle, half []float64
 }
 
 // New returns a tester for p's present steps.
@@ -51,6 +53,9 @@ func (t *Tester) For(p *protocol.Protocol) *Tester {
 
 // Update takes in the steps that have been appended to the protocol.
 func (t *Tester) Update() {
+	if t.seen == 0 && len(t.p.Steps) > 0 {
+		t.measureDomain()
+	}
 	for ; t.seen < len(t.p.Steps); t.seen++ {
 		s := &t.p.Steps[t.seen]
 		if !s.Productive {
@@ -134,25 +139,29 @@ func (t *Tester) overshoot(k int, x, size float64) float64 {
 	return t.tolerance()*(min(width, size)+floorShare*t.spread) + t.blur(x)
 }
 
-// reach returns the greatest distance in coordinate k from x to the domain.
-func (t *Tester) reach(k int, x float64) float64 {
-	d := &t.p.Domain
-	if d.Kind == protocol.KindBall {
-		return math.Abs(x-d.Center.At(k)) + d.Radius/math.Sqrt(float64(t.p.Dim))
+// measureDomain sets middle and half. A ball counts as the cube inside it, whose corners are as far.
+func (t *Tester) measureDomain() {
+	d, n := &t.p.Domain, t.p.Dim
+	t.middle, t.half = make([]float64, n), make([]float64, n)
+	for k := range n {
+		lower, upper := d.Lower.At(k)/2, d.Upper.At(k)/2
+		t.middle[k], t.half[k] = lower+upper+d.Center.At(k), upper-lower+d.Radius/math.Sqrt(float64(n))
 	}
-	return max(math.Abs(x-d.Lower.At(k)), math.Abs(x-d.Upper.At(k)))
 }
+
+// reach returns the greatest distance in coordinate k from x to the domain.
+func (t *Tester) reach(k int, x float64) float64 { return math.Abs(x-t.middle[k]) + t.half[k] }
 
 // Leeway returns two sizes for the cut with normal e through a point, which may be
 // nil: what one rounding of its numbers could change it by anywhere in the domain,
 // and what the tolerance allows.
 func (t *Tester) Leeway(e, point []float64) (rounding, allowed float64) {
 	var swing, offset, reach, length float64
+	if point == nil {
+		point = t.middle
+	}
 	for k, slope := range e {
-		x := t.p.Domain.Center.At(k) + t.p.Domain.Lower.At(k)
-		if point != nil {
-			x = point[k]
-		}
+		x := point[k]
 		r := t.reach(k, x)
 		swing, offset, reach, length = swing+math.Abs(slope)*r, offset+math.Abs(slope*x), reach+r, length+math.Abs(slope)
 	}
@@ -192,5 +201,5 @@ func (t *Tester) Levels(w protocol.Weights, withValues bool, violation float64) 
 		cutRounding, cutAllowed := t.Leeway(t.p.Constraints[i].A, nil)
 		add(math.Abs(weight), cutRounding, cutAllowed+violation)
 	}
-	return rounding / total, allowed/total + t.floor()
+	return min(rounding/total, math.MaxFloat64), allowed/total + t.floor()
 }
