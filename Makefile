@@ -37,7 +37,7 @@ fuzz:
 bench: build
 	$(MAKE) -C python $(abspath .venv)/installed
 	go run ./bench -python .venv/bin/python
-	go test -run '^$$' -bench . -benchtime 2s ./verify/...
+	go test -run '^$$' -bench . -benchtime 2s ./verify/... ./solvers
 
 dist:
 	rm -rf dist

@@ -54,14 +54,15 @@ func Prove(p *protocol.Protocol, w protocol.Weights) (*Proof, error) {
 	proof.offset = exact()
 	var sum accumulator
 	for _, c := range proof.cuts {
+		sign := p.Sign(c.Step)
 		if c.X == nil {
 			sum.add(c.Offset[0], 1)
 			sum.add(c.Offset[1], 1)
 		}
 		for k, x := range c.X {
-			sum.add(p.Sign(c.Step)*c.E[k], x)
+			sum.add(sign*c.E[k], x)
 		}
-		proof.offset = add(proof.offset, mul(number(c.weight), sum.take()))
+		addProduct(proof.offset, sum.take(), c.weight)
 	}
 	proof.residual = sub(proof.offset, linearMinimum(p.Domain, p.Dim, proof.slope))
 	proof.optimum = proof.boundOptimum()

@@ -96,6 +96,11 @@ func add(x, y *big.Float) *big.Float { return exact().Add(x, y) }
 func sub(x, y *big.Float) *big.Float { return exact().Sub(x, y) }
 func mul(x, y *big.Float) *big.Float { return exact().Mul(x, y) }
 
+// addProduct adds x·v to sum, in place, and overwrites x. Both came from exact.
+func addProduct(sum, x *big.Float, v float64) {
+	sum.Add(sum, x.Mul(x, big.NewFloat(v)))
+}
+
 // roundUp returns the least float64 that is at least x/y, for y > 0. It may be +Inf.
 func roundUp(x, y *big.Float) float64 {
 	v, accuracy := new(big.Float).SetPrec(53).SetMode(big.ToPositiveInf).Quo(x, y).Float64()

@@ -15,12 +15,12 @@ func linearMinimum(d protocol.Domain, dim int, g vector) *big.Float {
 	for k := range dim {
 		switch slope := g(k); {
 		case d.Kind == protocol.KindBall:
-			sum = add(sum, mul(slope, number(d.Center.At(k))))
-			square = add(square, mul(slope, slope))
+			square.Add(square, mul(slope, slope))
+			addProduct(sum, slope, d.Center.At(k))
 		case slope.Sign() > 0:
-			sum = add(sum, mul(slope, number(d.Lower.At(k))))
+			addProduct(sum, slope, d.Lower.At(k))
 		default:
-			sum = add(sum, mul(slope, number(d.Upper.At(k))))
+			addProduct(sum, slope, d.Upper.At(k))
 		}
 	}
 	return sub(sum, mul(number(d.Radius), sqrtUp(square)))

@@ -51,7 +51,7 @@ func (proof *Proof) ObjectiveGap() float64 {
 			sum.add(proof.p.Sign(c.Step)*c.E[k], x)
 		}
 		sum.add(proof.p.Slack(c.Step), 1)
-		gap = add(gap, mul(number(c.weight), sum.take()))
+		addProduct(gap, sum.take(), c.weight)
 	}
 	return roundUp(gap, proof.total)
 }

@@ -25,9 +25,10 @@ type Online struct {
 
 type track struct {
 	*search
-	// centered is the number of steps at which the search was last recentred.
-	centered int
-	proved   *certificate
+	// centered is the number of steps at which the search was last recentred, and centerValue the reference then.
+	centered    int
+	centerValue float64
+	proved      *certificate
 }
 
 // A Bound is the best gap that the steps so far prove.
@@ -75,7 +76,8 @@ func (o *Online) Protocol() *protocol.Protocol {
 	return &protocol.Protocol{Header: o.run.p.Header, Steps: slices.Clip(o.run.p.Steps)}
 }
 
-// Bound proves the smaller of the best step's gap and the induced point's.
+// Bound proves the smaller of the best step's gap and the induced point's, to
+// within 0.1% of the best that any weights give.
 func (o *Online) Bound(ctx context.Context) (Bound, error) {
 	r, none := o.run, Bound{Gap: math.Inf(1)}
 	if findings := r.contradictions(o.tally); len(findings) > 0 {
@@ -86,47 +88,50 @@ func (o *Online) Bound(ctx context.Context) (Bound, error) {
 	}
 	var found *attempt
 	var err error
-	chosen, step := &o.valued, r.best
+	chosen, step, estimate := &o.valued, r.best, math.Inf(1)
 	if r.best > 0 {
-		if found, err = o.valued.solve(ctx, r, r.p.StrongConvexity, r.valuedGoal()); err != nil {
+		if found, err = o.valued.solve(ctx, r, r.p.StrongConvexity, r.valuedGoal); err != nil {
 			return none, err
 		}
+		estimate = found.value + (r.value(r.best) - o.valued.centerValue) + 2*r.p.ValueSlack()
 	}
 	// With exact values at every step, the best step's gap is never the larger.
-	if eta := r.p.ValueSlack(); r.withoutValue > 0 || eta > 0 {
-		induced, err := o.induced.solve(ctx, r, 0, r.inducedGoal)
+	if r.withoutValue > 0 || r.p.ValueSlack() > 0 {
+		induced, err := o.induced.solve(ctx, r, 0, func() goal { return r.inducedGoal })
 		if err != nil {
 			return none, err
 		}
-		if found == nil || induced.value < found.value+2*eta {
-			found, chosen, step = induced, &o.induced, 0
+		if found == nil || induced.value < estimate {
+			found, chosen, step, estimate = induced, &o.induced, 0, induced.value
 		}
 	}
-	if chosen.proved == nil || !sameWeights(chosen.proved.weights, found.weights) {
+	// The proof is half the cost of a step, so one that is still as good is kept.
+	const asGood = 1e-3
+	g := r.gapOf(chosen.proved, step)
+	if !(g.bound <= estimate*(1+asGood)) {
 		if chosen.proved, err = r.prove(found, nil); err != nil {
 			return none, err
 		}
+		g = r.gapOf(chosen.proved, step)
 	}
-	g := r.gapOf(chosen.proved, step)
 	if g.refutation != nil {
 		return none, refutedBy(*g.refutation)
 	}
-	return Bound{Gap: g.bound, Step: step, Weights: found.weights}, nil
+	return Bound{Gap: g.bound, Step: step, Weights: g.weights}, nil
 }
 
-func (t *track) solve(ctx context.Context, r *run, mu float64, g goal) (*attempt, error) {
-	// Recentring is a pass over all steps, so it waits until they have grown by a share.
-	if steps := len(r.p.Steps); t.search == nil {
-		t.search, t.centered = newSearch(r, mu), steps
-	} else if steps > t.centered+t.centered/4 {
+// solve resumes the search. Recentring is a pass over all steps, so it waits until they have grown by a share.
+func (t *track) solve(ctx context.Context, r *run, mu float64, newGoal func() goal) (*attempt, error) {
+	switch steps := len(r.p.Steps); {
+	case t.search == nil:
+		t.search = newSearch(r, mu)
+	case steps <= t.centered+t.centered/4:
+		return t.resume(ctx)
+	default:
 		t.recenter()
-		t.centered = steps
 	}
-	return t.search.solve(ctx, g)
-}
-
-func sameWeights(a, b protocol.Weights) bool {
-	return slices.Equal(a.Steps, b.Steps) && slices.Equal(a.Values, b.Values) && slices.Equal(a.Constraints, b.Constraints)
+	t.centered, t.centerValue = len(r.p.Steps), r.reference()
+	return t.search.solve(ctx, newGoal())
 }
 
 func refutedBy(f Finding) error { return fmt.Errorf("%w: %s; hint: %s", ErrRefuted, f.Message, f.Hint) }

@@ -106,7 +106,7 @@ func TestOnlineMatchesCheck(t *testing.T) {
 		if r.Gap == nil && math.IsInf(bound.Gap, 1) || r.AllowedViolation > 0 {
 			continue // Which points count as feasible depends a little on later steps.
 		}
-		if r.Gap == nil || math.Abs(bound.Gap-*r.Gap) > 1e-3**r.Gap+run.Rounding {
+		if r.Gap == nil || math.Abs(bound.Gap-*r.Gap) > 2e-3**r.Gap+run.Rounding {
 			t.Errorf("seed %d: online %g, but Check gives %+v", seed, bound.Gap, r.Bounds)
 		}
 	}

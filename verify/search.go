@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,144 +11,28 @@ import (
 	"certverify/protocol"
 )
 
-// A search is the run's LP: a row for each side of a known constraint, then one
-// for each step. It is solved warm as goals change and steps arrive.
-type search struct {
-	*run
-	problem lpsolve.Problem
-	solver  lpsolve.Solver
-	// sides gives each constraint row's constraint, numbered from 1, negated for a lower side.
-	sides []int
-	// origin is the point from which y is measured; near the optimum, little cancels.
-	origin []float64
-	// offsets holds each step's ⟨e, x − origin⟩, and its term in μ.
-	offsets []float64
-	// mu is the strong convexity that the search uses. gain is a power of two that
-	// scales the objective, where it is extreme, into a range safe from overflow.
-	mu, gain float64
-	// nudged and loosened count the rows that solveLoosening's two stages have seen.
-	nudged, loosened int
-}
-
 // A goal says which productive steps may carry weight, and what each adds to its offset.
 type goal func(t int) (extra float64, allowed bool)
 
 func (r *run) inducedGoal(t int) (float64, bool) { return r.p.Slack(r.step(t)), r.feasible[t-1] }
 
-// valuedGoal makes the LP's value the anchor's gap, less 2η.
-func (r *run) valuedGoal() goal {
-	reference := 0.0
+// reference is the anchor's value, or 0.
+func (r *run) reference() float64 {
 	if t := r.anchor(); r.step(t).HasValue() {
-		reference = r.value(t)
+		return r.value(t)
 	}
+	return 0
+}
+
+// valuedGoal makes the LP's value the gap of the present reference, less 2η.
+func (r *run) valuedGoal() goal {
+	reference, sign := r.reference(), r.p.Sign(r.step(r.last))
 	return func(t int) (float64, bool) {
 		if s := r.step(t); s.F != nil {
-			return r.p.Slack(s) + (reference - r.value(t)), true
+			return r.p.Slack(s) + (reference - sign**s.F), true
 		}
 		return 0, false
 	}
-}
-
-// newSearch needs a run with a productive step.
-func newSearch(r *run, mu float64) *search {
-	s := &search{run: r, mu: mu}
-	s.recenter()
-	return s
-}
-
-// recenter moves the origin to the run's anchor, or the nearest point of a box.
-func (s *search) recenter() {
-	const farthest = 1e300 // Keeps widths finite.
-	d, anchor, n := &s.p.Domain, s.step(s.anchor()), s.p.Dim
-	s.origin, s.offsets = make([]float64, n), s.offsets[:0]
-	lp := &s.problem
-	lp.Rows, lp.Radius, s.sides, s.nudged, s.loosened = lp.Rows[:0], d.Radius, s.sides[:0], 0, 0
-	if d.Kind == protocol.KindBox {
-		lp.Lower, lp.Upper = make([]float64, n), make([]float64, n)
-	} else {
-		lp.Center = make([]float64, n)
-	}
-	width, slope := d.Radius, 0.0
-	for k := range n {
-		x := d.Center.At(k)
-		if anchor.X != nil {
-			x = anchor.X[k]
-		}
-		if d.Kind == protocol.KindBox {
-			x = min(max(x, d.Lower.At(k)), d.Upper.At(k))
-			lp.Lower[k], lp.Upper[k] = max(d.Lower.At(k)-x, -farthest), min(d.Upper.At(k)-x, farthest)
-			width = max(width, lp.Upper[k]-lp.Lower[k])
-		} else {
-			lp.Center[k] = d.Center.At(k) - x
-		}
-		s.origin[k], slope = x, max(slope, math.Abs(anchor.E[k]))
-	}
-	if s.gain == 0 {
-		s.gain = safeGain(slope, width)
-	}
-	if lp.Curvature = s.gain * s.mu; s.mu > 0 {
-		s.solver = lpsolve.Solver{} // The rows depend on the origin.
-	}
-	for i, c := range s.p.Constraints {
-		at := floats.Dot(c.A, s.origin)
-		if c.Upper != nil {
-			lp.Rows, s.sides = append(lp.Rows, lpsolve.Row{Normal: c.A, Offset: *c.Upper - at}), append(s.sides, i+1)
-		}
-		if c.Lower != nil {
-			lp.Rows, s.sides = append(lp.Rows, lpsolve.Row{Normal: scaled(-1, c.A), Offset: at - *c.Lower}), append(s.sides, -i-1)
-		}
-	}
-}
-
-func safeGain(slope, width float64) float64 {
-	const safeExponent = 300
-	_, a := math.Frexp(slope)
-	_, b := math.Frexp(width)
-	if max(a, a+b) < safeExponent && min(a, a+b) > -safeExponent {
-		return 1
-	}
-	return math.Ldexp(1, min(max(-a-b/2, -1000), 1000))
-}
-
-func scaled(factor float64, x []float64) []float64 {
-	return floats.ScaleTo(make([]float64, len(x)), factor, x)
-}
-
-// addRows adds a row for each step that has none.
-func (s *search) addRows() {
-	lp, missing := &s.problem, len(s.p.Steps)-len(s.offsets)
-	lp.Rows, s.offsets = slices.Grow(lp.Rows, missing), slices.Grow(s.offsets, missing)
-	for t := len(s.offsets) + 1; t <= len(s.p.Steps); t++ {
-		step := s.step(t)
-		normal, factor := step.E, s.p.Sign(step)*s.gainOf(step)
-		if factor != 1 {
-			normal = scaled(factor, normal)
-		}
-		offset := 0.0
-		if step.X == nil {
-			offset = s.gainOf(step)*step.Offset[0] - floats.Dot(normal, s.origin) + s.gainOf(step)*step.Offset[1]
-		}
-		e, origin := normal[:len(step.X)], s.origin[:len(step.X)]
-		for k, x := range step.X {
-			offset += e[k] * (x - origin[k])
-		}
-		if s.mu > 0 && step.Productive { // Expand (μ/2)‖y − x‖² around the origin.
-			normal = slices.Clone(normal)
-			for k, x := range step.X {
-				d := x - origin[k]
-				normal[k], offset = normal[k]-lp.Curvature*d, offset-lp.Curvature/2*d*d
-			}
-		}
-		s.offsets = append(s.offsets, offset)
-		lp.Rows = append(lp.Rows, lpsolve.Row{Normal: normal, Offset: offset + s.p.Slack(step), Productive: step.Productive})
-	}
-}
-
-func (s *search) gainOf(step *protocol.Step) float64 {
-	if step.Productive {
-		return s.gain
-	}
-	return 1
 }
 
 // An attempt is the outcome of a search. Its numbers are estimates.
@@ -165,30 +48,37 @@ type attempt struct {
 
 // solve returns the best weights for a goal, or nil if it allows no productive step.
 func (s *search) solve(ctx context.Context, g goal) (*attempt, error) {
+	s.goal, s.aimed, s.fallback, s.last = g, 0, 0, nil
+	return s.resume(ctx)
+}
+
+// resume solves for the same goal with the steps that have arrived since.
+func (s *search) resume(ctx context.Context) (*attempt, error) {
 	s.addRows()
-	rows, fallback := s.problem.Rows[len(s.sides):], 0
-	for i := range rows {
-		if !rows[i].Productive {
-			continue
+	settled := s.last != nil && !s.last.stalled && !s.last.empty
+	for rows := s.problem.Rows[len(s.sides):]; s.aimed < len(rows); s.aimed++ {
+		row, level := &rows[s.aimed], 0.0
+		if row.Productive {
+			extra, allowed := s.goal(s.aimed + 1)
+			if row.Offset, level = math.Inf(1), s.level; allowed {
+				row.Offset, s.fallback = s.offsets[s.aimed]+s.gain*extra, s.aimed+1
+			}
 		}
-		extra, allowed := g(i + 1)
-		if rows[i].Offset = s.offsets[i] + s.gain*extra; allowed {
-			fallback = i + 1
-		} else {
-			rows[i].Offset = math.Inf(1)
-		}
+		settled = settled && floats.Dot(row.Normal, s.point)+level <= row.Offset
 	}
-	if fallback == 0 {
-		return nil, nil
+	if settled || s.fallback == 0 { // Most steps of a run leave the LP's solution where it is.
+		return s.last, nil
 	}
+	s.last = nil
 	solution, err := s.solveLoosening(ctx)
 	if err != nil && !errors.Is(err, lpsolve.ErrNoProductiveRow) {
 		return nil, err
 	}
 	a := &attempt{weights: s.weights(&solution), value: solution.Value / s.gain, limit: solution.Limit / s.gain, stalled: solution.Stalled, empty: solution.Infeasible}
 	if len(a.weights.Steps) == 0 || a.weights.Validate(&s.p.Header, len(s.p.Steps)) != nil { // The search overflowed.
-		return &attempt{weights: protocol.Weights{Steps: []int{fallback}, Values: []float64{1}}, value: math.Inf(1), limit: math.Inf(-1), stalled: true}, nil
+		return &attempt{weights: protocol.Weights{Steps: []int{s.fallback}, Values: []float64{1}}, value: math.Inf(1), limit: math.Inf(-1), stalled: true}, nil
 	}
+	s.last, s.point, s.level = a, solution.Point, solution.Value+s.problem.Curvature/2*floats.Dot(solution.Point, solution.Point)
 	a.fromDomain = a.value
 	for i, row := range solution.Rows {
 		a.fromDomain -= solution.Weights[i] * s.problem.Rows[row].Offset / s.gain

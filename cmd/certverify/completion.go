@@ -23,7 +23,7 @@ func completionCommand() *cli.Command {
 			case "fish":
 				script = fishCompletion(c.App.Commands)
 			default:
-				return usageError(c, fmt.Errorf("the shell must be bash, zsh or fish, not %q", shell), true)
+				return usageError(c, fmt.Errorf("the shell must be bash, zsh or fish, not %q", shell))
 			}
 			_, err = fmt.Print(script)
 			return err

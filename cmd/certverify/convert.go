@@ -50,7 +50,7 @@ func convert(c *cli.Context) error {
 		return fmt.Errorf("%s: its points are hidden, which only a disclosure can say; hint: convert the file that it was made from", name)
 	}
 	if err := restate(c, p); err != nil {
-		return usageError(c, err, true)
+		return usageError(c, err)
 	}
 	err = outfile.Write(c.String("output"), func(w io.Writer) error {
 		return encode(interruptible{c.Context, w}, strings.ToLower(c.String("output")), p)

@@ -33,7 +33,7 @@ func (s *session) disclose(c *cli.Context) error {
 	}
 	hide, err := parseHide(c.StringSlice("hide"))
 	if err != nil {
-		return usageError(c, err, true)
+		return usageError(c, err)
 	}
 	var file []byte
 	change, err := s.prepare(c, func(ctx context.Context, p *protocol.Protocol, o verify.Options) (change *privacy.Change, err error) {
@@ -64,17 +64,15 @@ func (s *session) disclose(c *cli.Context) error {
 	return present.Table(summaryStream(c), heading, changeRows(change))
 }
 
-func parseHide(lists []string) (hide privacy.Hide, err error) {
-	for _, list := range lists {
-		for word := range strings.SplitSeq(list, ",") {
-			switch strings.TrimSpace(word) {
-			case "points":
-				hide.Points = true
-			case "values":
-				hide.Values = true
-			default:
-				return hide, fmt.Errorf("--hide takes points, values or points,values, not %q", word)
-			}
+func parseHide(words []string) (hide privacy.Hide, err error) {
+	for _, word := range words {
+		switch strings.TrimSpace(word) {
+		case "points":
+			hide.Points = true
+		case "values":
+			hide.Values = true
+		default:
+			return hide, fmt.Errorf("--hide takes points, values or points,values, not %q", word)
 		}
 	}
 	return hide, nil

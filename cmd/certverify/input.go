@@ -21,7 +21,7 @@ const readingCategory = "reading the file"
 func inputFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "domain", Category: assumptionsCategory, Usage: "a minimizer lies in `B`, whatever the file says: ball:R, box:LO:HI, or @FILE with one in JSON"},
-		&cli.StringSliceFlag{Name: "column", Category: readingCategory, KeepSpace: true, Usage: "name a log's column as `KEY=NAME`, such as x=w for w1, w2, ...; KEY is x, e, f, productive, delta, b, u or ignore"},
+		&cli.GenericFlag{Name: "column", Category: readingCategory, Value: new(repeated), Usage: "name a log's column as `KEY=NAME`, such as x=w for w1, w2, ...; KEY is x, e, f, productive, delta, b, u or ignore"},
 		&cli.BoolFlag{Name: "allow-truncated", Category: readingCategory, DisableDefaultText: true, Usage: "use the whole steps of a file that is cut short"},
 		&cli.Float64Flag{Name: "max-size", Category: readingCategory, Value: float64(protocol.DefaultMaxSize >> 30), Usage: "refuse a file whose decoded numbers exceed `GIB` gibibytes"},
 	}
@@ -54,7 +54,7 @@ func newLoader(c *cli.Context) (l *loader, err error) {
 
 func columns(c *cli.Context) (logs.Columns, error) {
 	named := logs.Columns{}
-	for _, pair := range c.StringSlice("column") {
+	for _, pair := range *c.Generic("column").(*repeated) {
 		key, name, _ := strings.Cut(pair, "=")
 		if name == "" {
 			return nil, fmt.Errorf("--column %s names no column; hint: write KEY=NAME, such as f=loss", pair)

@@ -33,7 +33,7 @@ func keygen(c *cli.Context) error {
 	name := c.String("output")
 	_, base := filepath.Split(name)
 	if c.NArg() > 0 || name == "-" || base == "" {
-		return usageError(c, errors.New("keygen takes only -o NAME, the name of two files without their endings"), true)
+		return usageError(c, errors.New("keygen takes only -o NAME, the name of two files without their endings"))
 	}
 	private, public, err := seal.GenerateKey(base)
 	if err := cmp.Or(err, c.Err()); err != nil {

@@ -41,8 +41,7 @@ func (s *session) commands() []*cli.Command {
 		completionCommand(),
 	}
 	for _, command := range commands {
-		// With a help command, `check help` would print help and exit 0.
-		command.HideHelpCommand, command.OnUsageError = true, usageError
+		command.HideHelpCommand = true
 	}
 	return commands
 }
@@ -96,16 +95,9 @@ func (s *session) run(ctx context.Context, args []string) error {
 		Version: version,
 		Description: "Exit codes: 0 certified or bounded; 1 not certified; 2 bad usage or unreadable input; 3 refuted.\n" +
 			"Start with: certverify check FILE --eps 1e-6",
-		UsageText:                 "certverify COMMAND [FILE...] [flags]",
-		Commands:                  s.commands(),
-		HideHelpCommand:           true,
-		DisableSliceFlagSeparator: true,
-		ExitErrHandler:            func(*cli.Context, error) {},
-		OnUsageError:              usageError,
+		UsageText:       "certverify COMMAND [FILE...] [flags]",
+		Commands:        s.commands(),
+		HideHelpCommand: true,
 	}
-	args, err := arrange(app, args)
-	if err != nil {
-		return err
-	}
-	return app.RunContext(ctx, append([]string{app.Name}, args...))
+	return dispatch(ctx, app, args)
 }

@@ -10,7 +10,7 @@ import (
 // runtime maps its heap in aligned chunks and fills them in order, so this skips to the
 // start of the next. If that ever changes, the advice is merely lost.
 func startOnHugePages() {
-	const chunk, large = 4 << 20, 64 << 10
+	const chunk, large = 4 << 20, 128 << 10
 	end := func(size uintptr) uintptr {
 		block := make([]byte, size)
 		reserved = append(reserved, block)

@@ -74,7 +74,7 @@ func newVerifier(c *cli.Context) (*verifier, error) {
 		return nil, err
 	}
 	if err := o.Validate(); err != nil {
-		return nil, usageError(c, err, true)
+		return nil, usageError(c, err)
 	}
 	return &verifier{l, o}, nil
 }

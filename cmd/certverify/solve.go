@@ -49,7 +49,7 @@ func solveCommand(s *session) *cli.Command {
 
 func (s *session) solve(c *cli.Context) error {
 	if c.NArg() > 0 {
-		return usageError(c, fmt.Errorf("solve takes no file, but was given %q", c.Args().First()), true)
+		return usageError(c, fmt.Errorf("solve takes no file, but was given %q", c.Args().First()))
 	}
 	method, err := methodOf(c)
 	// Any word of the oracle's command may name its source or its data.
@@ -155,7 +155,7 @@ func positive(c *cli.Context, flags ...string) error {
 func onlyWith(c *cli.Context, choice string, flags ...string) error {
 	for _, flag := range flags {
 		if c.IsSet(flag) {
-			return usageError(c, fmt.Errorf("--%s applies only with %s", flag, choice), true)
+			return usageError(c, fmt.Errorf("--%s applies only with %s", flag, choice))
 		}
 	}
 	return nil

@@ -35,7 +35,7 @@ func problemFlags() []cli.Flag {
 func problemOf(c *cli.Context) (p solvers.Problem, closeOracle func() error, err error) {
 	switch {
 	case c.IsSet("problem") == c.IsSet("oracle"):
-		err = usageError(c, errors.New("solve needs either --problem or --oracle"), true)
+		err = usageError(c, errors.New("solve needs either --problem or --oracle"))
 	case c.IsSet("oracle"):
 		p.Dim, err = c.Int("dim"), cmp.Or(require(c, "dim", "domain"), onlyWith(c, "--problem", "mu", "seed"))
 	default:
@@ -53,7 +53,7 @@ func problemOf(c *cli.Context) (p solvers.Problem, closeOracle func() error, err
 	}
 	p.Contains, p.Delta, p.StrongConvexity = protocol.Contains(c.String("contains")), c.Float64("delta"), c.Float64("strong-convexity")
 	if bad, ok := errors.AsType[*protocol.Error](p.Validate()); ok {
-		return p, nil, usageError(c, fmt.Errorf("%s: %w", bad.Key, bad.Err), true)
+		return p, nil, usageError(c, fmt.Errorf("%s: %w", bad.Key, bad.Err))
 	}
 	if c.IsSet("problem") {
 		if p.Delta > 0 {

@@ -27,7 +27,7 @@ var companions = []string{".md", ".html", ".svg", ".png", ".xml", ".key", ".pub"
 // listTargets returns the command's files, with folders replaced by what they hold.
 func listTargets(c *cli.Context) ([]target, error) {
 	if c.NArg() == 0 {
-		return nil, usageError(c, errors.New("no file given"), true)
+		return nil, usageError(c, errors.New("no file given"))
 	}
 	var targets []target
 	for _, name := range c.Args().Slice() {

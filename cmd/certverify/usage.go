@@ -1,7 +1,9 @@
 package main
 
 import (
+	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,82 +12,95 @@ import (
 	"github.com/xrash/smetrics"
 )
 
-// arrange checks the command's name, and puts the words in the order that the library needs.
-func arrange(app *cli.App, args []string) ([]string, error) {
-	if len(args) == 0 {
-		return nil, errors.New("no command given; hint: try `certverify check FILE`, or `certverify --help`")
+// dispatch runs the command that the words name. The library describes the flags
+// and prints help, but does not read the words: it would take a flag after a file
+// name for another file, and so drop a gate, and its set-up slows every run.
+func dispatch(ctx context.Context, app *cli.App, args []string) error {
+	switch {
+	case len(args) == 0:
+		return errors.New("no command given; hint: try `certverify check FILE`, or `certverify --help`")
+	case args[0] == "help":
+		return dispatch(ctx, app, append(args[1:min(len(args), 2)], "--help"))
+	case len(args) == 1 && (args[0] == "-v" || args[0] == "--version"):
+		_, err := fmt.Println(app.Name, "version", app.Version)
+		return err
+	case len(args) == 1 && (args[0] == "-h" || args[0] == "--help"):
+		return app.Run([]string{app.Name, "--help"})
+	case strings.HasPrefix(args[0], "-"):
+		return fmt.Errorf("%s is not a command; hint: write `certverify COMMAND [FILE...] [flags]`", args[0])
 	}
-	if args[0] == "help" {
-		return arrange(app, append(args[1:min(len(args), 2)], "--help"))
-	}
-	if len(args) == 1 && slices.Contains([]string{"-h", "--help", "-v", "--version"}, args[0]) {
-		return args, nil
-	}
-	if command := app.Command(args[0]); command != nil {
-		if command.Name != "completion" { // The library would set up every command, at a cost that small files notice.
-			app.Commands = []*cli.Command{command}
+	command := app.Command(args[0])
+	if command == nil {
+		var names []string
+		for _, command := range app.Commands {
+			names = append(names, command.Name)
 		}
-		rest, err := flagsFirst(command, args[1:])
-		return append([]string{command.Name}, rest...), err
+		return fmt.Errorf("there is no command %q; hint: the nearest is %q; see `certverify --help`", args[0], nearest(args[0], names))
 	}
-	if strings.HasPrefix(args[0], "-") {
-		return nil, fmt.Errorf("%s is not a command; hint: write `certverify COMMAND [FILE...] [flags]`", args[0])
+	set, err := readFlags(command, args[1:])
+	if errors.Is(err, flag.ErrHelp) {
+		return app.Run([]string{app.Name, command.Name, "--help"})
 	}
-	var names []string
-	for _, command := range app.Commands {
-		names = append(names, command.Name)
+	c := cli.NewContext(app, set, nil)
+	if c.Context, c.Command.Name = ctx, command.Name; err != nil {
+		return usageError(c, err)
 	}
-	return nil, fmt.Errorf("there is no command %q; hint: the nearest is %q; see `certverify --help`", args[0], nearest(args[0], names))
+	return command.Action(c)
 }
 
-// flagsFirst moves a command's flags before its other words. The library stops
-// reading flags at the first file name, which would silently drop a gate. For
-// the same reason it refuses an empty value, as an unset shell variable gives.
-func flagsFirst(command *cli.Command, args []string) ([]string, error) {
-	takesValue := map[string]bool{}
-	for _, flag := range command.Flags {
-		for _, name := range flag.Names() {
-			takesValue[name] = flag.(cli.DocGenerationFlag).TakesValue()
+// readFlags reads a command's flags from anywhere among its words. It refuses an
+// empty value, as an unset shell variable gives.
+func readFlags(command *cli.Command, args []string) (*flag.FlagSet, error) {
+	set, files := flag.NewFlagSet(command.Name, flag.ContinueOnError), []string{"--"}
+	for _, f := range command.Flags {
+		if err := f.Apply(set); err != nil {
+			return nil, err
 		}
 	}
-	var flags, words []string
-	for len(args) > 0 {
-		arg := args[0]
-		args = args[1:]
-		if arg == "--" {
-			words = append(words, args...)
-			break
-		}
-		if len(arg) < 2 || arg[0] != '-' {
-			words = append(words, arg)
+	for ; len(args) > 0 && args[0] != "--"; args = args[1:] {
+		if len(args[0]) < 2 || args[0][0] != '-' {
+			files = append(files, args[0])
 			continue
 		}
-		name, value, joined := strings.Cut(strings.TrimLeft(arg, "-"), "=")
-		if name == "h" || name == "help" {
-			return []string{"--help"}, nil
+		name, value, joined := strings.Cut(strings.TrimLeft(args[0], "-"), "=")
+		i := slices.IndexFunc(command.Flags, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) })
+		switch {
+		case name == "h" || name == "help":
+			return nil, flag.ErrHelp
+		case i < 0:
+			return nil, fmt.Errorf("%s has no flag %s; the nearest is --%s", command.Name, args[0], nearest(name, flagNames(command)))
+		case joined:
+		case !command.Flags[i].(cli.DocGenerationFlag).TakesValue():
+			value = "true"
+		case len(args) > 1:
+			value, args = args[1], args[1:]
 		}
-		needsValue, known := takesValue[name]
-		if !known {
-			return nil, fmt.Errorf("%s has no flag %s; hint: the nearest is --%s; see `certverify %[1]s --help`", command.Name, arg, nearest(name, flagNames(command)))
-		}
-		if needsValue && !joined && len(args) > 0 {
-			value, args = args[0], args[1:]
-			arg += "=" + value
-		}
-		if needsValue && value == "" {
+		if name = command.Flags[i].Names()[0]; value == "" {
 			return nil, fmt.Errorf("--%s needs a value", name)
 		}
-		flags = append(flags, arg)
+		if set.Set(name, value) != nil {
+			return nil, fmt.Errorf("%q is not a value for --%s", value, name)
+		}
 	}
-	return slices.Concat(flags, []string{"--"}, words), nil
+	return set, set.Parse(append(files, args[min(1, len(args)):]...))
+}
+
+// repeated is the value of a flag that may be given many times. The library's own would split at commas.
+type repeated []string
+
+func (r *repeated) String() string { return strings.Join(*r, " ") }
+
+func (r *repeated) Set(value string) error {
+	*r = append(*r, value)
+	return nil
 }
 
 func flagNames(command *cli.Command) []string {
 	names := []string{"help"}
-	for _, flag := range command.Flags {
-		names = append(names, flag.Names()[0])
+	for _, f := range command.Flags {
+		names = append(names, f.Names()[0])
 	}
-	return slices.Compact(names)
+	return names
 }
 
 func nearest(word string, known []string) string {
@@ -94,24 +109,23 @@ func nearest(word string, known []string) string {
 	})
 }
 
-func usageError(c *cli.Context, err error, _ bool) error {
-	return fmt.Errorf("%w; hint: see `%s --help`", err, c.Command.HelpName)
+func usageError(c *cli.Context, err error) error {
+	return fmt.Errorf("%w; hint: see `certverify %s --help`", err, c.Command.Name)
 }
 
 // oneFile returns the name of a command's only file.
 func oneFile(c *cli.Context) (string, error) {
 	if c.NArg() != 1 {
-		return "", usageError(c, fmt.Errorf("%s takes one file, not %d", c.Command.Name, c.NArg()), true)
+		return "", usageError(c, fmt.Errorf("%s takes one file, not %d", c.Command.Name, c.NArg()))
 	}
 	return c.Args().First(), nil
 }
 
-// require fails unless each of the flags was given. The library's own check prints
-// the whole help to standard output.
+// require fails unless each of the flags was given.
 func require(c *cli.Context, flags ...string) error {
-	for _, flag := range flags {
-		if !c.IsSet(flag) {
-			return usageError(c, fmt.Errorf("%s needs --%s", c.Command.Name, flag), true)
+	for _, name := range flags {
+		if !c.IsSet(name) {
+			return usageError(c, fmt.Errorf("%s needs --%s", c.Command.Name, name))
 		}
 	}
 	return nil
