@@ -6,12 +6,12 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
+	"sync"
 
 	"certverify/cert"
-	"certverify/internal/present"
 	"certverify/protocol"
 	"certverify/verify"
+	"certverify/verify/audit"
 )
 
 // A sample is what is known after some calls. A number that is not known is not finite.
@@ -49,7 +49,7 @@ func history(ctx context.Context, r *verify.Result, progress func(done, total in
 	}
 	var samples []sample
 	feasible, counts := verify.Feasible(p), sampleCounts(len(p.Steps), p.Dim)
-	best := newBracket(p)
+	best, auditOnce := newBracket(p), sync.OnceValue(func() error { return settle(ctx, r) })
 	for i, step := range p.Steps {
 		if err := online.Add(step); err != nil {
 			return nil, err
@@ -62,12 +62,10 @@ func history(ctx context.Context, r *verify.Result, progress func(done, total in
 		}
 		bound, err := online.Bound(ctx)
 		if errors.Is(err, verify.ErrRefuted) {
-			message, hint := present.SplitHint(err)
-			message = strings.TrimPrefix(message, verify.ErrRefuted.Error()+": ")
-			r.Add(verify.Finding{Severity: verify.Error, Code: "prefix-refuted", Message: "in the first " + present.Count(i+1, "step") + ", " + message, Hint: hint})
-			return nil, nil
-		}
-		if err == nil {
+			if err = auditOnce(); r.Verdict == verify.Refuted {
+				return nil, nil
+			}
+		} else if err == nil {
 			err = best.admitBound(bound)
 		}
 		if err != nil {
@@ -80,6 +78,21 @@ func history(ctx context.Context, r *verify.Result, progress func(done, total in
 		progress(len(samples), len(counts))
 	}
 	return samples, nil
+}
+
+// settle has an audit decide on a contradiction that a prefix shows and the check
+// did not. It may be real, or within the tolerance that the whole run gets.
+func settle(ctx context.Context, r *verify.Result) error {
+	audited, err := audit.Check(ctx, r.Protocol, audit.Options{})
+	if err != nil {
+		return err
+	}
+	for _, f := range audited.Findings {
+		if f.Severity == verify.Error {
+			r.Add(f)
+		}
+	}
+	return nil
 }
 
 // A bracket keeps the best of what has been proved, since a bound stays true as

@@ -184,7 +184,7 @@ func TestAContradictionThatOnlyTheHistoryMeetsRefutes(t *testing.T) {
 	}
 	r := build(t, p, verify.Options{})
 	assertNoBound(t, r)
-	if got := r.outcome.Result; got.Verdict != verify.Refuted || got.Findings[len(got.Findings)-1].Code != "prefix-refuted" {
+	if got := r.outcome.Result; got.Verdict != verify.Refuted || len(got.Findings[len(got.Findings)-1].Steps) != 2 {
 		t.Errorf("%+v", got)
 	}
 }
