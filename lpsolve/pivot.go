@@ -172,11 +172,6 @@ func (x *simplex) ray(in constraint) Solution {
 	if in.row >= 0 {
 		rows, weights = append(rows, in.row), append(weights, theta)
 	}
-	var candidate Solution
-	if candidate.setWeights(x.p, rows, weights) {
-		candidate.Value = x.p.combine(x.alpha, candidate.Rows, candidate.Weights) + x.p.boxResponse(x.alpha, x.alpha, 0)
-		candidate.Infeasible = candidate.Value < 0
-		x.best.offer(candidate)
-	}
+	x.offer(rows, weights, true)
 	return x.finish(false)
 }
