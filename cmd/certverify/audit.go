@@ -3,29 +3,23 @@ package main
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"certverify/internal/oracle"
 	"certverify/internal/present"
 	"certverify/protocol"
-	"certverify/verify"
 	"certverify/verify/audit"
 )
 
 func auditCommand(s *session) *cli.Command {
-	const category = "replay"
 	return &cli.Command{
 		Name:      "audit",
-		Usage:     "check, then test every pair of steps, and ask your own oracle again",
+		Usage:     "check, test every pair of steps, and ask your own oracle again",
 		UsageText: "certverify audit FILE... [--oracle COMMAND] [flags]",
-		Description: "With --oracle, the steps that the bounds rest on, at most 2n + 4, are replayed,\n" +
-			"and a threshold must also hold for the bound that the oracle's own answers prove.",
-		Flags: append(gateFlags(),
-			&cli.StringFlag{Name: "oracle", Category: category, Usage: "start `COMMAND`, which answers JSON lines {\"x\":[...]} with {\"productive\":true,\"f\":...,\"e\":[...]}"},
-			&cli.DurationFlag{Name: "oracle-timeout", Category: category, Value: time.Minute, Usage: "give up if one answer takes longer than `TIME`"},
-		),
+		Description: "With --oracle, the steps that the bounds rest on are replayed: at most 2n + 4\n" +
+			"for n variables. A threshold must then hold for the oracle's own answers too.\n\n" + oracleDescription,
+		Flags:  append(gateFlags(), oracleFlags()...),
 		Action: s.audit,
 	}
 }
@@ -39,9 +33,11 @@ func (s *session) audit(c *cli.Context) error {
 		}
 		defer func() { _ = process.Close() }() // Every answer has been judged by then.
 		ask = process.Ask
+	} else if err := onlyWith(c, "--oracle", "oracle-timeout"); err != nil {
+		return err
 	}
-	return s.gate(c, func(ctx context.Context, p *protocol.Protocol, options verify.Options, o *present.Outcome) error {
-		r, err := audit.Check(ctx, p, audit.Options{Options: options, Oracle: ask, Progress: s.meters[o.File].Set})
+	return s.gate(c, func(ctx context.Context, t task, o *present.Outcome) error {
+		r, err := audit.Check(ctx, t.protocol, audit.Options{Options: t.options, Oracle: ask, Progress: t.progress})
 		if err == nil {
 			o.Result, o.Detail, o.Rows = r.Result, r, auditRows(r)
 		}

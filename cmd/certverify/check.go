@@ -6,7 +6,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"certverify/internal/present"
-	"certverify/protocol"
 	"certverify/verify"
 )
 
@@ -16,13 +15,13 @@ func checkCommand(s *session) *cli.Command {
 		Usage:     "prove a bound on the optimality gap of each run",
 		UsageText: "certverify check FILE... [flags]",
 		Description: "The gap is how much better than the run's point the optimum could be.\n" +
-			"FILE is a protocol, a log, a folder of them, or - for standard input.",
+			"FILE is a protocol, a CSV, JSON or NumPy log, a folder of them, or - for\nstandard input.",
 		Flags:  gateFlags(),
 		Action: func(c *cli.Context) error { return s.gate(c, check) },
 	}
 }
 
-func check(ctx context.Context, p *protocol.Protocol, options verify.Options, o *present.Outcome) (err error) {
-	o.Result, err = verify.Check(ctx, p, options)
+func check(ctx context.Context, t task, o *present.Outcome) (err error) {
+	o.Result, err = verify.Check(ctx, t.protocol, t.options)
 	return err
 }

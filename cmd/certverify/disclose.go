@@ -9,8 +9,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"certverify/internal/present"
-	"certverify/protocol"
-	"certverify/verify"
 	"certverify/verify/privacy"
 )
 
@@ -19,31 +17,32 @@ func discloseCommand(s *session) *cli.Command {
 		Name:      "disclose",
 		Usage:     "keep only the steps of a sealed run that its bounds need",
 		UsageText: "certverify disclose SEALED [--hide points,values] -o OUT [flags]",
-		Description: "It needs no key, and `certverify check OUT --signer NAME.pub` still verifies the owner's seal.\n" +
-			"If the auditor will give a policy or other assumptions, give them here too: they decide which steps are needed.",
-		Flags: append(preparationFlags(), productFlag("the disclosure to `OUT`"),
-			&cli.StringSliceFlag{Name: "hide", Category: outputCategory, Usage: "also leave out `WHAT`: points, values, or points,values"}),
+		Description: "It needs no key, and `certverify check OUT --signer NAME.pub` still verifies the\n" +
+			"owner's seal. If the auditor will give a policy or other assumptions, give them\n" +
+			"here too: they decide which steps are needed.",
+		Flags: append(trustFlags(), outputFlag("the disclosure to `OUT`"),
+			&cli.GenericFlag{Name: "hide", Category: outputCategory, Value: new(repeated), Usage: "also leave out `WHAT`: points, values, or points,values"}),
 		Action: s.disclose,
 	}
 }
 
 func (s *session) disclose(c *cli.Context) error {
-	if err := checkFileAndOutput(c); err != nil {
+	if err := checkUsage(c, "output"); err != nil {
 		return err
 	}
-	hide, err := parseHide(c.StringSlice("hide"))
+	hide, err := parseHide(*c.Generic("hide").(*repeated))
 	if err != nil {
 		return usageError(c, err)
 	}
 	var file []byte
-	change, err := s.prepare(c, func(ctx context.Context, p *protocol.Protocol, o verify.Options) (change *privacy.Change, err error) {
-		file, change, err = privacy.Disclose(ctx, p, hide, o)
+	change, err := s.prepare(c, func(ctx context.Context, t task) (change *privacy.Change, err error) {
+		file, change, err = privacy.Disclose(ctx, t.protocol, hide, t.options)
 		return change, err
 	})
 	if change == nil {
 		return err
 	}
-	err = writeProduct(c, func(w io.Writer) error {
+	err = writeOutput(c, "output", func(w io.Writer) error {
 		_, err := w.Write(file)
 		return err
 	})
@@ -61,11 +60,14 @@ func (s *session) disclose(c *cli.Context) error {
 	}
 	heading := fmt.Sprintf("%s: %d of %s, with %s and %s", c.String("output"), change.After.Steps,
 		present.Count(change.Before.Steps, "step"), present.Count(points, "point"), present.Count(values, "value"))
-	return present.Table(summaryStream(c), heading, changeRows(change))
+	return present.Table(resultStream(c), heading, changeRows(change))
 }
 
-func parseHide(words []string) (hide privacy.Hide, err error) {
-	for _, word := range words {
+func parseHide(lists []string) (hide privacy.Hide, err error) {
+	if len(lists) == 0 {
+		return hide, nil
+	}
+	for word := range strings.SplitSeq(strings.Join(lists, ","), ",") {
 		switch strings.TrimSpace(word) {
 		case "points":
 			hide.Points = true

@@ -16,11 +16,7 @@ func TestDocs(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("the pages' commands need a POSIX shell")
 	}
-	pages, err := filepath.Glob("../../docs/*.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, page := range append(pages, "../../README.md") {
+	for _, page := range pages(t) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			t.Parallel()
 			text, err := os.ReadFile(page)
@@ -31,6 +27,14 @@ func TestDocs(t *testing.T) {
 			replay(t, string(text))
 		})
 	}
+}
+
+func pages(t *testing.T) []string {
+	names, err := filepath.Glob("../../docs/*.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return append(names, "../../README.md")
 }
 
 func checkLinks(t *testing.T, page, text string) {

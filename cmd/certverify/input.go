@@ -1,33 +1,22 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"certverify/internal/outfile"
 	"certverify/internal/settings"
 	"certverify/protocol"
 	"certverify/protocol/load"
 	"certverify/protocol/logs"
 )
 
-const readingCategory = "reading the file"
-
-// inputFlags are the flags of every command that reads a protocol.
-func inputFlags() []cli.Flag {
-	return []cli.Flag{
-		&cli.StringFlag{Name: "domain", Category: assumptionsCategory, Usage: "a minimizer lies in `B`, whatever the file says: ball:R, box:LO:HI, or @FILE with one in JSON"},
-		&cli.GenericFlag{Name: "column", Category: readingCategory, Value: new(repeated), Usage: "name a log's column as `KEY=NAME`, such as x=w for w1, w2, ...; KEY is x, e, f, productive, delta, b, u or ignore"},
-		&cli.BoolFlag{Name: "allow-truncated", Category: readingCategory, DisableDefaultText: true, Usage: "use the whole steps of a file that is cut short"},
-		&cli.Float64Flag{Name: "max-size", Category: readingCategory, Value: float64(protocol.DefaultMaxSize >> 30), Usage: "refuse a file whose decoded numbers exceed `GIB` gibibytes"},
-	}
-}
-
-// A loader reads files as the input flags say.
+// A loader reads files as the flags say.
 type loader struct {
 	options load.Options
 	// domain is that of --domain, or nil.
@@ -88,10 +77,7 @@ func (l *loader) load(ctx context.Context, name string) (*load.Input, error) {
 
 // loadOne reads a command's only file, with --domain in the place of its own.
 func loadOne(c *cli.Context) (*load.Input, error) {
-	name, err := oneFile(c)
-	if err != nil {
-		return nil, err
-	}
+	name := c.Args().First()
 	l, err := newLoader(c)
 	if err != nil {
 		return nil, err
@@ -107,21 +93,48 @@ func loadOne(c *cli.Context) (*load.Input, error) {
 	return input, nil
 }
 
-// settingFiles returns the files that a command reads beside its protocols.
-func settingFiles(c *cli.Context) []string {
-	names := []string{c.String("policy"), c.String("signer"), c.String("key"), c.String("secret")}
+// loadRestated is loadOne, with all the header flags in the place of the file's
+// own assumptions. They have the meaning that they have for check.
+func loadRestated(c *cli.Context) (*protocol.Protocol, error) {
+	input, err := loadOne(c)
+	if err != nil {
+		return nil, err
+	}
+	p := input.Protocol
+	p.Contains = cmp.Or(protocol.Contains(c.String("contains")), p.Contains)
+	p.Sense = cmp.Or(protocol.Sense(c.String("sense")), p.Sense)
+	if c.IsSet("strong-convexity") {
+		p.StrongConvexity = c.Float64("strong-convexity")
+	}
+	if c.IsSet("delta") {
+		p.Delta = c.Float64("delta")
+		for _, s := range p.Steps {
+			if s.Productive && s.Delta != nil {
+				*s.Delta = max(*s.Delta, p.Delta)
+			}
+		}
+	}
+	return p, validateHeader(c, &p.Header)
+}
+
+// validateHeader blames the flags for a fault in a header that they have filled in.
+func validateHeader(c *cli.Context, h *protocol.Header) error {
+	err := h.Validate()
+	if bad, ok := errors.AsType[*protocol.Error](err); ok {
+		return usageError(c, fmt.Errorf("%s: %w", bad.Key, bad.Err))
+	}
+	return err
+}
+
+// settingFiles returns the files that a command's flags make it read.
+func settingFiles(c *cli.Context) (names []string) {
+	for _, flag := range []string{"policy", "signer", "key", "secret", "weights", "disclosure"} {
+		if c.IsSet(flag) {
+			names = append(names, c.String(flag))
+		}
+	}
 	if name, isFile := strings.CutPrefix(c.String("domain"), "@"); isFile {
 		names = append(names, name)
 	}
 	return names
-}
-
-// checkOutputs fails if one of the flags names a file that the command reads.
-func checkOutputs(c *cli.Context, inputs []string, flags ...string) error {
-	for _, flag := range flags {
-		if err := outfile.Distinct(c.String(flag), append(settingFiles(c), inputs...)...); err != nil {
-			return err
-		}
-	}
-	return nil
 }

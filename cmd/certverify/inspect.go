@@ -13,13 +13,19 @@ func inspectCommand() *cli.Command {
 		Name:      "inspect",
 		Usage:     "show what a file holds, without judging it",
 		UsageText: "certverify inspect FILE [flags]",
-		Flags:     inputFlags(),
-		Action: func(c *cli.Context) error {
-			input, err := loadOne(c)
-			if err != nil {
-				return err
-			}
-			return present.Table(os.Stdout, c.Args().First(), present.Inspect(input))
-		},
+		Flags:     append(readingFlags(), domainFlag(fromFile)),
+		Action:    inspect,
 	}
+}
+
+func inspect(c *cli.Context) error {
+	if err := checkUsage(c); err != nil {
+		return err
+	}
+	meter := startMeter(c)
+	input, err := loadOne(c)
+	if meter.Stop(); err != nil {
+		return err
+	}
+	return present.Table(os.Stdout, c.Args().First(), present.Inspect(input))
 }

@@ -21,7 +21,7 @@ func keygenCommand() *cli.Command {
 		UsageText: "certverify keygen -o NAME",
 		Description: "NAME.key seals, and must stay private. NAME.pub goes to whoever checks.\n" +
 			"Every seal shows NAME, without its folder. Neither file is ever overwritten.",
-		Flags:  []cli.Flag{productFlag("`NAME`.key and NAME.pub")},
+		Flags:  []cli.Flag{outputFlag("`NAME`.key and NAME.pub")},
 		Action: keygen,
 	}
 }

@@ -17,7 +17,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"certverify/internal/present"
-	"certverify/internal/progress"
 	"certverify/verify"
 )
 
@@ -25,7 +24,7 @@ import (
 const version = "1.0.0"
 
 func (s *session) commands() []*cli.Command {
-	commands := []*cli.Command{
+	return []*cli.Command{
 		checkCommand(s),
 		inspectCommand(),
 		auditCommand(s),
@@ -40,21 +39,31 @@ func (s *session) commands() []*cli.Command {
 		unmaskCommand(s),
 		completionCommand(),
 	}
-	for _, command := range commands {
-		command.HideHelpCommand = true
-	}
-	return commands
 }
 
 // A session gathers the verdicts of one run of the program.
 type session struct {
 	verdicts []verify.Verdict
-	// meters holds the progress meter of each file being judged, by name.
-	meters map[string]*progress.Meter
 }
 
 // conclude records a verdict. A command that records none and returns no error exits 0.
 func (s *session) conclude(v verify.Verdict) { s.verdicts = append(s.verdicts, v) }
+
+// print records an outcome's verdict and shows it.
+func (s *session) print(c *cli.Context, o *present.Outcome) error {
+	s.conclude(o.Verdict())
+	if o.Err != nil {
+		fmt.Fprint(os.Stderr, present.Error(o.Err))
+	}
+	annotateForGitHub(o)
+	switch {
+	case c.Bool("json"):
+		return present.JSON(resultStream(c), o)
+	case o.Err != nil:
+		return nil
+	}
+	return present.Text(resultStream(c), o)
+}
 
 // exitCode is the one place where the exit code is decided.
 func (s *session) exitCode() (code int) {
@@ -91,13 +100,19 @@ func main() {
 func (s *session) run(ctx context.Context, args []string) error {
 	app := &cli.App{
 		Name:    "certverify",
-		Usage:   "prove how far from optimal a solver's answer is, from its log of oracle calls",
+		Usage:   "prove from a solver's log how far from optimal its answer is",
 		Version: version,
-		Description: "Exit codes: 0 certified or bounded; 1 not certified; 2 bad usage or unreadable input; 3 refuted.\n" +
-			"Start with: certverify check FILE --eps 1e-6",
-		UsageText:       "certverify COMMAND [FILE...] [flags]",
-		Commands:        s.commands(),
-		HideHelpCommand: true,
+		Description: "Start with: certverify check FILE --eps 1e-6\n\n" +
+			"The oracle is the function that gives a solver values and gradients. FILE holds\n" +
+			"each call as a step: in a protocol (MessagePack), or a CSV, JSON or NumPy log.\n" +
+			"The gap is how much better than the run's point the optimum could be.\n\n" +
+			"The name - is standard input or output. Exit codes:\n" +
+			"  0  certified: the gap is within the threshold; or bounded, if there is none\n" +
+			"  1  not certified: that is not proved, though the point may be good\n" +
+			"  2  bad usage, unreadable input or a failed write\n" +
+			"  3  refuted: the file contradicts itself or what was assumed",
+		UsageText: "certverify COMMAND [FILE...] [flags]\ncertverify COMMAND --help\ncertverify --version",
+		Commands:  s.commands(),
 	}
 	return dispatch(ctx, app, args)
 }

@@ -14,25 +14,25 @@ import (
 	"certverify/internal/present"
 	"certverify/protocol"
 	"certverify/protocol/mask"
-	"certverify/verify"
 	"certverify/verify/privacy"
 )
 
 func maskCommand(s *session) *cli.Command {
 	return &cli.Command{
 		Name:      "mask",
-		Usage:     "hide a run's coordinates and the level of its values, and keep its gap",
+		Usage:     "hide a run's coordinates and its values' level, but keep its gap",
 		UsageText: "certverify mask FILE --secret KEYFILE -o OUT [flags]",
-		Description: "The run is secretly rotated and shifted, and its values offset. A gap proved on OUT is true of FILE.\n" +
-			"Lengths, angles and differences of values stay visible. Assumptions given here are written into OUT.",
-		Flags: append(preparationFlags(), productFlag("the masked run to `OUT`"),
-			&cli.StringFlag{Name: "secret", Usage: "use the secret in `KEYFILE`, which is made if it is missing"}),
+		Description: "The run is secretly rotated and shifted, and its values offset. A gap proved on\n" +
+			"OUT is true of FILE. Lengths, angles and differences of values stay visible.\n" +
+			"Assumptions given here are written into OUT.",
+		Flags: append(trustFlags(), outputFlag("the masked run to `OUT`"),
+			&cli.StringFlag{Name: "secret", Category: keysCategory, Usage: "use the secret in `KEYFILE`, which is made if it is missing"}),
 		Action: s.mask,
 	}
 }
 
 func (s *session) mask(c *cli.Context) error {
-	if err := checkFileAndOutput(c, "secret"); err != nil {
+	if err := checkUsage(c, "secret", "output"); err != nil {
 		return err
 	}
 	// A new secret is saved only once there is a masked run that needs it.
@@ -46,8 +46,8 @@ func (s *session) mask(c *cli.Context) error {
 		return err
 	}
 	var masked *protocol.Protocol
-	change, err := s.prepare(c, func(ctx context.Context, p *protocol.Protocol, o verify.Options) (change *privacy.Change, err error) {
-		masked, change, err = privacy.Mask(ctx, p, secret, o)
+	change, err := s.prepare(c, func(ctx context.Context, t task) (change *privacy.Change, err error) {
+		masked, change, err = privacy.Mask(ctx, t.protocol, secret, t.options)
 		return change, err
 	})
 	if change == nil {
@@ -60,17 +60,17 @@ func (s *session) mask(c *cli.Context) error {
 		}
 		rows = append(rows, present.Row{Label: "new secret", Text: c.String("secret") + "; keep it private, and keep it for `certverify unmask`"})
 	}
-	if err := writeProduct(c, func(w io.Writer) error { return protocol.Write(w, masked) }); err != nil {
+	if err := writeOutput(c, "output", func(w io.Writer) error { return protocol.Write(w, masked) }); err != nil {
 		return err
 	}
-	return present.Table(summaryStream(c), fmt.Sprintf("%s: %s masked", c.String("output"), present.Count(len(masked.Steps), "step")), rows)
+	return present.Table(resultStream(c), fmt.Sprintf("%s: %s masked", c.String("output"), present.Count(len(masked.Steps), "step")), rows)
 }
 
 func saveSecret(c *cli.Context, text string) error {
 	if err := outfile.Create(outfile.Key{Name: c.String("secret"), Text: text}); err != nil {
 		return err
 	}
-	err := checkOutputs(c, nil, "output") // Only a file that exists can be known under another name.
+	err := checkOutputs(c) // Only a file that exists can be known under another name.
 	if err != nil {
 		_ = os.Remove(c.String("secret"))
 	}

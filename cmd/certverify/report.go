@@ -8,12 +8,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"certverify/internal/outfile"
 	"certverify/internal/present"
-	"certverify/internal/progress"
 	"certverify/internal/report"
-	"certverify/protocol"
-	"certverify/verify"
 )
 
 func reportCommand(s *session) *cli.Command {
@@ -23,42 +19,33 @@ func reportCommand(s *session) *cli.Command {
 		UsageText: "certverify report FILE -o OUT [flags]",
 		Description: "The plots show how the proved gap fell as the oracle was called. The report is\n" +
 			"written whatever the verdict, and the exit code is the verdict's.",
-		Flags: append(verifyFlags(), pointFlag(), &cli.StringFlag{
-			Name: "output", Aliases: []string{"o"}, Category: outputCategory,
-			Usage: "write to `OUT`: the page if it ends in .html, the plots if in .svg or .png, their numbers if in .csv",
-		}),
+		Flags: append(verdictFlags(), pointFlag(), jsonFlag(),
+			outputFlag("to `OUT`: the page if it ends in .html or is -, the plots if in .svg or .png, their numbers if in .csv")),
 		Action: s.report,
 	}
 }
 
 func (s *session) report(c *cli.Context) error {
-	name, err := oneFile(c)
-	if err := cmp.Or(err, require(c, "output"), checkOutputs(c, []string{name}, "output")); err != nil {
+	if err := checkUsage(c, "output"); err != nil {
 		return err
 	}
 	format, err := report.FormatOf(c.String("output"))
 	if err != nil {
 		return err
 	}
-	v, err := newVerifier(c)
-	if err != nil {
-		return err
-	}
 	var r *report.Report
-	meter := progress.Start("report " + present.Safe(name))
-	o := v.judge(c.Context, name, func(ctx context.Context, p *protocol.Protocol, options verify.Options, o *present.Outcome) (err error) {
-		if err = check(ctx, p, options, o); err == nil {
-			r, err = report.New(ctx, o, meter.Set)
+	o, err := judgeOne(c, func(ctx context.Context, t task, o *present.Outcome) (err error) {
+		if err = check(ctx, t, o); err == nil {
+			r, err = report.New(ctx, o, t.progress)
 		}
 		return err
 	})
-	meter.Stop()
-	if err := c.Err(); err != nil {
+	if err != nil {
 		return err
 	}
 	if o.Err == nil {
 		r.Command, r.Version = append([]string{c.App.Name}, os.Args[1:]...), version
-		err = outfile.Write(c.String("output"), func(w io.Writer) error { return format(r, w) })
+		err = writeOutput(c, "output", func(w io.Writer) error { return format(r, w) })
 	}
 	return cmp.Or(err, s.print(c, o))
 }

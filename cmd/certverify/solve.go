@@ -8,40 +8,30 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"certverify/internal/outfile"
 	"certverify/internal/present"
-	"certverify/internal/progress"
 	"certverify/protocol"
 	"certverify/solvers"
 	"certverify/verify"
 )
 
 func solveCommand(s *session) *cli.Command {
-	const methodCategory, stopCategory = "the method", "when to stop"
-	point := pointFlag().(*cli.StringFlag)
-	point.Category = stopCategory
 	return &cli.Command{
 		Name:  "solve",
-		Usage: "minimize a convex function, record the run, and stop on a proved gap",
+		Usage: "minimize a convex function to a proved gap, and record the run",
 		UsageText: "certverify solve --problem NAME [flags] -o OUT\n" +
 			"certverify solve --oracle COMMAND --dim N --domain B [flags] -o OUT",
-		Description: "The oracle is started once. For each line {\"x\":[...]} that it reads, it writes and flushes\n" +
-			"{\"productive\":true,\"f\":VALUE,\"e\":GRADIENT}, or, if x is not feasible,\n" +
-			"{\"productive\":false,\"e\":E} with <E, y - x> <= 0 for every feasible y.\n" +
-			"After Ctrl-C or a failure of the oracle, OUT holds the steps so far.",
-		Flags: append(problemFlags(), point, jsonFlag(),
-			&cli.StringFlag{Name: "method", Category: methodCategory, Value: "vaidya", Usage: "solve with `METHOD`: vaidya (fewest calls), analytic-center, ellipsoid, or subgradient (for many variables)"},
-			&cli.Float64Flag{Name: "tau", Category: methodCategory, DefaultText: "none: cut through the point", Usage: "vaidya: a smaller `T` cuts further from the point; the paper has 1"},
+		Description: oracleDescription + "\n\n" + encodeDescription + "\nAfter Ctrl-C or a failure of the oracle, OUT holds the steps so far.",
+		Flags: append(problemFlags(), pointFlag(), jsonFlag(), outputFlag("the run to `OUT`"),
+			&cli.StringFlag{Name: "method", Category: methodCategory, Value: "vaidya", DefaultText: "vaidya", Usage: "solve with `METHOD`: vaidya (fewest calls), analytic-center, ellipsoid, or subgradient (for many variables)"},
+			&cli.Float64Flag{Name: "tau", Category: methodCategory, DefaultText: "through the point", Usage: "vaidya: a smaller `T` cuts further from the point; the paper has 1"},
 			&cli.Float64Flag{Name: "drop", Category: methodCategory, DefaultText: "0.05", Usage: "vaidya: forget a cut whose leverage is below `L`; the paper has 0.005"},
 			&cli.IntFlag{Name: "newton-steps", Category: methodCategory, DefaultText: "5", Usage: "vaidya: take up to `N` steps towards the centre after a cut"},
-			&cli.Float64Flag{Name: "eps", Category: stopCategory, DefaultText: "none", Usage: "stop once the gap is proved to be at most `E`, and fail if it never is"},
-			&cli.IntFlag{Name: "max-calls", Category: stopCategory, DefaultText: "100000, or what fits in 1 GiB", Usage: "stop after `N` steps"},
-			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: outputCategory, Usage: "write the protocol to `OUT`"},
+			&cli.Float64Flag{Name: "eps", Category: gateCategory, DefaultText: "none", Usage: "stop once the gap is proved to be at most `E`, and fail if it never is"},
+			&cli.IntFlag{Name: "max-calls", Category: methodCategory, DefaultText: "100000, or what fits in 1 GiB", Usage: "stop after `N` steps"},
 		),
 		Action: s.solve,
 	}
@@ -52,9 +42,7 @@ func (s *session) solve(c *cli.Context) error {
 		return usageError(c, fmt.Errorf("solve takes no file, but was given %q", c.Args().First()))
 	}
 	method, err := methodOf(c)
-	// Any word of the oracle's command may name its source or its data.
-	words := strings.FieldsFunc(c.String("oracle"), func(r rune) bool { return strings.ContainsRune(` "'`, r) })
-	if err := cmp.Or(err, require(c, "output"), positive(c, "max-calls"), checkOutputs(c, words, "output")); err != nil {
+	if err := cmp.Or(err, require(c, "output"), positive(c, "max-calls"), checkOutputs(c)); err != nil {
 		return err
 	}
 	problem, closeOracle, err := problemOf(c)
@@ -65,35 +53,33 @@ func (s *session) solve(c *cli.Context) error {
 	if closeErr := closeOracle(); err == nil && o.Err == nil && closeErr != nil {
 		o.Err = fmt.Errorf("%s is not to be trusted: %w", o.File, closeErr)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case o.File != "-":
-		return s.print(c, o)
-	case o.Err != nil:
-		return o.Err
 	}
-	s.conclude(o.Verdict()) // Standard output has the protocol.
-	if c.Bool("json") {
-		return present.JSON(os.Stderr, o)
-	}
-	return present.Text(os.Stderr, o)
+	return s.print(c, o)
 }
 
 // runSolver writes the run. It fails if nothing was written; if the run broke off, the outcome has the error.
 func runSolver(c *cli.Context, problem solvers.Problem, method solvers.Method) (*present.Outcome, error) {
 	o, hash := &present.Outcome{File: c.String("output")}, sha256.New()
-	meter := progress.Start("solve")
+	meter := startMeter(c)
 	defer meter.Stop()
 	options := solvers.Options{Eps: optional(c, "eps"), Point: verify.Point(c.String("point")), MaxCalls: c.Int("max-calls")}
 	if total := options.MaxCalls; total > 0 {
 		options.Watch = func(steps int, _ func() *protocol.Protocol) { meter.Set(steps, total) }
 	}
 	var run *solvers.Result
+	// Not writeOutput: an interrupt keeps the steps so far.
 	err := outfile.Write(o.File, func(w io.Writer) error {
-		options.Record = io.MultiWriter(w, hash)
+		w = io.MultiWriter(w, hash)
+		if !isLog(o.File) && !isCompressed(o.File) { // Only MessagePack is written as the run goes.
+			options.Record = w
+		}
 		if run, o.Err = solvers.Solve(c.Context, problem, method, options); run == nil || len(run.Protocol.Steps) == 0 {
 			return o.Err
+		}
+		if options.Record == nil {
+			return encode(w, o.File, run.Protocol)
 		}
 		return nil
 	})
@@ -146,16 +132,6 @@ func positive(c *cli.Context, flags ...string) error {
 	for _, flag := range flags {
 		if c.IsSet(flag) && !(c.Float64(flag) > 0) {
 			return fmt.Errorf("--%s must be above 0, not %v", flag, c.Value(flag))
-		}
-	}
-	return nil
-}
-
-// onlyWith fails if one of the flags was given, since they need a choice that was not made.
-func onlyWith(c *cli.Context, choice string, flags ...string) error {
-	for _, flag := range flags {
-		if c.IsSet(flag) {
-			return usageError(c, fmt.Errorf("--%s applies only with %s", flag, choice))
 		}
 	}
 	return nil

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"time"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -16,19 +16,11 @@ import (
 )
 
 func problemFlags() []cli.Flag {
-	const category = "the problem"
-	return []cli.Flag{
-		&cli.StringFlag{Name: "problem", Category: category, Usage: "solve the built-in problem `NAME`: nesterov, maxquad, or l1-ball (constrained)"},
-		&cli.StringFlag{Name: "oracle", Category: category, Usage: "ask the program `COMMAND` for values and gradients; it is split into words, with no shell"},
-		&cli.DurationFlag{Name: "oracle-timeout", Category: category, Value: time.Minute, Usage: "give up if an answer takes longer than `TIME`, such as 30s or 2h; 0 is no limit"},
-		&cli.IntFlag{Name: "dim", Category: category, DefaultText: "10 for a built-in problem", Usage: "the problem has `N` variables"},
-		&cli.Float64Flag{Name: "mu", Category: category, Value: 0.1, Usage: "nesterov is max(x) + (`M`/2)|x|^2"},
-		&cli.Uint64Flag{Name: "seed", Category: category, Usage: "draw the noise of --delta from seed `S`"},
-		&cli.StringFlag{Name: "domain", Category: assumptionsCategory, Usage: "search within `B`: ball:R, box:LO:HI, or @FILE with one in JSON"},
-		&cli.StringFlag{Name: "contains", Category: assumptionsCategory, DefaultText: "feasible-set", Usage: "`WHAT` the domain is known to hold: feasible-set or minimizer"},
-		&cli.Float64Flag{Name: "delta", Category: assumptionsCategory, Usage: "the oracle's cuts and values may be off by `D`; a built-in problem gets that much noise"},
-		&cli.Float64Flag{Name: "strong-convexity", Category: assumptionsCategory, Usage: "the objective minus (`MU`/2)|x|^2 is still convex, as with a ridge term"},
-	}
+	return append(slices.Concat(oracleFlags(), assumptionFlags(defaults{domain: "a built-in problem's own", contains: string(protocol.FeasibleSet)})),
+		&cli.StringFlag{Name: "problem", Category: problemCategory, Usage: "solve the built-in problem `NAME`: nesterov, maxquad, or l1-ball (constrained)"},
+		&cli.IntFlag{Name: "dim", Category: problemCategory, DefaultText: "10 for a built-in problem", Usage: "the problem has `N` variables"},
+		&cli.Float64Flag{Name: "mu", Category: problemCategory, Value: 0.1, Usage: "nesterov is max(x) + (`M`/2)|x|^2"},
+		&cli.Uint64Flag{Name: "seed", Category: problemCategory, Usage: "a built-in problem gets noise of the size of --delta, drawn from seed `S`"})
 }
 
 // problemOf returns the problem that the flags describe, and what ends its oracle.
@@ -52,8 +44,8 @@ func problemOf(c *cli.Context) (p solvers.Problem, closeOracle func() error, err
 		p.Domain = *domain
 	}
 	p.Contains, p.Delta, p.StrongConvexity = protocol.Contains(c.String("contains")), c.Float64("delta"), c.Float64("strong-convexity")
-	if bad, ok := errors.AsType[*protocol.Error](p.Validate()); ok {
-		return p, nil, usageError(c, fmt.Errorf("%s: %w", bad.Key, bad.Err))
+	if err := validateHeader(c, &p.Header); err != nil {
+		return p, nil, err
 	}
 	if c.IsSet("problem") {
 		if p.Delta > 0 {

@@ -47,7 +47,7 @@ func listTargets(c *cli.Context) ([]target, error) {
 	for i, t := range targets {
 		names[i] = t.name
 	}
-	return targets, checkOutputs(c, names, "junit", "solution")
+	return targets, checkOutputs(c, names...)
 }
 
 // listFolder lists a folder in order of name, following links. Parents are the folders that lead to it.

@@ -1,20 +1,15 @@
 package main
 
 import (
-	"cmp"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"slices"
 
 	"github.com/urfave/cli/v2"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"certverify/internal/present"
-	"certverify/internal/progress"
 	"certverify/protocol"
 	"certverify/protocol/load"
 	"certverify/protocol/mask"
@@ -23,23 +18,23 @@ import (
 )
 
 func unmaskCommand(s *session) *cli.Command {
-	reading := slices.DeleteFunc(inputFlags(), func(flag cli.Flag) bool { return flag.Names()[0] == "domain" })
 	return &cli.Command{
 		Name:      "unmask",
-		Usage:     "turn the weights that certify a masked run into a point of the original problem",
-		UsageText: "certverify unmask MASKED --secret KEYFILE [--weights REPORT.json [--disclosure FILE]] -o OUT",
-		Description: "MASKED is what `certverify mask` wrote, or its seal. The point is the weights' average of the\n" +
-			"run's points; its gap is proved again here. Without --weights, the best weights are used.",
-		Flags: append(reading, productFlag("the point to `OUT`: a number a line, or an array if it ends in .json"),
-			&cli.StringFlag{Name: "secret", Usage: "the run was masked with the secret in `KEYFILE`"},
-			&cli.StringFlag{Name: "weights", Usage: "take the weights from `REPORT.json`, the auditor's output of check --json"},
-			&cli.StringFlag{Name: "disclosure", Usage: "the auditor checked `FILE`, a disclosure of MASKED, which must then be the sealed file"}),
+		Usage:     "turn a masked run's certificate into a point of the original",
+		UsageText: "certverify unmask MASKED --secret KEYFILE -o OUT [flags]",
+		Description: "MASKED is what `certverify mask` wrote, or its seal. The point is the weights'\n" +
+			"average of the run's points; its gap is proved again here. Without --weights,\n" +
+			"the best weights are used.",
+		Flags: append(readingFlags(), outputFlag("the point to `OUT`: "+pointFormats),
+			&cli.StringFlag{Name: "secret", Category: keysCategory, Usage: "the run was masked with the secret in `KEYFILE`"},
+			&cli.StringFlag{Name: "weights", Category: auditorCategory, Usage: "take the weights from `REPORT.json`, the auditor's output of check --json"},
+			&cli.StringFlag{Name: "disclosure", Category: auditorCategory, Usage: "the auditor checked `FILE`, a disclosure of MASKED, which must then be the sealed file"}),
 		Action: s.unmask,
 	}
 }
 
 func (s *session) unmask(c *cli.Context) error {
-	if err := checkFileAndOutput(c, "secret"); err != nil {
+	if err := checkUsage(c, "secret", "output"); err != nil {
 		return err
 	}
 	if c.IsSet("disclosure") && !c.IsSet("weights") {
@@ -49,7 +44,7 @@ func (s *session) unmask(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	meter := progress.Start("unmask " + present.Safe(c.Args().First()))
+	meter := startMeter(c)
 	r, point, err := unmaskPoint(c, secret)
 	if meter.Stop(); err != nil {
 		return err
@@ -57,10 +52,10 @@ func (s *session) unmask(c *cli.Context) error {
 	if s.conclude(r.Verdict); point == nil {
 		return present.Text(os.Stderr, &present.Outcome{File: c.Args().First(), Result: r})
 	}
-	if err := writePoint(c.String("output"), point); err != nil {
+	if err := writePoint(c, "output", point); err != nil {
 		return err
 	}
-	return present.Table(summaryStream(c), c.String("output")+": the point in the original coordinates", []present.Row{{Label: "gap", Text: present.Gap(r)}})
+	return present.Table(resultStream(c), c.String("output")+": the point in the original coordinates", []present.Row{{Label: "gap", Text: present.Gap(r)}})
 }
 
 // unmaskPoint proves the gap of the induced point, and returns that point if there is one.
@@ -118,16 +113,15 @@ func auditorsWeights(c *cli.Context, whole *load.Input) (*protocol.Weights, erro
 
 func readWeights(name string, checked *load.Input) (*protocol.Weights, error) {
 	const maxSize = 1 << 30
-	file, err := os.Open(name)
+	text, err := readText(name, maxSize)
 	if err != nil {
-		return nil, errors.Unwrap(err)
+		return nil, err
 	}
 	var report struct {
 		SHA256  string            `json:"sha256"`
 		Weights *protocol.Weights `json:"weights"`
 	}
-	text := transform.NewReader(io.LimitReader(file, maxSize), unicode.BOMOverride(transform.Nop))
-	switch err := cmp.Or(json.NewDecoder(text).Decode(&report), file.Close()); {
+	switch err := json.NewDecoder(bytes.NewReader(text)).Decode(&report); {
 	case err != nil:
 		return nil, fmt.Errorf("%w; hint: give the output of `certverify check --json`", err)
 	case report.Weights == nil:

@@ -1,10 +1,15 @@
 // Package progress shows on a terminal that long work is going on.
 //
+//	var meter progress.Meter
+//	meter.Show("check", name)
+//	defer meter.Stop()
+//
 // It draws its one line itself: the usual library links net/http, which slows
 // the start of every command.
 package progress
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strings"
@@ -28,18 +33,12 @@ type Meter struct {
 	stop, ended chan struct{}
 }
 
-// Start returns a meter that is being shown.
-func Start(label string) *Meter {
-	m := new(Meter)
-	m.Show(label)
-	return m
-}
-
 // Show starts showing the meter, which must be stopped before anything else is printed.
-func (m *Meter) Show(label string) {
-	if term.IsTerminal(int(os.Stderr.Fd())) {
+func (m *Meter) Show(command, file string) {
+	if fd := int(os.Stderr.Fd()); term.IsTerminal(fd) {
+		columns, _, _ := term.GetSize(fd) // 0 if it is not known.
 		m.stop, m.ended = make(chan struct{}), make(chan struct{})
-		go m.draw(label)
+		go m.draw(strings.TrimSpace(command+" "+file), cmp.Or(columns, 80))
 	}
 }
 
@@ -57,25 +56,31 @@ func (m *Meter) Stop() {
 	}
 }
 
-// draw keeps to one line of a narrow terminal, so that a carriage return reaches its start.
-func (m *Meter) draw(label string) {
-	const barWidth, labelWidth = 20, 40
+func (m *Meter) draw(label string, columns int) {
 	defer close(m.ended)
-	start, line := time.Now(), ""
+	start := time.Now()
 	for wait, frame := delay, 0; ; wait, frame = period, frame+1 {
 		select {
 		case <-m.stop:
-			if line != "" {
-				fmt.Fprintf(os.Stderr, "\r%*s\r", len(line), "")
+			if frame > 0 {
+				fmt.Fprintf(os.Stderr, "\r%*s\r", columns-1, "")
 			}
 			return
 		case <-time.After(wait):
 		}
-		state := string(`|/-\`[frame%4])
-		if done := int(m.done.Load()); done > 0 {
-			state = fmt.Sprintf("[%-*s] %3d%%", barWidth, strings.Repeat("=", barWidth*done/ticks), 100*done/ticks)
-		}
-		line = fmt.Sprintf("%.*s %s %.0fs", labelWidth, label, state, time.Since(start).Seconds())
-		fmt.Fprint(os.Stderr, "\r", line)
+		fmt.Fprint(os.Stderr, "\r", line(label, frame, int(m.done.Load()), time.Since(start), columns))
 	}
+}
+
+// line is narrower than the terminal, so that a carriage return reaches its start.
+func line(label string, frame, done int, elapsed time.Duration, columns int) string {
+	const barWidth = 20
+	state := string(`|/-\`[frame%4])
+	if done > 0 {
+		state = fmt.Sprintf("[%-*s] %3d%%", barWidth, strings.Repeat("=", barWidth*done/ticks), 100*done/ticks)
+	}
+	state = fmt.Sprintf(" %s %.0fs", state, elapsed.Seconds())
+	// No letter takes more columns than bytes.
+	label = strings.ToValidUTF8(label[:min(len(label), max(0, columns-1-len(state)))], "")
+	return label + state[:min(len(state), columns-1)]
 }

@@ -50,8 +50,11 @@ func (r *Report) refuted() bool { return r.outcome.Result.Verdict == verify.Refu
 // A Format writes a report in one form.
 type Format func(*Report, io.Writer) error
 
-// FormatOf returns the form that a file's ending asks for.
+// FormatOf returns the form that a file's ending asks for. Standard output, "-", gets the page.
 func FormatOf(name string) (Format, error) {
+	if name == "-" {
+		return (*Report).HTML, nil
+	}
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".html", ".htm":
 		return (*Report).HTML, nil

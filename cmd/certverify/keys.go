@@ -17,8 +17,11 @@ import (
 	"certverify/verify"
 )
 
-// privatePrefix starts a private key and the secret of a mask.
-const privatePrefix = "PRIVATE+"
+const (
+	// privatePrefix starts a private key and the secret of a mask.
+	privatePrefix = "PRIVATE+"
+	maxKeySize    = 16 << 10
+)
 
 // signer returns the public key of --signer, if given, and checks the form of the policy's.
 func signer(c *cli.Context, policy *verify.Policy) (string, error) {
@@ -42,12 +45,9 @@ func readKey[Key any](c *cli.Context, flag string, parse func(string) (Key, erro
 	if strings.HasPrefix(name, privatePrefix) {
 		return key, fmt.Errorf("--%s takes the name of a file, not the secret itself", flag)
 	}
-	text, err := readKeyText(name)
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathError.Err
-	}
+	text, err := readText(name, maxKeySize)
 	if err == nil {
-		key, err = parse(text)
+		key, err = parse(string(text))
 	}
 	if err != nil {
 		err = fmt.Errorf("--%s %s: %w", flag, name, err)
@@ -55,13 +55,25 @@ func readKey[Key any](c *cli.Context, flag string, parse func(string) (Key, erro
 	return key, err
 }
 
-// readKeyText reads the start of a file, in whichever encoding an editor saved it.
-func readKeyText(name string) (string, error) {
-	const maxSize = 16 << 10
-	file, err := os.Open(name)
-	if err != nil {
-		return "", err
+// holdsSecret reports whether a file is a private key or the secret of a mask.
+func holdsSecret(name string) bool {
+	if info, err := os.Stat(name); err != nil || name == "-" || !info.Mode().IsRegular() {
+		return false
 	}
-	text, err := io.ReadAll(transform.NewReader(io.LimitReader(file, maxSize), unicode.BOMOverride(transform.Nop)))
-	return string(text), cmp.Or(err, file.Close())
+	text, _ := readText(name, maxKeySize)
+	return strings.HasPrefix(strings.TrimSpace(string(text)), privatePrefix)
+}
+
+// readText reads the start of a file, in whichever encoding an editor saved it.
+// Its errors leave the name to the caller.
+func readText(name string, maxSize int64) (text []byte, err error) {
+	file, err := os.Open(name)
+	if err == nil {
+		text, err = io.ReadAll(transform.NewReader(io.LimitReader(file, maxSize), unicode.BOMOverride(transform.Nop)))
+		err = cmp.Or(err, file.Close())
+	}
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	return text, err
 }

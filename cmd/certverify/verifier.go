@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/present"
+	"certverify/internal/progress"
+	"certverify/internal/settings"
+	"certverify/protocol"
+	"certverify/verify"
+)
+
+// A verifier reads files and judges them as the flags say.
+type verifier struct {
+	*loader
+	options verify.Options
+}
+
+func newVerifier(c *cli.Context) (*verifier, error) {
+	l, err := newLoader(c)
+	if err != nil {
+		return nil, err
+	}
+	o := verify.Options{
+		Eps: optional(c, "eps"), RelEps: optional(c, "rel-eps"), Point: verify.Point(c.String("point")),
+		Domain: l.domain, Contains: protocol.Contains(c.String("contains")),
+		Delta: optional(c, "delta"), StrongConvexity: optional(c, "strong-convexity"),
+		Method: verify.Method(c.String("method")), Alpha: c.Float64("alpha"),
+	}
+	if c.IsSet("policy") {
+		if o.Policy, err = settings.Policy(c.String("policy")); err != nil {
+			return nil, err
+		}
+	}
+	if o.Policy != nil && l.options.Domain == nil { // A table has no header to take one from.
+		l.options.Domain = o.Policy.Domain
+	}
+	if o.Signer, err = signer(c, o.Policy); err != nil {
+		return nil, err
+	}
+	if err := o.Validate(); err != nil {
+		return nil, usageError(c, err)
+	}
+	return &verifier{l, o}, nil
+}
+
+// A task is a protocol to judge.
+type task struct {
+	protocol *protocol.Protocol
+	options  verify.Options
+	progress func(done, total int)
+}
+
+// A judge does a command's work on a task, and fills in the outcome.
+type judge func(context.Context, task, *present.Outcome) error
+
+// judge reads a file and gives it to j.
+func (v *verifier) judge(ctx context.Context, name string, meter *progress.Meter, j judge) *present.Outcome {
+	o := &present.Outcome{File: name}
+	input, err := v.load(ctx, name)
+	if err != nil {
+		o.Err = err
+		return o
+	}
+	o.SHA256 = input.SHA256
+	if err := j(ctx, task{input.Protocol, v.options, meter.Set}, o); err != nil {
+		o.Err = fmt.Errorf("%s: %w", name, err)
+	}
+	return o
+}
+
+// judgeOne judges a command's only file. A fault of the file is in the outcome;
+// the error is one of usage, or an interrupt.
+func judgeOne(c *cli.Context, j judge) (*present.Outcome, error) {
+	v, err := newVerifier(c)
+	if err != nil {
+		return nil, err
+	}
+	meter := startMeter(c)
+	defer meter.Stop()
+	o := v.judge(c.Context, c.Args().First(), meter, j)
+	return o, c.Err()
+}
+
+// startMeter shows that the command is at work on its file.
+func startMeter(c *cli.Context) *progress.Meter {
+	meter := new(progress.Meter)
+	meter.Show(c.Command.Name, present.Safe(c.Args().First()))
+	return meter
+}
