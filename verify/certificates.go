@@ -10,6 +10,7 @@ import (
 
 	"certverify/cert"
 	"certverify/protocol"
+	"certverify/verify/internal/consistency"
 )
 
 // A checker is the state of one call of Check.
@@ -74,7 +75,9 @@ func (c *checker) supplied() *attempt {
 	if c.p.End == nil || c.p.End.Weights == nil {
 		return nil
 	}
-	return &attempt{weights: *c.p.End.Weights, limit: math.Inf(-1)}
+	// The search keeps clear of this, but huge weights on two cuts that miss each other by rounding prove any bound.
+	w := *c.p.End.Weights
+	return &attempt{weights: w, limit: math.Inf(-1), least: c.tester.Leverage(w)}
 }
 
 // adopt uses one set of weights for each bound that it can prove.
@@ -121,6 +124,11 @@ func (r *run) gapOf(c *certificate, t int) gap {
 	if c == nil {
 		return gap{bound: math.Inf(1)}
 	}
+	if t > 0 && t != r.best && c.proof.StepGap(r.best) < 0 { // The error must not cancel what t is worse by.
+		g := r.gapOf(c, r.best)
+		g.bound = sumUp(g.bound, sumUp(r.value(t), -r.value(r.best)))
+		return g
+	}
 	g := gap{certificate: c, valued: t > 0}
 	if t > 0 {
 		g.bound = c.proof.StepGap(t)
@@ -128,21 +136,23 @@ func (r *run) gapOf(c *certificate, t int) gap {
 		g.bound = c.proof.InducedGap()
 	}
 	if g.bound >= 0 && !c.empty {
+		g.bound = max(g.bound, c.least)
 		return g
 	}
-	rounding, allowed := r.levels(g)
+	rounding, allowed := r.levels(g, consistency.Nearby)
 	if g.bound < -allowed || c.empty {
 		g.refutation = r.negativeGap(c, g.bound)
 	}
-	if g.bound = -g.bound; rounding > g.bound {
-		g.bound = rounding
-	}
+	g.bound = max(-g.bound, rounding)
 	return g
 }
 
+// sumUp returns a number that is at least a + b.
+func sumUp(a, b float64) float64 { return math.Nextafter(a+b, math.Inf(1)) }
+
 // levels returns what one rounding of each of the file's numbers could change a gap by, and what the tolerance allows.
-func (r *run) levels(g gap) (rounding, allowed float64) {
-	return r.tester.Levels(g.weights, g.valued, r.violation)
+func (r *run) levels(g gap, in consistency.Region) (rounding, allowed float64) {
+	return r.tester.Levels(g.weights, g.valued, r.violation, in)
 }
 
 func (r *run) negativeGap(c *certificate, bound float64) *Finding {

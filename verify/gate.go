@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+
+	"certverify/verify/internal/consistency"
 )
 
 // namedPoint returns the point to gate on, and its step if it is one.
@@ -89,10 +91,10 @@ func (c *checker) record(induced, best gap) {
 	if c.best > 0 {
 		value := c.value(c.best)
 		if eta := c.p.ValueSlack(); eta > 0 {
-			value = math.Nextafter(value+eta, math.Inf(1))
+			value = sumUp(value, eta)
 		}
-		if bound > value || c.valued.proof.StepGap(c.best) < 0 { // Keep the interval as wide as the gap that is reported.
-			bound = min(bound, math.Nextafter(value-best.bound, math.Inf(-1)))
+		if c.valued.proof.StepGap(c.best) < best.bound { // Keep the interval as wide as the gap that is reported.
+			bound = min(bound, -sumUp(best.bound, -value))
 		}
 		r.BestStep, r.BestValue, r.GapBest = c.best, finite(sign*value), finite(best.bound)
 	}
@@ -111,7 +113,7 @@ func (c *checker) qualify(g gap, crossChecked bool) {
 	if finite(least) != nil {
 		r.LeastGap = new(min(max(least, 0), g.bound))
 	}
-	rounding, _ := c.levels(g)
+	rounding, _ := c.levels(g, consistency.Anywhere)
 	const negligible = 1e3 // A gap of so few roundings leaves nothing to gain.
 	if g.stalled && g.bound > negligible*rounding {
 		r.warn("search-stalled", nil, "the search for weights stalled: the gap is proved, but a tighter one may exist")
@@ -141,7 +143,7 @@ func (c *checker) setThreshold() bool {
 	default:
 		size := min(math.Abs(*r.OptimumBound), math.Abs(*r.BestValue))
 		threshold := *o.RelEps * size
-		if math.FMA(*o.RelEps, size, -threshold) < 0 {
+		if math.Signbit(math.FMA(*o.RelEps, size, -threshold)) { // The product was rounded up.
 			threshold = math.Nextafter(threshold, 0)
 		}
 		r.Threshold = &threshold

@@ -22,6 +22,8 @@ type search struct {
 	origin []float64
 	// offsets holds each step's ⟨e, x − origin⟩, and its term in μ.
 	offsets []float64
+	// lean is nil, or each coordinate's share of a slope that the search adds; see findLean.
+	lean []float64
 	// mu is the strong convexity that the search uses. gain is a power of two that
 	// scales the objective, where it is extreme, into a range safe from overflow.
 	mu, gain float64
@@ -71,6 +73,7 @@ func (s *search) recenter() {
 		}
 		s.origin[k], slope = x, max(slope, math.Abs(anchor.E[k]))
 	}
+	s.findLean()
 	if s.gain == 0 {
 		s.gain = safeGain(slope, width)
 	}
@@ -84,6 +87,24 @@ func (s *search) recenter() {
 		}
 		if c.Lower != nil {
 			lp.Rows, s.sides = append(lp.Rows, lpsolve.Row{Normal: scaled(-1, c.A), Offset: at - *c.Lower}), append(s.sides, -i-1)
+		}
+	}
+}
+
+// findLean looks for sides of a box that stand for infinity, as in [0, 1e20]. The best
+// weights cancel the slope towards such a side, and if their rounding left any, the side
+// would multiply it. So the search sees slopes that lean a little that way, and overcorrects.
+func (s *search) findLean() {
+	const share, far = 1e-12, 1e6
+	lp, size := &s.problem, max(1, floats.Norm(s.origin, math.Inf(1)))
+	s.lean = nil
+	for k := range lp.Lower {
+		below, above := -lp.Lower[k], lp.Upper[k]
+		if s.mu == 0 && max(below, above) > far*max(size, min(below, above)) {
+			if s.lean == nil {
+				s.lean = make([]float64, s.p.Dim)
+			}
+			s.lean[k] = math.Copysign(share, below-above)
 		}
 	}
 }
@@ -125,6 +146,12 @@ func (s *search) addRows() {
 			for k, x := range step.X {
 				d := x - origin[k]
 				normal[k], offset = normal[k]-lp.Curvature*d, offset-lp.Curvature/2*d*d
+			}
+		}
+		if s.lean != nil && step.Productive {
+			normal = slices.Clone(normal)
+			for k, share := range s.lean {
+				normal[k] += share * math.Abs(normal[k])
 			}
 		}
 		s.offsets = append(s.offsets, offset)

@@ -108,7 +108,7 @@ func (o *Online) Bound(ctx context.Context) (Bound, error) {
 	// The proof is half the cost of a step, so one that is still as good is kept.
 	const asGood = 1e-3
 	g := r.gapOf(chosen.proved, step)
-	if !(g.bound <= estimate*(1+asGood)) {
+	if chosen.proved == nil || !(g.bound <= estimate*(1+asGood)) {
 		if chosen.proved, err = r.prove(found, nil); err != nil {
 			return none, err
 		}

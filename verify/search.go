@@ -9,6 +9,7 @@ import (
 
 	"certverify/lpsolve"
 	"certverify/protocol"
+	"certverify/verify/internal/consistency"
 )
 
 // A goal says which productive steps may carry weight, and what each adds to its offset.
@@ -42,6 +43,8 @@ type attempt struct {
 	value, limit float64
 	// fromDomain is the part of value that is owed to the domain's size.
 	fromDomain float64
+	// least is the smallest gap that these weights may be said to prove.
+	least float64
 	// empty says that the separators and constraints, even loosened, leave nothing of the domain.
 	stalled, empty bool
 }
@@ -91,9 +94,9 @@ func (s *search) resume(ctx context.Context) (*attempt, error) {
 // So the search, but never the proof, moves separators and constraints out by
 // their rounding, and if that is not enough by the whole tolerance.
 func (s *search) solveLoosening(ctx context.Context) (lpsolve.Solution, error) {
-	s.loosen(&s.nudged, func(rounding, _ float64) float64 { return 2 * rounding })
+	s.loosen(&s.nudged, consistency.Nearby, func(rounding, _ float64) float64 { return 2 * rounding })
 	solution, err := s.solver.Solve(ctx, &s.problem)
-	if solution.Infeasible && s.loosen(&s.loosened, func(_, allowed float64) float64 { return allowed }) {
+	if solution.Infeasible && s.loosen(&s.loosened, consistency.Anywhere, func(_, allowed float64) float64 { return allowed }) {
 		s.solver = lpsolve.Solver{}
 		return s.solver.Solve(ctx, &s.problem)
 	}
@@ -101,13 +104,13 @@ func (s *search) solveLoosening(ctx context.Context) (lpsolve.Solution, error) {
 }
 
 // loosen moves out the rows from number *done on that are not productive, and reports whether there was one.
-func (s *search) loosen(done *int, by func(rounding, allowed float64) float64) (changed bool) {
+func (s *search) loosen(done *int, in consistency.Region, by func(rounding, allowed float64) float64) (changed bool) {
 	for ; *done < len(s.problem.Rows); *done++ {
-		if row, point := &s.problem.Rows[*done], s.origin; !row.Productive {
-			if t := *done - len(s.sides) + 1; t > 0 {
-				point = s.step(t).X
-			}
-			row.Offset, changed = row.Offset+by(s.tester.Leeway(row.Normal, point)), true
+		row := &s.problem.Rows[*done]
+		if t := *done - len(s.sides) + 1; t <= 0 {
+			row.Offset, changed = row.Offset+by(s.tester.ConstraintLeeway(row.Normal, in)), true
+		} else if !row.Productive {
+			row.Offset, changed = row.Offset+by(s.tester.Leeway(s.step(t), in)), true
 		}
 	}
 	return changed

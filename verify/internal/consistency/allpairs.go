@@ -127,7 +127,7 @@ func (t *tile) pack(cuts, points []float64, steps []protocol.Step, from, width i
 
 func (t *tile) test(row, column int, tally *Tally) {
 	// A sum of n products is off by at most n roundings of its terms.
-	unit, floor := float64(t.p.Dim+4)*0x1p-52, t.floor()
+	unit, floor := float64(t.p.Dim+4)*0x1p-52, t.Floor()
 	for i := row; i < min(row+tileSize, len(t.steps)); i++ {
 		for j := max(column, i+1); j < min(column+tileSize, len(t.steps)); j++ {
 			a, b, at := &t.steps[i], &t.steps[j], (i-row)*tileSize+j-column

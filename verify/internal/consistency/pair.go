@@ -102,7 +102,7 @@ func (q *pair) allowed(rule Rule) (allowed float64) {
 	if q.applies(Value) {
 		allowed += q.allow(math.Abs(*q.i.F)) + q.allow(math.Abs(*q.j.F))
 	}
-	return allowed + q.floor()
+	return allowed + q.Floor()
 }
 
 func (q *pair) breaks(rule Rule) (excess float64, broken bool) {
@@ -110,7 +110,11 @@ func (q *pair) breaks(rule Rule) (excess float64, broken bool) {
 		return 0, false
 	}
 	excess = q.excess(rule)
-	return excess, excess > 0 && (rule == Separation || excess > q.floor()) && excess > q.allowed(rule)
+	broken = excess > 0 && (rule == Separation || excess > q.Floor()) && excess > q.allowed(rule)
+	if broken && rule == Separation { // A point that breaks a known constraint may be cut off.
+		broken, _ = q.Feasible(q.j)
+	}
+	return excess, broken
 }
 
 // excessAtMost is a quick screen for a pair whose products are known to within blur.
@@ -150,7 +154,7 @@ func (q *pair) checks() bool {
 func (t *Tester) Test(i, j int, tally *Tally) {
 	q := t.pair(i, j)
 	tally.CrossChecked = tally.CrossChecked || q.checks()
-	if q.excessAtMost(0, t.floor()) == 0 {
+	if q.excessAtMost(0, t.Floor()) == 0 {
 		return
 	}
 	var worst Contradiction

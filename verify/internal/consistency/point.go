@@ -59,9 +59,10 @@ func (t *Tester) Feasible(s *protocol.Step) (feasible bool, violation float64) {
 		if by == 0 {
 			continue
 		}
-		allowed := 0.0
+		// A far point elsewhere in the run must not make this one feasible.
+		allowed, most := 0.0, t.tolerance()*max(1, floats.Norm(s.X, math.Inf(1)))
 		for k, x := range s.X {
-			allowed += math.Abs(c.A[k]) * t.overshoot(k, x, math.Abs(x))
+			allowed += math.Abs(c.A[k]) * min(t.overshoot(k, x, math.Abs(x)), most+t.blur(x))
 		}
 		feasible, violation = feasible && by <= allowed && !math.IsInf(by, 0), max(violation, by)
 	}

@@ -16,22 +16,23 @@ const (
 	// and faulty ones exceed 2e-4.
 	tolerance64 = 1e-9
 	tolerance32 = 1e-4
+	unit64      = 0x1p-53
 	// floorShare of the run's largest term stands for what cancelled inside the oracle.
 	floorShare = 1e-5
 	// pointUlps is how many roundings may lie between a logged point and the one meant.
 	pointUlps = 8
+	// cancelUlps is how many roundings of the terms that cancelled a value may be off by.
+	cancelUlps = 32
 )
 
 // A Tester tests the steps of a protocol, with a tolerance learnt from them.
 type Tester struct {
 	p *protocol.Protocol
 	// seen is the number of steps that the fields below cover.
-	seen int
-	// largestValue is the largest |f|; largestTerm stands in for it where steps have no value.
-	largestValue, largestTerm float64
-	// spread is the largest coordinate of a productive point, and first is the first such point.
-	spread               float64
-	first                []float64
+	seen  int
+	scale scale
+	// spread is the largest coordinate of a productive point, and extent that of the domain.
+	spread, extent       float64
 	points, cuts, values narrowness
 	// middle and half are the domain's centre and half-widths, once there is a step.
 	middle, half []float64
@@ -64,9 +65,6 @@ func (t *Tester) Update() {
 		t.points.observe(s.X...)
 		t.cuts.observe(s.E...)
 		t.points.long = t.points.long || t.cuts.isFloat32()
-		if t.first == nil {
-			t.first = s.X
-		}
 		spread := t.spread
 		for _, x := range s.X {
 			if math.Abs(x) > spread {
@@ -74,16 +72,9 @@ func (t *Tester) Update() {
 			}
 		}
 		t.spread = spread
-		if s.F != nil {
+		if t.scale.observe(s); s.F != nil {
 			t.values.observe(*s.F)
-			t.largestValue = max(t.largestValue, math.Abs(*s.F))
-			continue
 		}
-		term := 0.0
-		for k, x := range s.X {
-			term += math.Abs(s.E[k] * (x - t.first[k]))
-		}
-		t.largestTerm = max(t.largestTerm, term)
 	}
 }
 
@@ -107,7 +98,7 @@ func (n narrowness) unit() float64 {
 	if n.isFloat32() {
 		return 0x1p-24
 	}
-	return 0x1p-53
+	return unit64
 }
 
 func (t *Tester) tolerance() float64 {
@@ -122,8 +113,10 @@ func (t *Tester) allow(size float64) float64 {
 	return (t.tolerance()+t.p.Rounding.Relative)*size + t.p.Rounding.Absolute
 }
 
-func (t *Tester) floor() float64 {
-	return t.tolerance() * floorShare * max(t.largestValue, t.largestTerm)
+// Floor returns the error that cancellation inside the oracle may leave in any value.
+func (t *Tester) Floor() float64 {
+	unit := max(t.cuts.unit(), t.values.unit())
+	return max(t.tolerance()*floorShare*t.scale.largest(), cancelUlps*t.scale.cancellation(unit))
 }
 
 // blur returns how far a logged coordinate may be from the one that the oracle saw.
@@ -136,70 +129,5 @@ func (t *Tester) blur(x float64) float64 {
 func (t *Tester) overshoot(k int, x, size float64) float64 {
 	d := &t.p.Domain
 	width := d.Upper.At(k) - d.Lower.At(k) + d.Radius
-	return t.tolerance()*(min(width, size)+floorShare*t.spread) + t.blur(x)
-}
-
-// measureDomain sets middle and half. A ball counts as the cube inside it, whose corners are as far.
-func (t *Tester) measureDomain() {
-	d, n := &t.p.Domain, t.p.Dim
-	t.middle, t.half = make([]float64, n), make([]float64, n)
-	for k := range n {
-		lower, upper := d.Lower.At(k)/2, d.Upper.At(k)/2
-		t.middle[k], t.half[k] = lower+upper+d.Center.At(k), upper-lower+d.Radius/math.Sqrt(float64(n))
-	}
-}
-
-// reach returns the greatest distance in coordinate k from x to the domain.
-func (t *Tester) reach(k int, x float64) float64 { return math.Abs(x-t.middle[k]) + t.half[k] }
-
-// Leeway returns two sizes for the cut with normal e through a point, which may be
-// nil: what one rounding of its numbers could change it by anywhere in the domain,
-// and what the tolerance allows.
-func (t *Tester) Leeway(e, point []float64) (rounding, allowed float64) {
-	var swing, offset, reach, length float64
-	if point == nil {
-		point = t.middle
-	}
-	for k, slope := range e {
-		x := point[k]
-		r := t.reach(k, x)
-		swing, offset, reach, length = swing+math.Abs(slope)*r, offset+math.Abs(slope*x), reach+r, length+math.Abs(slope)
-	}
-	text := t.p.Rounding
-	rounding = (t.cuts.unit()+text.Relative)*swing + (t.points.unit()+text.Relative)*offset
-	if text.Absolute > 0 {
-		rounding += text.Absolute * (reach + length)
-	}
-	return rounding, t.tolerance()*swing + pointUlps*rounding
-}
-
-// Levels returns the same two sizes for a gap proved with the given weights.
-// WithValues says whether f enters it, and violation is how far its point may be
-// from meeting the known constraints.
-func (t *Tester) Levels(w protocol.Weights, withValues bool, violation float64) (rounding, allowed float64) {
-	text, total := t.p.Rounding, 0.0
-	add := func(weight, moreRounding, moreAllowed float64) {
-		if weight > 0 {
-			rounding, allowed = rounding+weight*moreRounding, allowed+weight*moreAllowed
-		}
-	}
-	for i, number := range w.Steps {
-		s, weight := &t.p.Steps[number-1], w.Values[i]
-		cutRounding, cutAllowed := t.Leeway(s.E, s.X)
-		if add(weight, cutRounding, cutAllowed); s.Productive {
-			total += weight
-		}
-		if withValues && s.HasValue() {
-			size := math.Abs(*s.F)
-			for k := 0; k < len(s.X) && t.p.StrongConvexity > 0; k++ {
-				add(weight, 0, t.p.StrongConvexity*t.reach(k, s.X[k])*t.blur(s.X[k]))
-			}
-			add(2*weight, (t.values.unit()+text.Relative)*size+text.Absolute, t.allow(size))
-		}
-	}
-	for i, weight := range w.Constraints {
-		cutRounding, cutAllowed := t.Leeway(t.p.Constraints[i].A, nil)
-		add(math.Abs(weight), cutRounding, cutAllowed+violation)
-	}
-	return min(rounding/total, math.MaxFloat64), allowed/total + t.floor()
+	return t.tolerance()*(min(width, size)+floorShare*min(t.spread, t.extent)) + t.blur(x)
 }
