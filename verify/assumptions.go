@@ -60,6 +60,9 @@ func (r *Result) assume(p *protocol.Protocol, o *Options) error {
 	if o.Delta != nil {
 		q.Delta, a.Delta.Source = *o.Delta, FromFlag
 		raiseSlacks(&q, q.Delta)
+		if y := o.Policy; y != nil && y.ValueDelta != nil && q.ValueSlack() < *y.ValueDelta { // η followed δ down.
+			q.ValueDelta, a.ValueDelta.Source = y.ValueDelta, FromPolicy
+		}
 	}
 	if o.StrongConvexity != nil {
 		q.StrongConvexity, a.StrongConvexity.Source = *o.StrongConvexity, FromFlag

@@ -22,7 +22,8 @@ type Policy struct {
 	// A protocol with another Dim or Sense is refuted. Dim 0 allows any; the default Sense is Min.
 	Dim   int            `json:"dim,omitempty"`
 	Sense protocol.Sense `json:"sense,omitempty"`
-	// Domain and Contains replace the protocol's, if they are set.
+	// Domain and Contains replace the protocol's, if they are set. With a Domain, Contains
+	// defaults to FeasibleSet, or a solver could answer with a point outside it.
 	Domain   *protocol.Domain  `json:"domain,omitempty"`
 	Contains protocol.Contains `json:"contains,omitempty"`
 	// Delta and ValueDelta are the least δ and η. ValueDelta defaults to Delta.
@@ -95,11 +96,11 @@ func (y *Policy) apply(r *Result) {
 		}
 		p.Domain, a.Domain.Source = *y.Domain, FromPolicy
 	}
-	if y.Contains != "" {
-		if p.Contains != y.Contains {
-			differs(`"contains"`, p.Contains, y.Contains)
+	if contains := cmp.Or(y.Contains, protocol.FeasibleSet); y.Contains != "" || y.Domain != nil {
+		if p.Contains != contains {
+			differs(`"contains"`, p.Contains, contains)
 		}
-		p.Contains, a.Contains.Source = y.Contains, FromPolicy
+		p.Contains, a.Contains.Source = contains, FromPolicy
 	}
 	if p.Delta < y.Delta {
 		differs("delta", p.Delta, y.Delta)

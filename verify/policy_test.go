@@ -75,3 +75,20 @@ func TestPolicyPinsTheGate(t *testing.T) {
 		t.Errorf("no word of the open domain: %v", codes(r))
 	}
 }
+
+func TestPolicyDomainHoldsTheFeasibleSet(t *testing.T) {
+	domain := protocol.Box(1, 2)
+	p := ending(within(line(square(1), square(-1)), domain, protocol.Minimizer), protocol.End{Solution: 2})
+	for contains, want := range map[protocol.Contains]verify.Verdict{"": verify.Refuted, protocol.Minimizer: verify.Certified} {
+		if r := check(t, p, verify.Options{Policy: &verify.Policy{Eps: new(0.0), Domain: &domain, Contains: contains}}); r.Verdict != want {
+			t.Errorf("with contains %q: %s", contains, r.Verdict)
+		}
+	}
+}
+
+func TestDeltaOptionLeavesThePolicysValueDelta(t *testing.T) {
+	o := verify.Options{Delta: new(0.0), Policy: &verify.Policy{Eps: new(1.0), ValueDelta: new(0.125)}}
+	if eta := check(t, unfinished(), o).Assumptions.ValueDelta; eta.Value != 0.125 || eta.Source != verify.FromPolicy {
+		t.Errorf("value_delta is %+v", eta)
+	}
+}

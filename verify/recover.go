@@ -1,14 +1,15 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"certverify/cert"
 	"certverify/protocol"
+	"certverify/verify/internal/consistency"
 )
 
 // A Recovery is the primal point behind a run on the Lagrange dual of
@@ -54,7 +55,7 @@ func Recover(ctx context.Context, p *protocol.Protocol, o Options) (*Recovery, e
 	}
 	recovery := &Recovery{Result: r, U: proof.PrimalPoint(), ConstraintBounds: proof.ConstraintBounds(), ViolationNorm: 1}
 	// The first is infinite if rounding left a multiplier just below 0; Proposition 2 gives the second.
-	recovery.ObjectiveGap = new(math.Min(proof.ObjectiveGap(), *r.GapInduced))
+	recovery.ObjectiveGap = cmp.Or(finite(proof.ObjectiveGap()), r.GapInduced)
 	violation, euclidean, _ := proof.Violation()
 	if r.Protocol.Domain.Kind == protocol.KindBall {
 		violation, recovery.ViolationNorm = euclidean, 2
@@ -68,7 +69,7 @@ func Recover(ctx context.Context, p *protocol.Protocol, o Options) (*Recovery, e
 func checkDual(p *protocol.Protocol) error {
 	origin := make([]float64, p.Dim)
 	zero := protocol.Step{X: origin, E: origin, Productive: true}
-	tester := newRun(p).tester
+	tester := consistency.New(p)
 	if tester.Outside(zero.X) > 0 {
 		return fmt.Errorf("the domain, a %v, does not hold 0", p.Domain)
 	}

@@ -75,3 +75,12 @@ func TestRecoverRefuses(t *testing.T) {
 		}
 	}
 }
+
+// The domain misses 0 within the tolerance, so Proposition 2's bound, which is 0, does not hold.
+func TestObjectiveGapNeedsNoTolerance(t *testing.T) {
+	p := within(line(step(0x1p-40, 0x1p30)), protocol.Box(0x1p-40, 2), "")
+	p.Steps[0].U = []float64{1}
+	if r, err := verify.Recover(t.Context(), p, verify.Options{}); err != nil || *r.ObjectiveGap != 0x1p-10 {
+		t.Errorf("%+v, %v", r, err)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"certverify/protocol"
@@ -45,7 +46,7 @@ func (r *Result) replay(ctx context.Context, o *Options) error {
 	if y.compare(ctx); r.Verdict == verify.Refuted {
 		return nil
 	}
-	return y.proveAgain(ctx)
+	return y.proveAgain(ctx, o.relativeEps())
 }
 
 func (r *replayer) ask(ctx context.Context, o *Options, t int) error {
@@ -132,7 +133,7 @@ func (r *replayer) compare(ctx context.Context) {
 
 // proveAgain bounds the same point from the oracle's answers alone. A cut can be
 // invented and still fit every point asked, so a threshold must hold for this bound too.
-func (r *replayer) proveAgain(ctx context.Context) error {
+func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 	answers := &protocol.Protocol{Header: r.Protocol.Header, Steps: r.answers}
 	renumber := func(t int) int { return slices.Index(r.steps, t) + 1 }
 	options := verify.Options{}
@@ -146,7 +147,7 @@ func (r *replayer) proveAgain(ctx context.Context) error {
 		}
 		answers.End.Weights, options = &weights, verify.Options{Method: verify.MethodSupplied, Point: verify.PointInduced}
 	}
-	own, err := verify.Check(ctx, answers, options)
+	own, err := r.checkAnswers(ctx, answers, options)
 	if err != nil {
 		return err
 	}
@@ -157,9 +158,42 @@ func (r *replayer) proveAgain(ctx context.Context) error {
 		})
 	}
 	r.Replay.Gap, r.Replay.OptimumBound = own.Gap, own.OptimumBound
-	if r.Verdict == verify.Certified && (own.Gap == nil || *own.Gap > *r.Threshold) {
+	if r.Verdict != verify.Certified {
+		return nil
+	}
+	threshold := r.Threshold
+	if relEps != nil { // The file could inflate the optimum's size, too.
+		sized, err := r.checkAnswers(ctx, answers, verify.Options{RelEps: relEps})
+		if err != nil {
+			return err
+		}
+		threshold = sized.Threshold
+	}
+	if threshold == nil {
+		r.Verdict, r.Hint = verify.NotCertified, "a relative threshold needs the oracle's own values: have it answer with f, or give --eps"
+	} else if own.Gap == nil || *own.Gap > *threshold {
 		r.Verdict = verify.NotCertified
 		r.Hint = "the file's cuts meet the threshold, but the oracle's own do not: they differ, legally if at a kink; `certverify check` takes the file's on trust"
 	}
 	return nil
+}
+
+// checkAnswers checks the oracle's answers. They are too few to show the run's
+// tolerance, so if they are refuted it is added to their slack, which keeps the bound true.
+func (r *replayer) checkAnswers(ctx context.Context, answers *protocol.Protocol, o verify.Options) (*verify.Result, error) {
+	own, err := verify.Check(ctx, answers, o)
+	if err != nil || own.Verdict != verify.Refuted {
+		return own, err
+	}
+	slack, floor := *answers, r.tester.Floor()
+	slack.Delta, slack.ValueDelta = min(answers.Delta+floor, math.MaxFloat64), new(answers.ValueSlack())
+	return verify.Check(ctx, &slack, o)
+}
+
+// relativeEps returns the relative threshold, if that is the kind in force.
+func (o *Options) relativeEps() *float64 {
+	if o.Eps == nil && o.RelEps == nil && o.Policy != nil {
+		return o.Policy.RelEps
+	}
+	return o.RelEps
 }
