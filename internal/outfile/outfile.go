@@ -29,6 +29,12 @@ func replace(name string, write func(io.Writer) error) error {
 	}
 	old, err := os.Stat(name)
 	if err == nil {
+		// Through /dev/stdout, a rename would replace the file that the shell is appending to.
+		for _, stream := range []*os.File{os.Stdout, os.Stderr} {
+			if open, err := stream.Stat(); err == nil && os.SameFile(old, open) {
+				return buffered(stream, write)
+			}
+		}
 		// A rename would replace even a file that the user has protected.
 		file, err := os.OpenFile(name, os.O_WRONLY, 0)
 		if err != nil {

@@ -33,3 +33,21 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 		t.Error("Distinct does not tell an input by its identity")
 	}
 }
+
+func TestWriteAppendsToRedirectedOutput(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "log")
+	log, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func(stdout *os.File) { os.Stdout, _ = stdout, log.Close() }(os.Stdout)
+	os.Stdout = log
+	for _, text := range []string{"old ", "new"} {
+		if err := Write(name, func(w io.Writer) error { _, err := io.WriteString(w, text); return err }); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if content, _ := os.ReadFile(name); string(content) != "old new" {
+		t.Errorf("the log holds %q", content)
+	}
+}
