@@ -154,3 +154,30 @@ func TestFileErrorsStartWithTheName(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// This covers what the parsers' own targets do not: decompression, and telling the kind of file.
+func FuzzRead(f *testing.F) {
+	file, err := os.ReadFile("../../fixtures/frozen/protocol-v1.msgpack")
+	if err != nil {
+		f.Fatal(err)
+	}
+	for _, content := range [][]byte{file, []byte("x1,e1,f\n1,2,3\n"), []byte(`{"x":[1],"e":[2],"productive":true}`)} {
+		var packed bytes.Buffer
+		w := gzip.NewWriter(&packed)
+		_, _ = w.Write(content) // A buffer takes everything.
+		_ = w.Close()
+		f.Add(content)
+		f.Add(packed.Bytes())
+		f.Add(zstd.EncodeTo(nil, content))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		options := load.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true, MaxSize: 1 << 20}, Domain: new(protocol.Ball(1))}
+		input, err := load.Read(bytes.NewReader(data), options)
+		if err != nil {
+			return
+		}
+		if err := input.Protocol.Validate(); err != nil || input.SHA256 != fmt.Sprintf("%x", sha256.Sum256(data)) {
+			t.Errorf("%v, with the hash %s", err, input.SHA256)
+		}
+	})
+}

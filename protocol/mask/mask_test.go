@@ -246,3 +246,13 @@ func FuzzMeta(f *testing.F) {
 		}
 	})
 }
+
+func FuzzSecret(f *testing.F) {
+	f.Add(GenerateSecret())
+	f.Fuzz(func(t *testing.T, text string) {
+		secret, err := ParseSecret(text)
+		if err == nil && !strings.EqualFold(strings.TrimSpace(text), fmt.Sprintf("%s%x", secretPrefix, secret.key)) {
+			t.Errorf("%q was read as %x", text, secret.key)
+		}
+	})
+}

@@ -2,6 +2,7 @@ package seal
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"math"
 	"math/big"
@@ -10,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/mod/sumdb/tlog"
 
 	"certverify/protocol"
 	"certverify/protocol/internal/wire"
@@ -250,4 +253,29 @@ func BenchmarkWrite(b *testing.B) {
 	for b.Loop() {
 		must(0, Write(io.Discard, p, make([]bool, len(p.Steps)), must(ParsePrivateKey(private))))
 	}
+}
+
+// No text may be both kinds of key, and no error may quote a private one.
+func FuzzKey(f *testing.F) {
+	private, public, _ := GenerateKey("owner")
+	f.Add(private)
+	f.Add(public)
+	f.Fuzz(func(t *testing.T, text string) {
+		signer, privateErr := ParsePrivateKey(text)
+		_, publicErr := ParsePublicKey(text)
+		if publicErr == nil && privateErr == nil {
+			t.Error("the text is both a private and a public key")
+		}
+		if said := fmt.Sprint(privateErr, publicErr); strings.Contains(said, privatePrefix) {
+			t.Errorf("an error quotes the key: %s", said)
+		}
+		if privateErr != nil {
+			return
+		}
+		if signed, err := signTree(tlog.Tree{N: 1}, signer); err == nil {
+			if tree, err := openTree(signed, ""); err != nil || tree.N != 1 {
+				t.Errorf("the key's own seal does not open: %v", err)
+			}
+		}
+	})
 }
