@@ -27,6 +27,12 @@ def test_python(tmp_path, code):
     assert_certified(tmp_path / "run.msgpack", eps=1e-4)
 
 
+def test_format_page_shows_the_bytes_of_its_program(tmp_path):
+    (program,), (dump,) = (blocks(language, "docs/format.md") for language in ("python", "hex"))
+    subprocess.run([sys.executable, "-c", *program.values], cwd=tmp_path, check=True)
+    assert (tmp_path / "run.msgpack").read_bytes() == bytes.fromhex(re.sub("#.*", "", *dump.values))
+
+
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node")
 @pytest.mark.parametrize("code", blocks("js", "docs/recording.md"))
 def test_node(tmp_path, code):

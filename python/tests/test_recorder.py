@@ -108,6 +108,10 @@ def test_a_mistake_raises_and_writes_nothing(path, mistake, message):
     [
         (lambda path: Box(0, np.inf), "bounded domain"),
         (lambda path: Box([0, 2], 1), "above"),
+        (lambda path: Box(0, [1, None]), "bounded domain"),
+        (lambda path: Box([0, 0], [1, 1, 1]), "2 lower sides and 3"),
+        (lambda path: Recorder(path, [(0, 1), (0, 1)]), "must be Box"),
+        (lambda path: Recorder(path, Ball(1), constraints={"type": "eq", "fun": sum}), "not a dict"),
         (lambda path: Ball(0), "above 0"),
         (lambda path: Recorder(path, Ball(1), contains="minimiser"), "contains"),
         (lambda path: Recorder(path, Ball(1), sense="maximize"), "sense"),

@@ -48,7 +48,7 @@ class Recorder:
             raise ValueError(f'contains must be "feasible-set" or "minimizer", not {contains!r}')
         if sense not in ("min", "max"):
             raise ValueError(f'sense must be "min" or "max", not {sense!r}')
-        known = Knowledge(domain, list(constraints) if isinstance(constraints, Iterable) else [constraints])
+        known = Knowledge(domain, constraints)
         header = known.keys | {
             "contains": contains,
             "sense": sense,

@@ -1,5 +1,6 @@
 """What is known about where a minimizer lies."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -17,7 +18,10 @@ class Box:
     upper: ArrayLike
 
     def __post_init__(self) -> None:
-        if np.any(_finite(self.lower, "lower") > _finite(self.upper, "upper")):
+        lower, upper = _finite(self.lower, "lower"), _finite(self.upper, "upper")
+        if lower.size != upper.size and 1 not in (lower.size, upper.size):
+            raise ValueError(f"the box has {lower.size} lower sides and {upper.size} upper ones")
+        if np.any(lower > upper):
             raise ValueError("the box has a lower side above its upper side")
 
 
@@ -53,22 +57,27 @@ class Linear(Protocol):
 
 
 def _finite(numbers: ArrayLike, name: str) -> Vector:
-    result = vector(numbers)
-    if not np.isfinite(result).all():
+    # None is SciPy's way to leave a side open.
+    if None in np.ravel(numbers) or not np.isfinite(vector(numbers)).all():
         raise ValueError(f"{name} is not finite; give any bounded domain that surely holds a minimizer")
-    return result
+    return vector(numbers)
 
 
 class Knowledge:
     """A copy of a domain and constraints, as the keys of a header."""
 
-    def __init__(self, domain: Box | Ball, constraints: list[Linear]) -> None:
+    def __init__(self, domain: Box | Ball, constraints: Linear | Iterable[Linear]) -> None:
         self._sizes: set[int] = set()
         if isinstance(domain, Box):
             shape = {"kind": "box", "lower": self._side(domain.lower), "upper": self._side(domain.upper)}
-        else:
+        elif isinstance(domain, Ball):
             shape = {"kind": "ball", "radius": number(domain.radius, "radius"), "center": self._side(domain.center)}
-        self.keys = {"domain": shape, "constraints": [row for c in constraints for row in self._rows(c)] or None}
+        else:
+            raise TypeError(f"the domain must be Box(lower, upper) or Ball(radius), not a {type(domain).__name__}")
+        listed: Iterable[Any] = [constraints]
+        if isinstance(constraints, Iterable) and not isinstance(constraints, dict):
+            listed = constraints
+        self.keys = {"domain": shape, "constraints": [row for c in listed for row in self._rows(c)] or None}
         if len(self._sizes) > 1:
             raise ValueError(f"the domain and the constraints differ in their numbers of variables: {self._sizes}")
         self.dim = next(iter(self._sizes), None)
@@ -81,6 +90,11 @@ class Knowledge:
         return packed(side)
 
     def _rows(self, constraint: Linear) -> list[dict[str, object]]:
+        if not hasattr(constraint, "A"):
+            raise TypeError(
+                f"a constraint must be a Constraint or a LinearConstraint, not a {type(constraint).__name__}; "
+                "for a nonlinear one, record the steps yourself with step and separator"
+            )
         matrix = np.atleast_2d(constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A)
         lower, upper = (np.broadcast_to(vector(side), len(matrix)).tolist() for side in (constraint.lb, constraint.ub))
         rows: list[dict[str, object]] = []
