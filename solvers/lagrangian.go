@@ -58,6 +58,9 @@ func (l Lagrangian) Solve(ctx context.Context, m Method, o Options) (*verify.Rec
 	if err != nil {
 		return nil, run, err
 	}
+	if run.Reason == Refuted { // The run may have met a contradiction that a new check would not.
+		return &verify.Recovery{Result: run.Check}, run, nil
+	}
 	recovery, err := verify.Recover(ctx, run.Protocol, verify.Options{Eps: o.Eps})
 	return recovery, run, err
 }

@@ -9,17 +9,18 @@ import (
 
 func completionCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "completion",
-		Usage:       "print a script that completes commands and flags in a shell",
-		UsageText:   "certverify completion bash|zsh|fish",
-		Description: "For example, add this to ~/.bashrc: source <(certverify completion bash)",
+		Name:      "completion",
+		Usage:     "print a script that completes commands and flags in a shell",
+		UsageText: "certverify completion bash|zsh|fish",
+		Description: "Add one of these lines to ~/.bashrc, ~/.zshrc or ~/.config/fish/config.fish:\n" +
+			"  source <(certverify completion bash)\n  source <(certverify completion zsh)\n  certverify completion fish | source",
 		Action: func(c *cli.Context) (err error) {
 			var script string
 			switch shell := strings.Join(c.Args().Slice(), " "); shell {
 			case "bash":
 				script = bashCompletion(c.App.Commands)
 			case "zsh":
-				script = "autoload -U +X bashcompinit && bashcompinit\n" + bashCompletion(c.App.Commands)
+				script = zshPreamble + bashCompletion(c.App.Commands)
 			case "fish":
 				script = fishCompletion(c.App.Commands)
 			default:
@@ -30,6 +31,11 @@ func completionCommand() *cli.Command {
 		},
 	}
 }
+
+// zshPreamble lets zsh run a script for bash, even if its own completion is not yet loaded.
+const zshPreamble = `(( $+functions[compdef] )) || { autoload -U compinit && compinit }
+autoload -U +X bashcompinit && bashcompinit
+`
 
 // The scripts list the words themselves. The library's completion would run the
 // program, and make it exit 0 whenever its last word is a certain flag.

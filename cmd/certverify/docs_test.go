@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -11,7 +12,8 @@ import (
 
 // TestDocs replays each page's `console` blocks in one shell, in a folder that
 // holds a copy of fixtures/ and the page's blocks marked `title=NAME`. In the
-// output shown, "..." stands for any text in a line, or alone for any lines.
+// output shown, "..." stands for any text in a line, or alone for any lines. A
+// `go` block must be an excerpt of the file that its `from=PATH` names.
 func TestDocs(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("the pages' commands need a POSIX shell")
@@ -24,6 +26,7 @@ func TestDocs(t *testing.T) {
 				t.Fatal(err)
 			}
 			checkLinks(t, page, string(text))
+			checkExcerpts(t, string(text))
 			replay(t, string(text))
 		})
 	}
@@ -45,6 +48,39 @@ func checkLinks(t *testing.T, page, text string) {
 	}
 }
 
+// blocks returns each fenced block, its heading and its text.
+func blocks(page string) [][]string {
+	return regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```$").FindAllStringSubmatch(page, -1)
+}
+
+func checkExcerpts(t *testing.T, text string) {
+	for _, block := range blocks(text) {
+		if language, name, _ := strings.Cut(block[1], " from="); language == "go" {
+			source, err := os.ReadFile(filepath.Join("../..", name))
+			if !strings.Contains(strings.ReplaceAll(string(source), "\t", ""), strings.ReplaceAll(block[2], "\t", "")) {
+				t.Errorf("%q does not hold this excerpt (%v):\n%s", name, err, block[2])
+			}
+		}
+	}
+}
+
+// runnable returns the words that run a page's command away from the checkout.
+func runnable(t *testing.T, shown, folder string) string {
+	words := strings.Fields(shown)
+	if !strings.HasPrefix(shown, "go run ./") {
+		return shown
+	}
+	program := path.Base(words[2])
+	if program != "certverify" {
+		program = "./" + program
+		build := exec.Command("go", "build", "-C", "../..", "-o", filepath.Join(folder, program), words[2])
+		if said, err := build.CombinedOutput(); err != nil {
+			t.Fatalf("%v\n%s", err, said)
+		}
+	}
+	return strings.Replace(shown, "go run "+words[2], program, 1)
+}
+
 func replay(t *testing.T, text string) {
 	const separator = "@@next@@"
 	folder := t.TempDir()
@@ -52,7 +88,7 @@ func replay(t *testing.T, text string) {
 		t.Fatal(err)
 	}
 	var commands, outputs []string
-	for _, block := range regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```$").FindAllStringSubmatch(text, -1) {
+	for _, block := range blocks(text) {
 		if _, name, ok := strings.Cut(block[1], "title="); ok {
 			if err := os.WriteFile(filepath.Join(folder, name), []byte(block[2]), 0o600); err != nil {
 				t.Fatal(err)
@@ -62,8 +98,8 @@ func replay(t *testing.T, text string) {
 			continue
 		}
 		for _, entry := range strings.Split("\n"+strings.ReplaceAll(block[2], "\\\n", ""), "\n$ ")[1:] {
-			command, output, _ := strings.Cut(entry, "\n")
-			commands, outputs = append(commands, strings.Replace(command, "go run ./cmd/certverify", "certverify", 1)), append(outputs, output)
+			shown, output, _ := strings.Cut(entry, "\n")
+			commands, outputs = append(commands, runnable(t, shown, folder)), append(outputs, output)
 		}
 	}
 	// The separator keeps each command's exit code for a following `echo $?`.

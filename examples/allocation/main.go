@@ -6,6 +6,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"flag"
@@ -15,8 +16,6 @@ import (
 	"os"
 	"strings"
 
-	"certverify/internal/outfile"
-	"certverify/internal/present"
 	"certverify/protocol"
 	"certverify/solvers"
 	"certverify/verify"
@@ -34,7 +33,7 @@ func main() {
 	c := newCluster(*jobs)
 	primal, err := c.allocate(context.Background(), *eps)
 	if err == nil && *name != "" {
-		err = outfile.Write(*name, func(w io.Writer) error { return protocol.Write(w, primal.Protocol) })
+		err = save(*name, primal.Protocol)
 	}
 	if err == nil {
 		_, err = io.WriteString(os.Stdout, c.report(primal))
@@ -42,6 +41,14 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
+}
+
+func save(name string, run *protocol.Protocol) error {
+	var file bytes.Buffer
+	if err := protocol.Write(&file, run); err != nil {
+		return err
+	}
+	return os.WriteFile(name, file.Bytes(), 0o666)
 }
 
 func (c cluster) allocate(ctx context.Context, eps float64) (*verify.Recovery, error) {
@@ -53,14 +60,15 @@ func (c cluster) allocate(ctx context.Context, eps float64) (*verify.Recovery, e
 	return primal, err
 }
 
+// report gives bounds with all their digits, since rounding could make them false.
 func (c cluster) report(primal *verify.Recovery) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d jobs, %d steps\n", len(c), primal.Steps)
-	fmt.Fprintf(&text, "mean utility %.6f, at most %s below the best\n", -c.loss(primal.U), present.Up(max(*primal.ObjectiveGap, 0), 2))
+	fmt.Fprintf(&text, "mean utility %.6f, at most %v below the best\n", -c.loss(primal.U), max(*primal.ObjectiveGap, 0))
 	prices := primal.Protocol.Steps[primal.BestStep-1].X
 	for k, excess := range c.excess(primal.U) {
-		fmt.Fprintf(&text, "%-10s  price %.4f  used %5.1f%%  excess at most %s\n",
-			resources[k], prices[k], 100*(1+excess), present.Up(max(primal.ConstraintBounds[k], 0), 2))
+		fmt.Fprintf(&text, "%-10s  price %.4f  used %5.1f%%  excess at most %v\n",
+			resources[k], prices[k], 100*(1+excess), max(primal.ConstraintBounds[k], 0))
 	}
 	return text.String()
 }

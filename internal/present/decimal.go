@@ -33,27 +33,27 @@ func Up(v float64, digits int) string {
 	return rounded.Text('g', digits)
 }
 
-// Down returns the greatest decimal of the given significant digits that is at most v.
-func Down(v float64, digits int) string {
+// down returns the greatest decimal of the given significant digits that is at most v.
+func down(v float64, digits int) string {
 	if v == 0 || math.IsInf(v, 0) || math.IsNaN(v) {
 		return Up(v, digits)
 	}
 	return strings.TrimPrefix("-"+Up(-v, digits), "--")
 }
 
-// Interval returns decimals that enclose [low, high], with enough digits to show its width.
-func Interval(low, high float64) (from, to string) {
+// interval returns decimals that enclose [low, high], with enough digits to show its width.
+func interval(low, high float64) (from, to string) {
 	const most = 17
 	digits := most
 	if ratio := max(math.Abs(low), math.Abs(high)) / (high - low); ratio < 1e17 && ratio > 0 {
 		digits = min(max(Digits, 3+int(math.Log10(ratio))), most)
 	}
-	return Down(low, digits), Up(high, digits)
+	return down(low, digits), Up(high, digits)
 }
 
-// Against returns a bound rounded up, with more digits if it takes them to show
+// against returns a bound rounded up, with more digits if it takes them to show
 // that it is within the threshold.
-func Against(bound, threshold float64) string {
+func against(bound, threshold float64) string {
 	digits := Digits
 	for ; bound <= threshold && digits < 17; digits++ {
 		if shown, _ := strconv.ParseFloat(Up(bound, digits), 64); shown <= threshold {

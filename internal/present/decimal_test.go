@@ -51,7 +51,7 @@ func TestUpAndDownGiveTheNearestDecimalOnTheirSide(t *testing.T) {
 	}
 	for _, v := range numbers {
 		digits := 1 + random.IntN(17)
-		up, down := Up(v, digits), Down(v, digits)
+		up, down := Up(v, digits), down(v, digits)
 		if want := ceiling(t, -v, digits); decimal(t, up).Cmp(ceiling(t, v, digits)) != 0 || decimal(t, down).Cmp(want.Neg(want)) != 0 {
 			t.Fatalf("%v to %d digits: %s and %s", v, digits, down, up)
 		}
@@ -61,8 +61,8 @@ func TestUpAndDownGiveTheNearestDecimalOnTheirSide(t *testing.T) {
 func TestZeroAndTheInfinities(t *testing.T) {
 	for want, numbers := range map[string][]float64{"0": {0, math.Copysign(0, -1)}, "+Inf": {math.Inf(1)}, "-Inf": {math.Inf(-1)}, "NaN": {math.NaN()}} {
 		for _, v := range numbers {
-			if Up(v, Digits) != want || Down(v, Digits) != want {
-				t.Errorf("%v: %s and %s", v, Down(v, Digits), Up(v, Digits))
+			if Up(v, Digits) != want || down(v, Digits) != want {
+				t.Errorf("%v: %s and %s", v, down(v, Digits), Up(v, Digits))
 			}
 		}
 	}
@@ -76,7 +76,7 @@ func TestIntervalEnclosesAndShowsItsWidth(t *testing.T) {
 			b = a * (1 - math.Pow(10, -18*random.Float64()))
 		}
 		low, high := exactly(min(a, b)), exactly(max(a, b))
-		from, to := Interval(min(a, b), max(a, b))
+		from, to := interval(min(a, b), max(a, b))
 		shown, width := new(big.Rat).Sub(decimal(t, to), decimal(t, from)), new(big.Rat).Sub(high, low)
 		tooWide := math.Abs(a-b) > 1e-14*math.Abs(a) && shown.Cmp(width.Mul(width, big.NewRat(12, 10))) > 0
 		if decimal(t, from).Cmp(low) > 0 || decimal(t, to).Cmp(high) < 0 || tooWide {
@@ -90,7 +90,7 @@ func TestAgainstShowsAPassAsAPassAndAFailureAsAFailure(t *testing.T) {
 	for range 2000 {
 		bound := math.Abs(awkward(random)) / 2
 		threshold := bound * (1 + random.NormFloat64()*math.Pow(10, -1-14*random.Float64()))
-		text := Against(bound, threshold)
+		text := against(bound, threshold)
 		shown, _ := strconv.ParseFloat(text, 64)
 		if decimal(t, text).Cmp(exactly(bound)) < 0 || (shown <= threshold) != (bound <= threshold) {
 			t.Fatalf("%v against %v is shown as %s", bound, threshold, text)

@@ -1,4 +1,7 @@
 // Package present turns results into text, JSON, JUnit XML and CI annotations.
+//
+//	err := present.Text(os.Stdout, &present.Outcome{File: name, Result: result})
+//
 // Whatever a user wrote stays text in each of them.
 package present
 
@@ -40,7 +43,7 @@ func (o *Outcome) Findings() []verify.Finding {
 	if o.Err == nil {
 		return o.Result.Findings
 	}
-	message, hint := SplitHint(o.Err)
+	message, hint := splitHint(o.Err)
 	return []verify.Finding{{Severity: verify.Error, Code: string(Unreadable), Steps: []int{}, Message: message, Hint: hint}}
 }
 
@@ -70,15 +73,15 @@ func JSON(w io.Writer, o *Outcome) error {
 	return err
 }
 
-// SplitHint separates an error's message from the cure that may follow it.
-func SplitHint(err error) (message, hint string) {
+// splitHint separates an error's message from the cure that may follow it.
+func splitHint(err error) (message, hint string) {
 	message, hint, _ = strings.Cut(err.Error(), "; hint: ")
 	return message, hint
 }
 
 // Error returns an error as lines for a terminal.
 func Error(err error) string {
-	message, hint := SplitHint(err)
+	message, hint := splitHint(err)
 	text := "certverify: " + Safe(message) + "\n"
 	if hint != "" {
 		text += "hint: " + Safe(hint) + "\n"

@@ -56,7 +56,7 @@ func inert(t *testing.T, output string, lines int) {
 
 func checkTerminal(t *testing.T, text string) {
 	for _, o := range outcomesOf(text) {
-		inert(t, written(t, func(w *strings.Builder) error { return Text(w, o) }), 1+len(Rows(o)))
+		inert(t, written(t, func(w *strings.Builder) error { return Text(w, o) }), 1+len(allRows(o)))
 	}
 	inert(t, Error(errors.New(text+"; hint: cure")), 2)
 	rows := Inspect(&load.Input{Protocol: &protocol.Protocol{Header: protocol.Header{Problem: text, Solver: text}}})

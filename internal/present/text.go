@@ -30,11 +30,11 @@ func Table(w io.Writer, heading string, rows []Row) error {
 
 // Text writes an outcome for a person.
 func Text(w io.Writer, o *Outcome) error {
-	return Table(w, o.File+": "+string(o.Verdict()), Rows(o))
+	return Table(w, o.File+": "+string(o.Verdict()), allRows(o))
 }
 
-// Rows returns the lines of an outcome: bounds, assumptions, findings, advice.
-func Rows(o *Outcome) []Row {
+// allRows returns the lines of an outcome: bounds, assumptions, findings, advice.
+func allRows(o *Outcome) []Row {
 	if o.Err != nil {
 		return findingRows(o.Findings())
 	}
@@ -70,7 +70,7 @@ func BoundRows(r *verify.Result) (rows []Row) {
 func Gap(r *verify.Result) string {
 	bound := Up(*r.Gap, Digits)
 	if r.Threshold != nil {
-		bound = Against(*r.Gap, *r.Threshold)
+		bound = against(*r.Gap, *r.Threshold)
 	}
 	point := fmt.Sprintf("step %d, the %s point", r.PointStep, r.Point)
 	switch r.Point {
@@ -86,12 +86,12 @@ func optimum(r *verify.Result) string {
 	bound := *r.OptimumBound
 	switch {
 	case r.BestValue != nil:
-		from, to := Interval(min(bound, *r.BestValue), max(bound, *r.BestValue))
+		from, to := interval(min(bound, *r.BestValue), max(bound, *r.BestValue))
 		return "between " + from + " and " + to
 	case r.Assumptions.Sense.Value == protocol.Max:
 		return "at most " + Up(bound, 2*Digits)
 	}
-	return "at least " + Down(bound, 2*Digits)
+	return "at least " + down(bound, 2*Digits)
 }
 
 // AssumptionRows returns what was taken on trust, and from where.

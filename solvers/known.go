@@ -1,0 +1,69 @@
+package solvers
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"certverify/protocol"
+)
+
+// knownSeparator returns the step at a point that the header itself rules out.
+func knownSeparator(h *protocol.Header, x []float64) (step protocol.Step, outside bool) {
+	d, e := &h.Domain, make([]float64, len(x))
+	if d.Kind == protocol.KindBall {
+		for k := range x {
+			e[k] = (x[k] - d.Center.At(k)) / d.Radius
+		}
+		length := floats.Norm(e, 2)
+		step, outside = separator(x, e, (length-1)*d.Radius, length*d.Radius)
+	} else {
+		for k := range x {
+			if x[k] < d.Lower.At(k) || x[k] > d.Upper.At(k) {
+				e[k] = math.Copysign(1, x[k]-d.Lower.At(k))
+				return protocol.Step{X: x, E: e}, true
+			}
+		}
+	}
+	for _, c := range h.Constraints {
+		product, size := 0.0, 0.0
+		for k, a := range c.A {
+			product, size = product+a*x[k], size+math.Abs(a*x[k])
+		}
+		if !outside && c.Upper != nil {
+			step, outside = separator(x, c.A, product-*c.Upper, size)
+		}
+		if !outside && c.Lower != nil {
+			step, outside = separator(x, floats.ScaleTo(e, -1, c.A), *c.Lower-product, size)
+		}
+	}
+	return step, outside
+}
+
+// separator judges a point that exceeds a limit by excess, as computed from terms of the
+// given size. Where rounding hides the sign, the point counts as outside and the cut gets a slack.
+func separator(x, e []float64, excess, size float64) (step protocol.Step, outside bool) {
+	step, doubt := protocol.Step{X: x, E: e}, sumError(len(x))*size
+	if excess < doubt {
+		step.Delta = new(2 * doubt)
+	}
+	return step, excess > -doubt
+}
+
+// sumError bounds the relative error of a norm or a sum of n rounded terms.
+func sumError(n int) float64 { return float64(n+4) * ulp }
+
+// stationary reports whether a productive step's cut is least, over the domain, at its own point.
+func stationary(h *protocol.Header, s *protocol.Step) bool {
+	d := &h.Domain
+	for k, e := range s.E {
+		side := d.Upper
+		if h.Sign(s)*e > 0 {
+			side = d.Lower
+		}
+		if e != 0 && (d.Kind == protocol.KindBall || s.X[k] != side.At(k)) {
+			return false
+		}
+	}
+	return s.Productive
+}
