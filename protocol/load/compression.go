@@ -3,12 +3,15 @@ package load
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/klauspost/compress/zstd"
+
+	"certverify/protocol"
 )
 
 // maxWindow is the zstd tool's own default limit. Without one, a frame header
@@ -40,4 +43,25 @@ func decompress(r *bufio.Reader) (io.ReadCloser, string, error) {
 // isZstd also knows the skippable frame with which pzstd starts a file.
 func isZstd(magic []byte) bool {
 	return string(magic) == "\x28\xb5\x2f\xfd" || len(magic) == 4 && magic[0]&0xf0 == 0x50 && string(magic[1:]) == "\x2a\x4d\x18"
+}
+
+// limitContent stops a file that expands without end into what decodes to nothing, such as blank lines.
+func limitContent(content io.Reader, maxSize int64) io.Reader {
+	// A number of 8 bytes takes up to about 40 as indented text, and meta has limits of its own.
+	const textFactor, forMeta, largest = 16, 64 << 20, 1 << 58
+	return &limitedReader{content, textFactor*min(cmp.Or(maxSize, protocol.DefaultMaxSize), largest) + forMeta}
+}
+
+type limitedReader struct {
+	io.Reader
+	room int64
+}
+
+func (r *limitedReader) Read(p []byte) (int, error) {
+	if r.room < 0 {
+		return 0, errors.New("the content is far longer than its numbers may be; hint: raise the limit with --max-size")
+	}
+	n, err := r.Reader.Read(p)
+	r.room -= int64(n)
+	return n, err
 }

@@ -68,7 +68,7 @@ func Read(r io.Reader, options Options) (*Input, error) {
 		return nil, err
 	}
 	defer func() { _ = content.Close() }() // Reading reports every fault.
-	input, err := decode(bufio.NewReader(content), options)
+	input, err := decode(bufio.NewReader(limitContent(content, options.MaxSize)), options)
 	if err != nil {
 		return nil, err
 	}

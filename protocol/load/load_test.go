@@ -155,6 +155,15 @@ func TestFileErrorsStartWithTheName(t *testing.T) {
 	}
 }
 
+func TestEndlessPaddingIsRefused(t *testing.T) {
+	padding := compress(bytes.Repeat([]byte("#"+strings.Repeat(" ", 1022)+"\n"), 1024), "zstd")
+	file := append(compress([]byte("x1,e1\n0,1\n"), "zstd"), bytes.Repeat(padding, 1000)...)
+	_, err := load.Read(bytes.NewReader(file), load.Options{ReadOptions: protocol.ReadOptions{MaxSize: 1000}, Domain: new(protocol.Ball(1))})
+	if err == nil || !strings.Contains(err.Error(), "--max-size") {
+		t.Errorf("a gigabyte of comments gives %v", err)
+	}
+}
+
 // This covers what the parsers' own targets do not: decompression, and telling the kind of file.
 func FuzzRead(f *testing.F) {
 	file, err := os.ReadFile("../../fixtures/frozen/protocol-v1.msgpack")
@@ -162,13 +171,9 @@ func FuzzRead(f *testing.F) {
 		f.Fatal(err)
 	}
 	for _, content := range [][]byte{file, []byte("x1,e1,f\n1,2,3\n"), []byte(`{"x":[1],"e":[2],"productive":true}`)} {
-		var packed bytes.Buffer
-		w := gzip.NewWriter(&packed)
-		_, _ = w.Write(content) // A buffer takes everything.
-		_ = w.Close()
-		f.Add(content)
-		f.Add(packed.Bytes())
-		f.Add(zstd.EncodeTo(nil, content))
+		for _, compression := range []string{"", "gzip", "zstd"} {
+			f.Add(compress(content, compression))
+		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		options := load.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true, MaxSize: 1 << 20}, Domain: new(protocol.Ball(1))}
