@@ -92,3 +92,45 @@ func TestDeltaOptionLeavesThePolicysValueDelta(t *testing.T) {
 		t.Errorf("value_delta is %+v", eta)
 	}
 }
+
+func TestPolicyKeys(t *testing.T) {
+	type run = *protocol.Protocol
+	eps, atLeastOne := new(9.0), []protocol.Constraint{{A: []float64{1}, Lower: new(1.0)}}
+	gapIs := func(want float64) func(*verify.Result) bool {
+		return func(r *verify.Result) bool { return r.Gap != nil && *r.Gap == want }
+	}
+	says := func(code string) func(*verify.Result) bool {
+		return func(r *verify.Result) bool { return slices.Contains(codes(r), code) }
+	}
+	for name, c := range map[string]struct {
+		p      run
+		policy verify.Policy
+		holds  func(*verify.Result) bool
+	}{
+		"rel_eps gates": {vee(), verify.Policy{RelEps: new(0.1)}, func(r *verify.Result) bool { return r.Verdict == verify.NotCertified }},
+		"a domain's vectors pin the dimension": {
+			vee(), verify.Policy{Eps: eps, Domain: &protocol.Domain{Kind: protocol.KindBall, Radius: 1, Center: []float64{0, 0}}}, says("policy-mismatch"),
+		},
+		"a constraint pins the dimension": {
+			with(line(), func(p run) { p.Dim = 2 }), verify.Policy{Eps: eps, Constraints: atLeastOne}, says("policy-mismatch"),
+		},
+		"mu is not raised":                      {vee(), verify.Policy{Eps: eps, StrongConvexity: 0.1}, gapIs(0.25)},
+		"delta is not lowered":                  {with(line(step(0, 1)), func(p run) { p.Delta = 1 }), verify.Policy{Eps: eps}, gapIs(2)},
+		"nor is a step's own":                   {with(line(step(0, 1)), func(p run) { p.Steps[0].Delta = new(1.0) }), verify.Policy{Eps: eps}, gapIs(2)},
+		"a separator keeps its 0":               {with(line(step(1, 1), separator(0, -1)), func(p run) { p.Steps[1].Delta = new(0.0) }), verify.Policy{Eps: eps, Delta: 1}, gapIs(2)},
+		"constraints are added":                 {line(step(1.5, 1), step(0, 1)), verify.Policy{Eps: eps, Constraints: atLeastOne}, gapIs(0.5)},
+		"no hidden point is known to meet them": {line(hidden(step(0, 1))), verify.Policy{Eps: eps, Constraints: atLeastOne}, says("no-certificate")},
+		"allow_rounding":                        {with(vee(), func(p run) { p.Rounding.Absolute = 1e-3 }), verify.Policy{Eps: eps, AllowRounding: true}, says("few-digits")},
+	} {
+		if r := check(t, c.p, verify.Options{Policy: &c.policy}); !c.holds(r) {
+			t.Errorf("%s: %s, %v, %+v", name, r.Verdict, codes(r), r.Bounds)
+		}
+	}
+}
+
+func TestPolicyDropsTheMultipliersOfOtherConstraints(t *testing.T) {
+	p := ending(subjectTo(line(step(1, 1)), new(1.0), nil), protocol.End{Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{1}, Constraints: []float64{-1}}})
+	if r := check(t, p, verify.Options{Method: verify.MethodSupplied, Policy: &verify.Policy{Eps: new(1.0)}}); *r.Gap != 2 {
+		t.Errorf("the gap is %g", *r.Gap)
+	}
+}

@@ -84,3 +84,18 @@ func TestObjectiveGapNeedsNoTolerance(t *testing.T) {
 		t.Errorf("%+v, %v", r, err)
 	}
 }
+
+func TestRecoverGatesOnTheInducedPoint(t *testing.T) {
+	s := protocol.Step{X: []float64{-1e-30, 1}, E: []float64{-3, -4}, F: new(1.0), U: []float64{1}, Productive: true}
+	for norm, domain := range map[int]protocol.Domain{1: protocol.Box(0, 2), 2: protocol.Ball(2)} {
+		p := &protocol.Protocol{Header: protocol.Header{Dim: 2, Domain: domain}, Steps: []protocol.Step{s}}
+		r, err := verify.Recover(t.Context(), p, verify.Options{Point: verify.PointBest})
+		if err != nil {
+			t.Fatal(err)
+		}
+		// A multiplier is just below 0, so the objective's bound is Proposition 2's.
+		if r.Point != verify.PointInduced || r.ViolationNorm != norm || *r.Violation != float64(9-2*norm) || *r.ObjectiveGap != *r.GapInduced {
+			t.Errorf("%v: %+v", domain, r)
+		}
+	}
+}

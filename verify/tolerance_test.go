@@ -50,7 +50,7 @@ func TestOneHugeNumberExcusesNothing(t *testing.T) {
 func TestNegativeGapDoesNotShrinkAnotherStepsGap(t *testing.T) {
 	const by = 0x1p-34
 	r := check(t, ending(line(step(0, 0, 1), step(1, 0, 1+by)), protocol.End{Solution: 2}), verify.Options{})
-	if r.Verdict != verify.Bounded || *r.GapBest != by || *r.Gap < 2*by || *r.OptimumBound > 1-by {
+	if r.Verdict != verify.Bounded || *r.GapBest != by || *r.Gap < 2*by || *r.OptimumBound >= 1-by {
 		t.Errorf("%s, %+v", r.Verdict, r.Bounds)
 	}
 }
@@ -71,6 +71,9 @@ func TestSuppliedWeightsCannotMagnifyRounding(t *testing.T) {
 		if r := check(t, p, verify.Options{Method: verify.MethodSupplied}); *r.EpsCert != 0 || *r.Gap < 2 {
 			t.Errorf("the residual is %g and the gap %g, but the true gap is 2", *r.EpsCert, *r.Gap)
 		}
+		if r := check(t, p, verify.Options{}); *r.Gap != 2 {
+			t.Errorf("the search gives the gap %g", *r.Gap)
+		}
 	}
 }
 
@@ -85,7 +88,7 @@ func TestCancellationIsNotRefuted(t *testing.T) {
 	for name, run := range map[string]struct {
 		oracle func(float64) protocol.Step
 		start  float64
-	}{"a warm start": {double, c + 1e-4}, "float32": {single, 0}} {
+	}{"a warm start": {double, c + 1e-6}, "float32": {single, 0}} {
 		p := line()
 		for x, i := run.start, 0; i < 60; x, i = c-0.7*(x-c), i+1 {
 			p.Steps = append(p.Steps, run.oracle(x))

@@ -106,6 +106,22 @@ func TestDistantContradiction(t *testing.T) {
 	}
 }
 
+// The fault is in the first of many coordinates. At first it shows only with the strong convexity.
+func TestScreenSumsAllCoordinates(t *testing.T) {
+	point := func(x float64) []float64 { return append([]float64{x}, make([]float64, 600)...) }
+	p := bowl(point(0), point(-1), point(1))
+	p.StrongConvexity, p.Steps[0].F, p.Steps[0].Delta = 1, nil, new(9.0)
+	p.Steps[2].E[0] = 0.9
+	if worst := consistency.New(p).AllPairs(t.Context(), 1, nil).Worst; len(worst) != 1 {
+		t.Errorf("%+v", worst)
+	}
+	p = bowl(point(0), point(1), point(2))
+	p.Steps[1].E[0] = 1.9
+	if worst := consistency.New(p).AllPairs(t.Context(), 1, nil).Worst; len(worst) != 1 {
+		t.Errorf("without the strong convexity: %+v", worst)
+	}
+}
+
 func TestReplayCatches(t *testing.T) {
 	for want, change := range map[string]func(*protocol.Protocol){
 		"replay-value": func(p *protocol.Protocol) { *p.Steps[0].F, *p.Steps[1].F = 0.4, 0.4 },

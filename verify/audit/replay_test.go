@@ -2,11 +2,13 @@ package audit_test
 
 import (
 	"context"
+	"slices"
 	"testing"
 
 	"certverify/protocol"
 	"certverify/verify"
 	"certverify/verify/audit"
+	"certverify/verify/internal/sample"
 )
 
 func at(x, e, f float64) protocol.Step {
@@ -52,5 +54,60 @@ func TestReplayKeepsTheRunsTolerance(t *testing.T) {
 	r := run(t, p, audit.Options{Options: verify.Options{Eps: new(1e-12)}, Oracle: oracleOf(noisy)})
 	if r.Verdict != verify.Certified || r.Replay.Steps[0] == 1 {
 		t.Errorf("%s, %+v, %+v", r.Verdict, r.Replay, r.Findings)
+	}
+}
+
+func TestReplayAsksAtEveryStepThatABoundRestsOn(t *testing.T) {
+	for seed := range uint64(150) {
+		honest := sample.New(seed)
+		r := run(t, honest.Protocol, audit.Options{
+			Options: verify.Options{Point: verify.PointLast},
+			Oracle:  func(_ context.Context, x []float64) (protocol.Step, error) { return honest.Answer(x), nil },
+		})
+		needed := []int{r.PointStep, r.BestStep}
+		for _, w := range []*protocol.Weights{r.PointWeights, r.BoundWeights} {
+			if w != nil {
+				needed = append(needed, w.Steps...)
+			}
+		}
+		if r.Gap != nil && slices.ContainsFunc(needed, func(t int) bool { return t > 0 && !slices.Contains(r.Replay.Steps, t) }) {
+			t.Errorf("seed %d: asked at %v, but the bounds rest on %v", seed, r.Replay.Steps, needed)
+		}
+	}
+}
+
+func TestTheOraclesOwnGap(t *testing.T) {
+	slope := func(x, e float64) protocol.Step {
+		return protocol.Step{X: []float64{x}, E: []float64{e}, Productive: true}
+	}
+	always := func(s protocol.Step) func(float64) protocol.Step { return func(float64) protocol.Step { return s } }
+	inexact, constrained, outside, noisy := slope(0, 1), line(slope(1, 1)), line(slope(5, 0)), line(at(0, 1, 0))
+	inexact.Delta, outside.Contains, noisy.ValueDelta = new(0.5), protocol.Minimizer, new(1.0)
+	constrained.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(0.0)}}
+	const none = -1
+	for name, c := range map[string]struct {
+		p       *protocol.Protocol
+		answer  func(float64) protocol.Step
+		verdict verify.Verdict
+		gap     float64
+	}{
+		"at the threshold":             {line(slope(0, 1)), always(slope(0, 1)), verify.Certified, 4},
+		"with its own delta":           {line(slope(0, 1)), always(inexact), verify.NotCertified, 4.5},
+		"beyond float64":               {line(slope(0, 0)), always(slope(0, 1e308)), verify.NotCertified, none},
+		"for the file's induced point": {line(slope(-1, -1), slope(3, 1)), func(x float64) protocol.Step { return slope(x, x) }, verify.NotCertified, 9},
+		"with the constraints":         {constrained, always(slope(1, 1)), verify.Certified, 1},
+		"negative":                     {outside, always(slope(5, -1)), verify.Refuted, none},
+		"with a value 2 eta away":      {noisy, always(at(0, 1, 2)), verify.Certified, 4},
+	} {
+		r, gap := run(t, c.p, audit.Options{Options: verify.Options{Eps: new(4.0)}, Oracle: oracleOf(c.answer)}), float64(none)
+		if r.Replay.Gap != nil {
+			gap = *r.Replay.Gap
+		}
+		if r.Verdict != c.verdict || gap != c.gap {
+			t.Errorf("%s: %s with the gap %v; %+v", name, r.Verdict, gap, r.Findings)
+		}
+	}
+	if r := run(t, noisy, audit.Options{Oracle: oracleOf(always(at(0, 1, 2.5)))}); !slices.ContainsFunc(r.Findings, func(f verify.Finding) bool { return f.Code == "replay-value" }) {
+		t.Errorf("a value 2.5 eta away gives %+v", r.Findings)
 	}
 }
