@@ -31,6 +31,7 @@ type Tester struct {
 	// seen is the number of steps that the fields below cover.
 	seen  int
 	scale scale
+	floor float64
 	// spread is the largest coordinate of a productive point, and extent that of the domain.
 	spread, extent       float64
 	points, cuts, values narrowness
@@ -76,6 +77,8 @@ func (t *Tester) Update() {
 			t.values.observe(*s.F)
 		}
 	}
+	unit := max(t.cuts.unit(), t.values.unit())
+	t.floor = max(t.tolerance()*floorShare*t.scale.largest(), cancelUlps*t.scale.cancellation(unit))
 }
 
 // narrowness tells whether numbers are float32 by their values, since many
@@ -114,10 +117,7 @@ func (t *Tester) allow(size float64) float64 {
 }
 
 // Floor returns the error that cancellation inside the oracle may leave in any value.
-func (t *Tester) Floor() float64 {
-	unit := max(t.cuts.unit(), t.values.unit())
-	return max(t.tolerance()*floorShare*t.scale.largest(), cancelUlps*t.scale.cancellation(unit))
-}
+func (t *Tester) Floor() float64 { return t.floor }
 
 // blur returns how far a logged coordinate may be from the one that the oracle saw.
 func (t *Tester) blur(x float64) float64 {
