@@ -3,8 +3,7 @@ package main
 import (
 	"context"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 	"certverify/verify"
 )

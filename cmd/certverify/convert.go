@@ -6,8 +6,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 	"certverify/protocol"
 )
@@ -33,7 +32,7 @@ func convert(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	name := c.Args().First()
+	name := c.Args[0]
 	if slices.ContainsFunc(p.Steps, func(s protocol.Step) bool { return s.X == nil }) {
 		return fmt.Errorf("%s: its points are hidden, which only a disclosure can say; hint: convert the file that it was made from", name)
 	}

@@ -6,8 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 	"certverify/verify/privacy"
 )
@@ -21,7 +20,7 @@ func discloseCommand(s *session) *cli.Command {
 			"owner's seal. If the auditor will give a policy or other assumptions, give them\n" +
 			"here too: they decide which steps are needed.",
 		Flags: append(trustFlags(), outputFlag("the disclosure to `OUT`"),
-			&cli.GenericFlag{Name: "hide", Category: outputCategory, Value: new(repeated), Usage: "also leave out `WHAT`: points, values, or points,values"}),
+			cli.Flag{Name: "hide", Kind: cli.Texts, Category: outputCategory, Usage: "also leave out `WHAT`: points, values, or points,values"}),
 		Action: s.disclose,
 	}
 }
@@ -30,9 +29,9 @@ func (s *session) disclose(c *cli.Context) error {
 	if err := checkUsage(c, "output"); err != nil {
 		return err
 	}
-	hide, err := parseHide(*c.Generic("hide").(*repeated))
+	hide, err := parseHide(c.Texts("hide"))
 	if err != nil {
-		return usageError(c, err)
+		return c.UsageError(err)
 	}
 	var file []byte
 	change, err := s.prepare(c, func(ctx context.Context, t task) (change *privacy.Change, err error) {

@@ -6,8 +6,7 @@ import (
 	"io"
 	"runtime"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 	"certverify/internal/progress"
 )
@@ -15,8 +14,8 @@ import (
 // gateFlags are the flags of the commands that judge many files.
 func gateFlags() []cli.Flag {
 	return append(verdictFlags(), pointFlag(), jsonFlag(),
-		&cli.StringFlag{Name: "junit", Category: outputCategory, Usage: "write a JUnit XML report to `OUT`"},
-		&cli.StringFlag{Name: "solution", Category: outputCategory, Usage: "write the point whose gap is bounded to `OUT`: " + pointFormats},
+		cli.Flag{Name: "junit", Category: outputCategory, Usage: "write a JUnit XML report to `OUT`"},
+		cli.Flag{Name: "solution", Category: outputCategory, Usage: "write the point whose gap is bounded to `OUT`: " + pointFormats},
 	)
 }
 
@@ -37,7 +36,7 @@ func (s *session) gate(c *cli.Context, j judge) error {
 		job.meter.Show(c.Command.Name, present.Safe(targets[i].name))
 		o := <-job.outcome
 		job.meter.Stop()
-		if err := c.Err(); err != nil {
+		if err := c.Context.Err(); err != nil {
 			return err
 		}
 		if err := s.print(c, o); err != nil {

@@ -15,9 +15,11 @@ func TestEveryFlagIsExplained(t *testing.T) {
 		}
 		manual += string(text)
 	}
-	for _, command := range new(session).commands() {
-		help := commandHelp(command)
-		for _, name := range flagNames(command)[1:] {
+	app := new(session).app()
+	for _, command := range app.Commands {
+		help := app.Help(command)
+		for _, flag := range command.Flags {
+			name := flag.Name
 			if !strings.Contains(help, "\n  --"+name) {
 				t.Errorf("%s --help lacks --%s", command.Name, name)
 			}
@@ -26,7 +28,7 @@ func TestEveryFlagIsExplained(t *testing.T) {
 			}
 		}
 		for line := range strings.Lines(help) {
-			if len(line) > helpWidth+1 {
+			if len(line) > len("\n")+80 {
 				t.Errorf("%s --help is too wide: %s", command.Name, line)
 			}
 		}

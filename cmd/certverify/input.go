@@ -8,8 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/settings"
 	"certverify/protocol"
 	"certverify/protocol/load"
@@ -43,7 +42,7 @@ func newLoader(c *cli.Context) (l *loader, err error) {
 
 func columns(c *cli.Context) (logs.Columns, error) {
 	named := logs.Columns{}
-	for _, pair := range *c.Generic("column").(*repeated) {
+	for _, pair := range c.Texts("column") {
 		key, name, _ := strings.Cut(pair, "=")
 		if name == "" {
 			return nil, fmt.Errorf("--column %s names no column; hint: write KEY=NAME, such as f=loss", pair)
@@ -77,7 +76,7 @@ func (l *loader) load(ctx context.Context, name string) (*load.Input, error) {
 
 // loadOne reads a command's only file, with --domain in the place of its own.
 func loadOne(c *cli.Context) (*load.Input, error) {
-	name := c.Args().First()
+	name := c.Args[0]
 	l, err := newLoader(c)
 	if err != nil {
 		return nil, err
@@ -121,7 +120,7 @@ func loadRestated(c *cli.Context) (*protocol.Protocol, error) {
 func validateHeader(c *cli.Context, h *protocol.Header) error {
 	err := h.Validate()
 	if bad, ok := errors.AsType[*protocol.Error](err); ok {
-		return usageError(c, fmt.Errorf("%s: %w", bad.Key, bad.Err))
+		return c.UsageError(fmt.Errorf("%s: %w", bad.Key, bad.Err))
 	}
 	return err
 }

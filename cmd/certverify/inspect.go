@@ -3,8 +3,7 @@ package main
 import (
 	"os"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 )
 
@@ -27,5 +26,5 @@ func inspect(c *cli.Context) error {
 	if meter.Stop(); err != nil {
 		return err
 	}
-	return present.Table(os.Stdout, c.Args().First(), present.Inspect(input))
+	return present.Table(os.Stdout, c.Args[0], present.Inspect(input))
 }

@@ -7,8 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/outfile"
 	"certverify/internal/present"
 	"certverify/protocol/seal"
@@ -32,11 +31,11 @@ func keygen(c *cli.Context) error {
 	}
 	name := c.String("output")
 	_, base := filepath.Split(name)
-	if c.NArg() > 0 || name == "-" || base == "" {
-		return usageError(c, errors.New("keygen takes only -o NAME, the name of two files without their endings"))
+	if len(c.Args) > 0 || name == "-" || base == "" {
+		return c.UsageError(errors.New("keygen takes only -o NAME, the name of two files without their endings"))
 	}
 	private, public, err := seal.GenerateKey(base)
-	if err := cmp.Or(err, c.Err()); err != nil {
+	if err := cmp.Or(err, c.Context.Err()); err != nil {
 		return err
 	}
 	if err := outfile.Create(outfile.Key{Name: name + ".pub", Text: public, Public: true}, outfile.Key{Name: name + ".key", Text: private}); err != nil {

@@ -9,7 +9,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/urfave/cli/v2"
+	"certverify/internal/cli"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 

@@ -14,8 +14,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 	"certverify/verify"
 )
@@ -87,7 +86,7 @@ func main() {
 	context.AfterFunc(ctx, stop)                            // A second Ctrl-C ends the program at once.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // A closed pipe becomes an error to report.
 	s := new(session)
-	if err := s.run(ctx, os.Args[1:]); err != nil {
+	if err := s.app().Run(ctx, os.Args[1:]); err != nil {
 		if errors.Is(err, context.Canceled) {
 			err = errors.New("interrupted")
 		}
@@ -97,8 +96,8 @@ func main() {
 	os.Exit(s.exitCode())
 }
 
-func (s *session) run(ctx context.Context, args []string) error {
-	app := &cli.App{
+func (s *session) app() *cli.App {
+	return &cli.App{
 		Name:    "certverify",
 		Usage:   "prove from a solver's log how far from optimal its answer is",
 		Version: version,
@@ -111,8 +110,8 @@ func (s *session) run(ctx context.Context, args []string) error {
 			"  1  not certified: that is not proved, though the point may be good\n" +
 			"  2  bad usage, unreadable input or a failed write\n" +
 			"  3  refuted: the file contradicts itself or what was assumed",
-		UsageText: "certverify COMMAND [FILE...] [flags]\ncertverify COMMAND --help\ncertverify --version",
-		Commands:  s.commands(),
+		UsageText:  "certverify COMMAND [FILE...] [flags]\ncertverify COMMAND --help\ncertverify --version",
+		Commands:   s.commands(),
+		Categories: categories,
 	}
-	return dispatch(ctx, app, args)
 }

@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -38,6 +39,9 @@ func exits(ts *testscript.TestScript, negated bool, args []string) {
 		code, err = exit.ExitCode(), nil
 	}
 	ts.Check(err)
+	if strings.Contains(ts.ReadFile("stderr"), "goroutine ") { // A panic exits 2 as well.
+		ts.Fatalf("the program crashed")
+	}
 	if strconv.Itoa(code) != args[0] {
 		ts.Fatalf("exit code %d, want %s", code, args[0])
 	}

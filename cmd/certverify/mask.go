@@ -8,8 +8,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/outfile"
 	"certverify/internal/present"
 	"certverify/protocol"
@@ -26,7 +25,7 @@ func maskCommand(s *session) *cli.Command {
 			"OUT is true of FILE. Lengths, angles and differences of values stay visible.\n" +
 			"Assumptions given here are written into OUT.",
 		Flags: append(trustFlags(), outputFlag("the masked run to `OUT`"),
-			&cli.StringFlag{Name: "secret", Category: keysCategory, Usage: "use the secret in `KEYFILE`, which is made if it is missing"}),
+			cli.Flag{Name: "secret", Category: keysCategory, Usage: "use the secret in `KEYFILE`, which is made if it is missing"}),
 		Action: s.mask,
 	}
 }

@@ -11,8 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/outfile"
 )
 
@@ -60,7 +59,7 @@ func resultStream(c *cli.Context) io.Writer {
 // writeOutput writes the file that a flag names, unless the command is interrupted first.
 func writeOutput(c *cli.Context, flag string, write func(io.Writer) error) error {
 	return outfile.Write(c.String(flag), func(w io.Writer) error {
-		return cmp.Or(write(interruptible{c.Context, w}), c.Err())
+		return cmp.Or(write(interruptible{c.Context, w}), c.Context.Err())
 	})
 }
 

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 	"certverify/verify"
 	"certverify/verify/privacy"

@@ -6,8 +6,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 	"certverify/internal/report"
 )

@@ -4,8 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/present"
 	"certverify/protocol/seal"
 	"certverify/verify"
@@ -20,7 +19,7 @@ func sealCommand() *cli.Command {
 			"It does not judge them. Assumptions given here are written into OUT.\n" +
 			"OUT holds the whole run; `certverify disclose` cuts it down for an auditor.",
 		Flags: append(headerFlags(), outputFlag("the sealed file to `OUT`"),
-			&cli.StringFlag{Name: "key", Category: keysCategory, Usage: "sign with the private key in `NAME.key`"}),
+			cli.Flag{Name: "key", Category: keysCategory, Usage: "sign with the private key in `NAME.key`"}),
 		Action: sealRun,
 	}
 }
@@ -41,7 +40,7 @@ func sealRun(c *cli.Context) error {
 	}
 	err = writeOutput(c, "output", func(w io.Writer) error {
 		if err := seal.Write(w, p, verify.Feasible(p), key); err != nil {
-			return fmt.Errorf("%s: %w", c.Args().First(), err)
+			return fmt.Errorf("%s: %w", c.Args[0], err)
 		}
 		return nil
 	})

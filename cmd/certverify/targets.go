@@ -9,8 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
+	"certverify/internal/cli"
 	"certverify/internal/outfile"
 )
 
@@ -26,11 +25,11 @@ var companions = []string{".md", ".html", ".svg", ".png", ".xml", ".key", ".pub"
 
 // listTargets returns the command's files, with folders replaced by what they hold.
 func listTargets(c *cli.Context) ([]target, error) {
-	if c.NArg() == 0 {
-		return nil, usageError(c, errors.New("no file given"))
+	if len(c.Args) == 0 {
+		return nil, c.UsageError(errors.New("no file given"))
 	}
 	var targets []target
-	for _, name := range c.Args().Slice() {
+	for _, name := range c.Args {
 		if name == "-" && slices.Contains(targets, target{name: name}) {
 			return nil, errors.New("standard input can be read only once")
 		}

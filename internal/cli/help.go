@@ -1,19 +1,15 @@
-package main
+package cli
 
 import (
 	"cmp"
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/urfave/cli/v2"
 )
 
-// Help is laid out here: the library sorts the headings by name, which puts --eps
-// last, and lets a flag's line run to twice the width of a terminal.
 const helpWidth, commandColumn, flagColumn = 80, 14, 26
 
-func appHelp(app *cli.App) string {
+func (app *App) help() string {
 	text := helpHeading(app.Name, app.Usage, app.UsageText, app.Description) + "\ncommands:\n"
 	for _, command := range app.Commands {
 		text += helpRow(command.Name, command.Usage, commandColumn)
@@ -21,23 +17,35 @@ func appHelp(app *cli.App) string {
 	return text
 }
 
-func commandHelp(command *cli.Command) string {
+// Help returns a command's help.
+func (app *App) Help(command *Command) string {
 	text := helpHeading(command.Name, command.Usage, command.UsageText, command.Description)
-	for _, category := range []string{
-		problemCategory, keysCategory, auditorCategory, oracleCategory, gateCategory, outputCategory,
-		assumptionsCategory, methodCategory, weightsCategory, readingCategory,
-	} {
-		flags := slices.DeleteFunc(slices.Clone(command.Flags), func(f cli.Flag) bool { return f.(cli.CategorizableFlag).GetCategory() != category })
-		slices.SortFunc(flags, func(a, b cli.Flag) int { return cmp.Compare(a.Names()[0], b.Names()[0]) })
+	for _, category := range app.Categories {
+		flags := slices.DeleteFunc(slices.Clone(command.Flags), func(f Flag) bool { return f.Category != category })
+		slices.SortFunc(flags, func(a, b Flag) int { return cmp.Compare(a.Name, b.Name) })
 		if len(flags) > 0 {
 			text += "\n" + category + ":\n"
 		}
 		for _, f := range flags {
-			names, usage, _ := strings.Cut(f.String(), "\t")
-			text += helpRow(names, usage, flagColumn)
+			text += f.help()
 		}
 	}
 	return text
+}
+
+func (f *Flag) help() string {
+	value, usage := "", strings.Replace(f.Usage, "`", "", 2)
+	if parts := strings.Split(f.Usage, "`"); len(parts) > 2 {
+		value = " " + parts[1]
+	}
+	if text := cmp.Or(f.DefaultText, f.Default); text != "" {
+		usage += " (default: " + text + ")"
+	}
+	label := "--" + f.Name + value
+	for _, alias := range f.Aliases {
+		label += ", " + strings.Repeat("-", min(len(alias), 2)) + alias + value
+	}
+	return helpRow(label, usage, flagColumn)
 }
 
 func helpHeading(name, usage, synopsis, description string) string {
