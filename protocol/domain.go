@@ -60,12 +60,13 @@ func (c Coordinates) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads a number or an array of numbers.
 func (c *Coordinates) UnmarshalJSON(data []byte) error {
-	if data[0] != '[' {
-		data = slices.Concat([]byte("["), data, []byte("]"))
+	array := data
+	if len(data) == 0 || data[0] != '[' {
+		array = slices.Concat([]byte("["), data, []byte("]"))
 	}
 	var numbers []*float64 // Pointers, because null would pass as 0.
-	if json.Unmarshal(data, &numbers) != nil || slices.Contains(numbers, nil) {
-		return fmt.Errorf("expected a number or an array of numbers, found %.40q", data)
+	if json.Unmarshal(array, &numbers) != nil || slices.Contains(numbers, nil) {
+		return fmt.Errorf("a domain's sides and centre are numbers or arrays of numbers, not %.40s", data)
 	}
 	*c = make(Coordinates, len(numbers))
 	for k, v := range numbers {
@@ -94,6 +95,8 @@ func (d Domain) Validate(dim int) error {
 	switch d.Kind {
 	case KindBox:
 		return d.validateBox(dim)
+	case "":
+		return wire.At("kind", wire.ErrMissing)
 	case KindBall:
 		if len(d.Lower)+len(d.Upper) > 0 {
 			return wire.Errorf("kind", `a ball has no "lower" or "upper"`)

@@ -135,12 +135,12 @@ func (r *run) gapOf(c *certificate, t int) gap {
 	} else {
 		g.bound = c.proof.InducedGap()
 	}
-	if g.bound >= 0 && !c.empty {
+	if g.bound >= 0 {
 		g.bound = max(g.bound, c.least)
 		return g
 	}
 	rounding, allowed := r.levels(g, consistency.Nearby)
-	if g.bound < -allowed || c.empty {
+	if g.bound < -allowed {
 		g.refutation = r.negativeGap(c, g.bound)
 	}
 	g.bound = max(-g.bound, rounding)

@@ -29,7 +29,10 @@ func (c *checker) decide(crossChecked bool) {
 	r := c.result
 	induced, best := c.gapOf(c.induced, 0), gap{bound: math.Inf(1)}
 	if c.valued != nil && c.valued.empty {
-		best.refutation = c.negativeGap(c.valued, 0)
+		// No point need be feasible, so it is the residual that must prove the search right.
+		if best.refutation = c.gapOf(c.valued, 0).refutation; best.refutation == nil {
+			c.valued = nil
+		}
 	} else if c.best > 0 {
 		best = c.gapOf(c.valued, c.best)
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"certverify/protocol"
 )
@@ -96,7 +97,7 @@ func nonnegative(name string, v *float64) error {
 
 func oneOf[T ~string](name string, value T, allowed ...T) error {
 	if value != "" && !slices.Contains(allowed, value) {
-		return fmt.Errorf("%s must be one of %q, not %q", name, allowed, value)
+		return fmt.Errorf("%s must be one of %s, not %q", name, strings.ReplaceAll(strings.Trim(fmt.Sprint(allowed), "[]"), " ", ", "), value)
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -67,8 +68,8 @@ func JSON(w io.Writer, o *Outcome) error {
 	}
 	rest, err := json.Marshal(body)
 	if err == nil {
-		line := fmt.Sprintf("%s,%s\n", head[:len(head)-1], rest[1:])            // One object of both.
-		_, err = io.WriteString(w, strings.ReplaceAll(line, "##[", `##\u005b`)) // See Safe.
+		line := fmt.Sprintf("%s,%s\n", head[:len(head)-1], markFloats(rest[1:])) // One object of both.
+		_, err = io.WriteString(w, strings.ReplaceAll(line, "##[", `##\u005b`))  // See Safe.
 	}
 	return err
 }
@@ -77,6 +78,29 @@ func JSON(w io.Writer, o *Outcome) error {
 func splitHint(err error) (message, hint string) {
 	message, hint, _ = strings.Cut(err.Error(), "; hint: ")
 	return message, hint
+}
+
+// markFloats adds ".0" to the long whole numbers in JSON text. Their last digits
+// are padding, so a reader that takes them for exact integers could get less than the bound.
+func markFloats(data []byte) (marked []byte) {
+	const exactDigits = 15
+	quoted, escaped, digits := false, false, 0
+	for _, b := range data {
+		if digits > exactDigits && (b == ',' || b == ']' || b == '}') {
+			marked = append(marked, ".0"...)
+		}
+		switch marked = append(marked, b); {
+		case quoted:
+			quoted, escaped = escaped || b != '"', !escaped && b == '\\'
+		case b == '.' || b == 'e':
+			digits = math.MinInt
+		case '0' <= b && b <= '9':
+			digits++
+		case b != '-' && b != '+':
+			quoted, digits = b == '"', 0
+		}
+	}
+	return marked
 }
 
 // Error returns an error as lines for a terminal.

@@ -44,7 +44,11 @@ func decodeStrictly(data []byte, into any) error {
 		return fmt.Errorf("line %d: not JSON: %w", line(syntax.Offset), err)
 	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Errorf("line %d: key %q: cannot be the %s", line(mismatch.Offset), mismatch.Field, mismatch.Value+" given")
+		wanted := map[reflect.Kind]string{
+			reflect.Int: "a whole number in digits", reflect.Float64: "a finite number", reflect.String: "text",
+			reflect.Bool: "true or false", reflect.Slice: "an array", reflect.Struct: "an object",
+		}
+		return fmt.Errorf("line %d: key %q: expected %s, found %s", line(mismatch.Offset), mismatch.Field, wanted[mismatch.Type.Kind()], mismatch.Value)
 	}
 	if err != nil {
 		return err

@@ -53,7 +53,7 @@ func TestBadPolicies(t *testing.T) {
 		``:                                  "not JSON",
 		`eps: 1`:                            "line 1: not JSON",
 		`{"eps": 1} {}`:                     "not JSON",
-		`[]`:                                "cannot be",
+		`[]`:                                "expected an object",
 		`null`:                              "null",
 		`{}`:                                "no threshold",
 		`{"eps": null}`:                     "null",
