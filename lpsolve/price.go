@@ -12,6 +12,8 @@ const (
 	seededDim  = 100
 	// leastPivots is the shortest run of pivots between two pricings of all rows.
 	leastPivots = 24
+	// enoughRounds of the seats end a pricing that has filled a quarter of them.
+	enoughRounds = 64
 )
 
 // A shortlist holds roughly the highest-scoring rows, at no cost for sorting:
@@ -66,14 +68,18 @@ func (w *pool) seed() (first int) {
 // It prefers the rows that a walk from the origin to y meets first. The most
 // violated ones would be those that the solver recorded far from the optimum, and
 // the search would then retrace the whole run.
-func (w *pool) priceAll(support int) (found bool) {
+func (w *pool) priceAll(support int) bool {
 	list, reach := w.newShortlist(2*support+spareSeats), w.measure()
 	if len(w.members) > support+2*len(list) { // Those that still matter come straight back.
 		w.drop(func(m *member) bool { return m.excusedAt != w.pivots })
 	}
 	// One round of the seats at a time, late rows first: once those are seated,
 	// the size of a distant row shows, without reading it, that it cannot win.
-	for start := (len(w.rows) - 1) / len(list) * len(list); start >= 0; start -= len(list) {
+	seated := 0
+	for round, start := 0, (len(w.rows)-1)/len(list)*len(list); start >= 0; round, start = round+1, start-len(list) {
+		if round >= enoughRounds && 4*seated >= len(list) {
+			break
+		}
 		rows, contenders, normals := w.rows[start:min(start+len(list), len(w.rows))], w.contenders[:0], w.gathered[:0]
 		for i := range rows {
 			row, t := &rows[i], start+i
@@ -86,7 +92,10 @@ func (w *pool) priceAll(support int) (found bool) {
 		for j, i := range contenders {
 			violation, slack := w.violation(&rows[i], w.products[j]), w.slack(&rows[i])
 			if violation > list[i].score*slack && w.matters(start+i, violation) {
-				list[i], found = candidate{start + i, violation, violation/slack + tiny}, true
+				if list[i].score == 0 {
+					seated++
+				}
+				list[i] = candidate{start + i, violation, violation/slack + tiny}
 			}
 		}
 	}
@@ -95,7 +104,7 @@ func (w *pool) priceAll(support int) (found bool) {
 			w.member(c.row).violation = c.violation
 		}
 	}
-	return found
+	return seated > 0
 }
 
 // due reports whether the pivots since all rows were priced have cost about as

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"slices"
 
 	"certverify/protocol/internal/wire"
 )
@@ -33,7 +32,10 @@ func Read(in io.Reader, options ReadOptions) (*Protocol, error) {
 	for {
 		step, err := r.Next()
 		if errors.Is(err, io.EOF) {
-			steps := slices.Concat(append(blocks, block)...)
+			steps := wire.Large[Step](r.count)[:0]
+			for _, block := range append(blocks, block) {
+				steps = append(steps, block...)
+			}
 			return &Protocol{Header: r.header, Steps: steps, End: r.end, Truncated: r.truncated}, nil
 		}
 		if err != nil {

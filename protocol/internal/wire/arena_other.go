@@ -2,4 +2,4 @@
 
 package wire
 
-func adviseHugePages([]float64) {}
+func adviseHugePages[T any]([]T) {}
