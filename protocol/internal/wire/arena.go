@@ -1,7 +1,7 @@
 package wire
 
-// maxSlab is the number of float64 at which slabs stop doubling: 32 MiB.
-const maxSlab = 4 << 20
+// maxSlab is the number of float64 at which slabs stop doubling: 16 MiB.
+const maxSlab = 2 << 20
 
 // An Arena hands out vectors from large slabs, so that a run's cuts lie side by
 // side and cost no allocation each. The zero value is ready to use.

@@ -138,6 +138,9 @@ func (q *pair) excessAtMost(blur, floor float64) (largest float64) {
 		floor += tolerance64 * (math.Abs(*q.i.F) + math.Abs(*q.j.F))
 		weigh(q, Value, floor)
 		weigh(&back, Value, floor)
+		if largest != 0 { // Test reports a broken Value in the place of Monotone.
+			break
+		}
 		fallthrough
 	default:
 		weigh(q, Monotone, floor)
