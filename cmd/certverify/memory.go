@@ -10,22 +10,20 @@ import (
 // stay live and cost nothing to scan: it waits until the heap is large, and then
 // keeps it close to their size. A GOGC of the user's own is left alone.
 func tuneMemory() {
-	const (
-		firstPercent = 800 // Of the runtime's least heap, 4 MB.
-		laterPercent = 10
-		// headroom counts as live without being touched, which spares a small heap constant collection.
-		headroom = 64 << 20
-	)
-	if os.Getenv("GOGC") != "" {
-		return
+	if os.Getenv("GOGC") == "" {
+		pace(0)
+		startOnHugePages()
 	}
-	debug.SetGCPercent(firstPercent)
-	runtime.AddCleanup(new([32]byte), func(struct{}) {
-		reserved = append(reserved, make([]byte, headroom))
-		debug.SetGCPercent(laterPercent)
-	}, struct{}{})
-	startOnHugePages()
 }
 
-// reserved keeps alive address space that is never touched.
-var reserved [][]byte
+// pace lets the heap grow by a tenth, or by a fixed amount if that is more, and
+// runs again after the next collection.
+func pace(heap uint64) {
+	const leastGrowth, leastPercent, firstPercent = 16 << 20, 10, 800
+	debug.SetGCPercent(int(min(max(100*leastGrowth/(heap+1), leastPercent), firstPercent)))
+	runtime.AddCleanup(new([32]byte), func(struct{}) {
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		pace(stats.HeapAlloc)
+	}, struct{}{})
+}

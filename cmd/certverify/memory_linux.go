@@ -20,3 +20,6 @@ func startOnHugePages() {
 	next = end(-next%chunk + large)
 	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, next-next%chunk, chunk, syscall.MADV_HUGEPAGE)
 }
+
+// reserved keeps the skipped address space, which is never touched, from being reused.
+var reserved [][]byte
