@@ -11,7 +11,7 @@ import (
 	"certverify/verify/audit"
 )
 
-func auditCommand(s *session) *cli.Command {
+func auditCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:      "audit",
 		Usage:     "check, test every pair of steps, and ask your own oracle again",
@@ -23,7 +23,7 @@ func auditCommand(s *session) *cli.Command {
 	}
 }
 
-func (s *session) audit(c *cli.Context) error {
+func (s *invocation) audit(c *cli.Context) error {
 	var ask func(context.Context, []float64) (protocol.Step, error)
 	if c.IsSet("oracle") {
 		process, err := oracle.Start(c.String("oracle"), c.Duration("oracle-timeout"))

@@ -8,7 +8,7 @@ import (
 	"certverify/verify"
 )
 
-func checkCommand(s *session) *cli.Command {
+func checkCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:      "check",
 		Usage:     "prove a bound on the optimality gap of each run",

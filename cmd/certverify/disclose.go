@@ -11,7 +11,7 @@ import (
 	"certverify/verify/privacy"
 )
 
-func discloseCommand(s *session) *cli.Command {
+func discloseCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:      "disclose",
 		Usage:     "keep only the steps of a sealed run that its bounds need",
@@ -25,7 +25,7 @@ func discloseCommand(s *session) *cli.Command {
 	}
 }
 
-func (s *session) disclose(c *cli.Context) error {
+func (s *invocation) disclose(c *cli.Context) error {
 	if err := checkUsage(c, "output"); err != nil {
 		return err
 	}

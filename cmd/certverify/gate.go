@@ -20,7 +20,7 @@ func gateFlags() []cli.Flag {
 }
 
 // gate judges the command's files in parallel, and prints the outcomes in order.
-func (s *session) gate(c *cli.Context, j judge) error {
+func (s *invocation) gate(c *cli.Context, j judge) error {
 	v, err := newVerifier(c)
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ func TestEveryFlagIsExplained(t *testing.T) {
 		}
 		manual += string(text)
 	}
-	app := new(session).app()
+	app := new(invocation).app()
 	for _, command := range app.Commands {
 		help := app.Help(command)
 		for _, flag := range command.Flags {

@@ -22,7 +22,7 @@ import (
 // version follows semantic versioning.
 const version = "1.0.0"
 
-func (s *session) commands() []*cli.Command {
+func (s *invocation) commands() []*cli.Command {
 	return []*cli.Command{
 		checkCommand(s),
 		inspectCommand(),
@@ -40,16 +40,16 @@ func (s *session) commands() []*cli.Command {
 	}
 }
 
-// A session gathers the verdicts of one run of the program.
-type session struct {
+// An invocation gathers the verdicts of one run of the program.
+type invocation struct {
 	verdicts []verify.Verdict
 }
 
 // conclude records a verdict. A command that records none and returns no error exits 0.
-func (s *session) conclude(v verify.Verdict) { s.verdicts = append(s.verdicts, v) }
+func (s *invocation) conclude(v verify.Verdict) { s.verdicts = append(s.verdicts, v) }
 
 // print records an outcome's verdict and shows it.
-func (s *session) print(c *cli.Context, o *present.Outcome) error {
+func (s *invocation) print(c *cli.Context, o *present.Outcome) error {
 	s.conclude(o.Verdict())
 	if o.Err != nil {
 		fmt.Fprint(os.Stderr, present.Error(o.Err))
@@ -65,7 +65,7 @@ func (s *session) print(c *cli.Context, o *present.Outcome) error {
 }
 
 // exitCode is the one place where the exit code is decided.
-func (s *session) exitCode() (code int) {
+func (s *invocation) exitCode() (code int) {
 	for _, verdict := range s.verdicts {
 		switch verdict {
 		case verify.Certified, verify.Bounded:
@@ -85,7 +85,7 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)                            // A second Ctrl-C ends the program at once.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // A closed pipe becomes an error to report.
-	s := new(session)
+	s := new(invocation)
 	if err := s.app().Run(ctx, os.Args[1:]); err != nil {
 		if errors.Is(err, context.Canceled) {
 			err = errors.New("interrupted")
@@ -96,7 +96,7 @@ func main() {
 	os.Exit(s.exitCode())
 }
 
-func (s *session) app() *cli.App {
+func (s *invocation) app() *cli.App {
 	return &cli.App{
 		Name:    "certverify",
 		Usage:   "prove from a solver's log how far from optimal its answer is",

@@ -16,7 +16,7 @@ import (
 	"certverify/verify/privacy"
 )
 
-func maskCommand(s *session) *cli.Command {
+func maskCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:      "mask",
 		Usage:     "hide a run's coordinates and its values' level, but keep its gap",
@@ -30,7 +30,7 @@ func maskCommand(s *session) *cli.Command {
 	}
 }
 
-func (s *session) mask(c *cli.Context) error {
+func (s *invocation) mask(c *cli.Context) error {
 	if err := checkUsage(c, "secret", "output"); err != nil {
 		return err
 	}

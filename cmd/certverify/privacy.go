@@ -14,7 +14,7 @@ import (
 
 // prepare gives the command's file to the work of disclose or mask. If work finds
 // it refuted, prepare shows why and returns no change.
-func (s *session) prepare(c *cli.Context, work func(context.Context, task) (*privacy.Change, error)) (change *privacy.Change, err error) {
+func (s *invocation) prepare(c *cli.Context, work func(context.Context, task) (*privacy.Change, error)) (change *privacy.Change, err error) {
 	o, err := judgeOne(c, func(ctx context.Context, t task, _ *present.Outcome) (err error) {
 		change, err = work(ctx, t)
 		return err

@@ -8,7 +8,7 @@ import (
 	"certverify/verify"
 )
 
-func recoverCommand(s *session) *cli.Command {
+func recoverCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:      "recover",
 		Usage:     "turn a run on a Lagrange dual into a primal point, with bounds",
@@ -20,7 +20,7 @@ func recoverCommand(s *session) *cli.Command {
 	}
 }
 
-func (s *session) recover(c *cli.Context) error {
+func (s *invocation) recover(c *cli.Context) error {
 	if err := checkUsage(c); err != nil {
 		return err
 	}

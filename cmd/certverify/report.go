@@ -11,7 +11,7 @@ import (
 	"certverify/internal/report"
 )
 
-func reportCommand(s *session) *cli.Command {
+func reportCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:      "report",
 		Usage:     "check a run, and write a page with its verdict and plots",
@@ -24,7 +24,7 @@ func reportCommand(s *session) *cli.Command {
 	}
 }
 
-func (s *session) report(c *cli.Context) error {
+func (s *invocation) report(c *cli.Context) error {
 	if err := checkUsage(c, "output"); err != nil {
 		return err
 	}

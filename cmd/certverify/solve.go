@@ -17,7 +17,7 @@ import (
 	"certverify/verify"
 )
 
-func solveCommand(s *session) *cli.Command {
+func solveCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:  "solve",
 		Usage: "minimize a convex function to a proved gap, and record the run",
@@ -36,7 +36,7 @@ func solveCommand(s *session) *cli.Command {
 	}
 }
 
-func (s *session) solve(c *cli.Context) error {
+func (s *invocation) solve(c *cli.Context) error {
 	if len(c.Args) > 0 {
 		return c.UsageError(fmt.Errorf("solve takes no file, but was given %q", c.Args[0]))
 	}

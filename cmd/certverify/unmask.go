@@ -16,7 +16,7 @@ import (
 	"certverify/verify"
 )
 
-func unmaskCommand(s *session) *cli.Command {
+func unmaskCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:      "unmask",
 		Usage:     "turn a masked run's certificate into a point of the original",
@@ -32,7 +32,7 @@ func unmaskCommand(s *session) *cli.Command {
 	}
 }
 
-func (s *session) unmask(c *cli.Context) error {
+func (s *invocation) unmask(c *cli.Context) error {
 	if err := checkUsage(c, "secret", "output"); err != nil {
 		return err
 	}
