@@ -44,7 +44,7 @@ func (r *run) prove(a *attempt, err error) (*certificate, error) {
 
 func (c *checker) findCertificates(ctx context.Context) error {
 	switch {
-	case c.last == 0:
+	case c.Last == 0:
 		return nil
 	case c.options.Method == MethodPaper:
 		return c.adopt(c.solvePaper(ctx))
@@ -124,9 +124,9 @@ func (r *run) gapOf(c *certificate, t int) gap {
 	if c == nil {
 		return gap{bound: math.Inf(1)}
 	}
-	if t > 0 && t != r.best && c.proof.StepGap(r.best) < 0 { // The error must not cancel what t is worse by.
-		g := r.gapOf(c, r.best)
-		g.bound = sumUp(g.bound, sumUp(r.value(t), -r.value(r.best)))
+	if t > 0 && t != r.Best && c.proof.StepGap(r.Best) < 0 { // The error must not cancel what t is worse by.
+		g := r.gapOf(c, r.Best)
+		g.bound = sumUp(g.bound, sumUp(r.value(t), -r.value(r.Best)))
 		return g
 	}
 	g := gap{certificate: c, valued: t > 0}

@@ -12,11 +12,11 @@ import (
 func (c *checker) namedPoint() (Point, int) {
 	switch point := cmp.Or(c.options.Point, PointAuto); {
 	case point == PointBest:
-		return point, c.best
-	case point == PointLast && c.last > 0 && c.step(c.last).Offset != nil: // A disclosure's order is not the run's.
+		return point, c.Best
+	case point == PointLast && c.Last > 0 && c.step(c.Last).Offset != nil: // A disclosure's order is not the run's.
 		return point, 0
 	case point == PointLast:
-		return point, c.last
+		return point, c.Last
 	case point == PointAuto && c.p.End != nil && c.p.End.Solution > 0:
 		return PointSolution, c.p.End.Solution
 	default:
@@ -33,8 +33,8 @@ func (c *checker) decide(crossChecked bool) {
 		if best.refutation = c.gapOf(c.valued, 0).refutation; best.refutation == nil {
 			c.valued = nil
 		}
-	} else if c.best > 0 {
-		best = c.gapOf(c.valued, c.best)
+	} else if c.Best > 0 {
+		best = c.gapOf(c.valued, c.Best)
 	}
 	point, t, chosen := c.choose(induced, best)
 	if refutation := cmp.Or(best.refutation, induced.refutation, chosen.refutation); refutation != nil {
@@ -67,8 +67,8 @@ func (c *checker) decide(crossChecked bool) {
 
 func (c *checker) choose(induced, best gap) (Point, int, gap) {
 	switch point, t := c.namedPoint(); {
-	case point == PointAuto && best.bound <= induced.bound && c.best > 0:
-		return PointBest, c.best, best
+	case point == PointAuto && best.bound <= induced.bound && c.Best > 0:
+		return PointBest, c.Best, best
 	case point == PointAuto || point == PointInduced:
 		return PointInduced, 0, induced
 	case t == 0 || !c.feasible[t-1]:
@@ -89,17 +89,17 @@ func (c *checker) record(induced, best gap) {
 	if c.valued == nil {
 		return
 	}
-	sign := c.p.Sign(c.step(c.last))
+	sign := c.p.Sign(c.step(c.Last))
 	bound := sign * c.valued.proof.OptimumBound()
-	if c.best > 0 {
-		value := c.value(c.best)
+	if c.Best > 0 {
+		value := c.value(c.Best)
 		if eta := c.p.ValueSlack(); eta > 0 {
 			value = sumUp(value, eta)
 		}
-		if c.valued.proof.StepGap(c.best) < best.bound { // Keep the interval as wide as the gap that is reported.
+		if c.valued.proof.StepGap(c.Best) < best.bound { // Keep the interval as wide as the gap that is reported.
 			bound = min(bound, -sumUp(best.bound, -value))
 		}
-		r.BestStep, r.BestValue, r.GapBest = c.best, finite(sign*value), finite(best.bound)
+		r.BestStep, r.BestValue, r.GapBest = c.Best, finite(sign*value), finite(best.bound)
 	}
 	if r.OptimumBound = finite(sign * bound); r.OptimumBound != nil {
 		r.BoundWeights = &c.valued.weights
@@ -111,7 +111,7 @@ func (c *checker) qualify(g gap, crossChecked bool) {
 	r := c.result
 	least := g.limit
 	if g.certificate == c.valued && r.PointStep > 0 {
-		least += c.value(r.PointStep) - c.value(c.best) + 2*c.p.ValueSlack()
+		least += c.value(r.PointStep) - c.value(c.Best) + 2*c.p.ValueSlack()
 	}
 	if finite(least) != nil {
 		r.LeastGap = new(min(max(least, 0), g.bound))
@@ -156,9 +156,9 @@ func (c *checker) setThreshold() bool {
 
 func (c *checker) whyNoGap(point Point, t int, g gap) string {
 	switch {
-	case c.last == 0:
+	case c.Last == 0:
 		return "no step is productive, so no certificate exists"
-	case c.lastFeasible == 0:
+	case c.LastFeasible == 0:
 		return "every productive point breaks a known constraint, so there is no point to certify"
 	case point == PointLast && t == 0:
 		return "a disclosure does not say which step was the last; try --point best or --point induced"

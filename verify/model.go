@@ -49,7 +49,7 @@ func newSearch(r *run, mu float64) *search {
 // recenter moves the origin to the run's anchor, or the nearest point of a box.
 func (s *search) recenter() {
 	const farthest = 1e300 // Keeps widths finite.
-	d, anchor, n := &s.p.Domain, s.step(s.anchor()), s.p.Dim
+	d, anchor, n := &s.p.Domain, s.step(s.Anchor()), s.p.Dim
 	s.origin, s.offsets = make([]float64, n), s.offsets[:0]
 	lp := &s.problem
 	lp.Rows, lp.Radius, s.sides, s.nudged, s.loosened = lp.Rows[:0], d.Radius, s.sides[:0], 0, 0

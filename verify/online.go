@@ -60,7 +60,7 @@ func (o *Online) Add(s protocol.Step) error {
 			*field = new(**field)
 		}
 	}
-	partners := slices.Compact([]int{r.last, r.anchor()})
+	partners := slices.Compact([]int{r.Last, r.Anchor()})
 	r.p.Steps = append(r.p.Steps, s)
 	r.update()
 	for _, t := range partners {
@@ -83,20 +83,20 @@ func (o *Online) Bound(ctx context.Context) (Bound, error) {
 	if findings := r.contradictions(o.tally); len(findings) > 0 {
 		return none, refutedBy(findings[0])
 	}
-	if r.lastFeasible == 0 {
+	if r.LastFeasible == 0 {
 		return none, nil
 	}
 	var found *attempt
 	var err error
-	chosen, step, estimate := &o.valued, r.best, math.Inf(1)
-	if r.best > 0 {
+	chosen, step, estimate := &o.valued, r.Best, math.Inf(1)
+	if r.Best > 0 {
 		if found, err = o.valued.solve(ctx, r, r.p.StrongConvexity, r.valuedGoal); err != nil {
 			return none, err
 		}
-		estimate = found.value + (r.value(r.best) - o.valued.centerValue) + 2*r.p.ValueSlack()
+		estimate = found.value + (r.value(r.Best) - o.valued.centerValue) + 2*r.p.ValueSlack()
 	}
 	// With exact values at every step, the best step's gap is never the larger.
-	if r.withoutValue > 0 || r.p.ValueSlack() > 0 {
+	if r.valueMissing || r.p.ValueSlack() > 0 {
 		induced, err := o.induced.solve(ctx, r, 0, func() goal { return r.inducedGoal })
 		if err != nil {
 			return none, err

@@ -2,7 +2,6 @@ package verify
 
 import (
 	"fmt"
-	"slices"
 
 	"certverify/protocol"
 )
@@ -103,7 +102,5 @@ func (r *Result) Add(f Finding) {
 }
 
 func (r *Result) warn(code string, steps []int, format string, args ...any) {
-	if !slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Code == code && f.Message == fmt.Sprintf(format, args...) }) {
-		r.Add(Finding{Severity: Warning, Code: code, Steps: steps, Message: fmt.Sprintf(format, args...)})
-	}
+	r.Add(Finding{Severity: Warning, Code: code, Steps: steps, Message: fmt.Sprintf(format, args...)})
 }

@@ -18,10 +18,9 @@ type run struct {
 	// and violation is the most by which one of them does not quite.
 	feasible  []bool
 	violation float64
-	// Step numbers, or 0: the feasible one with the best value, the last feasible, the last productive.
-	best, lastFeasible, last int
-	// withValue and withoutValue count the productive steps.
-	withValue, withoutValue int
+	consistency.Leaders
+	// valueMissing says that some productive step has no value.
+	valueMissing bool
 	// outside lists productive steps that contradict the domain, and distance is the farthest's.
 	outside  []int
 	distance float64
@@ -42,20 +41,12 @@ func (r *run) update() {
 		if !s.Productive {
 			continue
 		}
-		r.last = t
-		if s.F != nil {
-			r.withValue++
-		} else {
-			r.withoutValue++
-		}
+		r.valueMissing = r.valueMissing || s.F == nil
 		feasible, violation := r.tester.Feasible(s)
-		if !feasible {
+		if r.Observe(r.p, t, feasible); !feasible {
 			continue // It is not in the feasible set, so it need not be in the domain.
 		}
-		r.feasible[t-1], r.lastFeasible, r.violation = true, t, max(r.violation, violation)
-		if s.F != nil && (r.best == 0 || r.value(t) < r.value(r.best)) {
-			r.best = t
-		}
+		r.feasible[t-1], r.violation = true, max(r.violation, violation)
 		if r.p.Contains != protocol.Minimizer {
 			if distance := r.tester.Outside(s.X); distance > 0 {
 				r.outside, r.distance = append(r.outside, t), max(r.distance, distance)
@@ -69,16 +60,6 @@ func (r *run) step(t int) *protocol.Step { return &r.p.Steps[t-1] }
 // value returns step t's value with the sign of a minimization.
 func (r *run) value(t int) float64 { return r.p.Sign(r.step(t)) * *r.step(t).F }
 
-// anchor returns the step that is likely nearest the optimum, or 0 if none is productive.
-func (r *run) anchor() int {
-	for _, t := range []int{r.best, r.lastFeasible} {
-		if t > 0 {
-			return t
-		}
-	}
-	return r.last
-}
-
 // contradictions returns the errors that the domain and a tally of pairs show.
 func (r *run) contradictions(tally consistency.Tally) (findings []Finding) {
 	if len(r.outside) > 0 {
@@ -89,7 +70,7 @@ func (r *run) contradictions(tally consistency.Tally) (findings []Finding) {
 			Hint: "enlarge the domain; or, if it is only known to hold a minimizer, give --contains minimizer",
 		})
 	}
-	for _, f := range r.tester.Explain(tally, r.anchor()) {
+	for _, f := range r.tester.Explain(tally, r.Anchor()) {
 		findings = append(findings, Finding{Severity: Error, Code: f.Code, Steps: f.Steps, Message: f.Message, Hint: f.Hint})
 	}
 	return findings

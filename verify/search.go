@@ -19,7 +19,7 @@ func (r *run) inducedGoal(t int) (float64, bool) { return r.p.Slack(r.step(t)), 
 
 // reference is the anchor's value, or 0.
 func (r *run) reference() float64 {
-	if t := r.anchor(); r.step(t).HasValue() {
+	if t := r.Anchor(); r.step(t).HasValue() {
 		return r.value(t)
 	}
 	return 0
@@ -27,7 +27,7 @@ func (r *run) reference() float64 {
 
 // valuedGoal makes the LP's value the gap of the present reference, less 2η.
 func (r *run) valuedGoal() goal {
-	reference, sign := r.reference(), r.p.Sign(r.step(r.last))
+	reference, sign := r.reference(), r.p.Sign(r.step(r.Last))
 	return func(t int) (float64, bool) {
 		if s := r.step(t); s.F != nil {
 			return r.p.Slack(s) + (reference - sign**s.F), true

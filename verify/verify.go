@@ -43,7 +43,7 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 
 	c := &checker{run: newRun(r.Protocol), result: r, options: o}
 	scanned := make(chan consistency.Tally, 1)
-	go func() { scanned <- c.tester.Scan(ctx, c.anchor()) }()
+	go func() { scanned <- c.tester.Scan(ctx, c.Anchor()) }()
 	err := c.findCertificates(ctx)
 	tally := <-scanned
 	if err := cmp.Or(ctx.Err(), err); err != nil {

@@ -160,37 +160,22 @@ func reconcile(ctx context.Context, p *protocol.Protocol) {
 	}
 	const pairOverhead = 40
 	count := float64(len(p.Steps))
-	allPairs := count*count/2*float64(p.Dim+pairOverhead) <= allPairsWork
-	best, previous := bestStep(p), 0
-	for j := 1; j <= len(p.Steps) && ctx.Err() == nil; j++ {
-		for i := 1; allPairs && i < j; i++ {
-			mend(i, j)
-		}
-		for _, i := range []int{best, previous} {
-			if i > 0 && i != j {
+	if count*count/2*float64(p.Dim+pairOverhead) <= allPairsWork {
+		for j := 1; j <= len(p.Steps) && ctx.Err() == nil; j++ {
+			for i := 1; i < j; i++ {
 				mend(i, j)
 			}
 		}
-		if p.Steps[j-1].Productive {
-			previous = j
-		}
+		return
 	}
-}
-
-// bestStep returns the step that a check tests all others against: the feasible
-// one with the best value, else the last feasible, else the last productive.
-func bestStep(p *protocol.Protocol) (best int) {
-	feasible := verify.Feasible(p)
-	for i := range p.Steps {
-		s := &p.Steps[i]
-		switch {
-		case !s.Productive:
-		case best == 0 || !feasible[best-1]:
-			best = i + 1
-		case !feasible[i]:
-		case p.Steps[best-1].F == nil || s.F != nil && p.Sign(s)*(*s.F-*p.Steps[best-1].F) < 0:
-			best = i + 1
-		}
+	var leaders consistency.Leaders
+	for i, feasible := range verify.Feasible(p) {
+		leaders.Observe(p, i+1, feasible)
 	}
-	return best
+	for i, j := range tester.Neighbours(leaders.Anchor()) {
+		if ctx.Err() != nil {
+			return
+		}
+		mend(i, j)
+	}
 }

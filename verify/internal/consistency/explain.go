@@ -103,7 +103,7 @@ func (t *Tester) cause(tally Tally, best int) (code, hint string) {
 		e.weigh(q)
 		e.weigh(q.reversed())
 	}
-	for i, j := range t.neighbours(best) {
+	for i, j := range t.Neighbours(best) {
 		weigh(i, j)
 	}
 	for _, c := range tally.Worst {

@@ -66,8 +66,8 @@ func (q *pair) leastDelta() float64 {
 	return least
 }
 
-// neighbours yields each step with the previous productive step and with step best.
-func (t *Tester) neighbours(best int) func(yield func(i, j int) bool) {
+// Neighbours yields each step with the previous productive step and with step best.
+func (t *Tester) Neighbours(best int) func(yield func(i, j int) bool) {
 	return func(yield func(i, j int) bool) {
 		previous := 0
 		for j := 1; j <= len(t.p.Steps); j++ {
@@ -88,7 +88,7 @@ func (t *Tester) neighbours(best int) func(yield func(i, j int) bool) {
 // previous productive step, in time linear in the file.
 func (t *Tester) Scan(ctx context.Context, best int) (tally Tally) {
 	const pollPeriod = 64
-	for i, j := range t.neighbours(best) {
+	for i, j := range t.Neighbours(best) {
 		if j%pollPeriod == 0 && ctx.Err() != nil {
 			break
 		}
