@@ -73,12 +73,13 @@ func (s *search) recenter() {
 		}
 		s.origin[k], slope = x, max(slope, math.Abs(anchor.E[k]))
 	}
+	oldLean := s.lean
 	s.findLean()
 	if s.gain == 0 {
 		s.gain = safeGain(slope, width)
 	}
-	if lp.Curvature = s.gain * s.mu; s.mu > 0 {
-		s.solver = lpsolve.Solver{} // The rows depend on the origin.
+	if lp.Curvature = s.gain * s.mu; s.mu > 0 || !slices.Equal(s.lean, oldLean) {
+		s.solver = lpsolve.Solver{} // A warm start needs the same normals.
 	}
 	for i, c := range s.p.Constraints {
 		at := floats.Dot(c.A, s.origin)
