@@ -126,7 +126,7 @@ func TestEndlessInputMeetsTheSizeLimit(t *testing.T) {
 		"one vector":    {header.with("domain", box.with("lower", many)), 0},
 	} {
 		in := io.MultiReader(bytes.NewReader(pack(c.start)), &endless{data: pack(c.repeated)})
-		if _, err := protocol.Read(in, protocol.ReadOptions{MaxSize: 1 << 16}); err == nil || !strings.Contains(err.Error(), "--max-size") {
+		if _, err := protocol.Read(in, protocol.ReadOptions{MaxSize: 1 << 16}); !errors.Is(err, protocol.ErrTooLarge) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

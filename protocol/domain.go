@@ -1,9 +1,11 @@
 package protocol
 
 import (
-	"encoding/json"
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"certverify/protocol/internal/wire"
 )
@@ -11,7 +13,8 @@ import (
 // A Domain is B, a box or a ball that is known to hold a minimizer.
 type Domain struct {
 	Kind Kind `json:"kind"`
-	// Lower and Upper are the sides of a box. They may be equal.
+	// Lower and Upper are the sides of a box. They may be equal. An open side
+	// is −Inf or +Inf, and neither is ever empty.
 	Lower Coordinates `json:"lower,omitempty"`
 	Upper Coordinates `json:"upper,omitempty"`
 	// Center and Radius describe a ball.
@@ -33,6 +36,9 @@ func Box(lower, upper float64) Domain {
 	return Domain{Kind: KindBox, Lower: Coordinates{lower}, Upper: Coordinates{upper}}
 }
 
+// Everywhere returns all of space: the box whose sides are all open.
+func Everywhere() Domain { return Box(math.Inf(-1), math.Inf(1)) }
+
 // Ball returns the Euclidean ball around the origin.
 func Ball(radius float64) Domain { return Domain{Kind: KindBall, Radius: radius} }
 
@@ -50,38 +56,26 @@ func (c Coordinates) At(k int) float64 {
 	return c[k]
 }
 
-// MarshalJSON writes a single number as that number.
-func (c Coordinates) MarshalJSON() ([]byte, error) {
-	if len(c) == 1 {
-		return json.Marshal(c[0])
-	}
-	return json.Marshal([]float64(c))
+// Bounded reports whether the domain has no open side.
+func (d Domain) Bounded() bool {
+	return !slices.Contains(d.Lower, math.Inf(-1)) && !slices.Contains(d.Upper, math.Inf(1))
 }
 
-// UnmarshalJSON reads a number or an array of numbers.
-func (c *Coordinates) UnmarshalJSON(data []byte) error {
-	array := data
-	if len(data) == 0 || data[0] != '[' {
-		array = slices.Concat([]byte("["), data, []byte("]"))
+// openAbsentSides is for readers: in memory, an empty side would read as 0.
+func (d *Domain) openAbsentSides() {
+	if d.Kind == KindBox && d.Lower == nil {
+		d.Lower = Everywhere().Lower
 	}
-	var numbers []*float64 // Pointers, because null would pass as 0.
-	if json.Unmarshal(array, &numbers) != nil || slices.Contains(numbers, nil) {
-		return fmt.Errorf("a domain's sides and centre are numbers or arrays of numbers, not %.40s", data)
+	if d.Kind == KindBox && d.Upper == nil {
+		d.Upper = Everywhere().Upper
 	}
-	*c = make(Coordinates, len(numbers))
-	for k, v := range numbers {
-		(*c)[k] = *v
-	}
-	return nil
 }
 
 // String describes the domain in a few words.
 func (d Domain) String() string {
 	switch {
-	case d.Kind == KindBox && len(d.Lower) == 1 && len(d.Upper) == 1:
-		return fmt.Sprintf("box [%g, %g]", d.Lower[0], d.Upper[0])
 	case d.Kind == KindBox && len(d.Lower) > 0 && len(d.Upper) > 0:
-		return fmt.Sprintf("box with sides within [%g, %g]", slices.Min(d.Lower), slices.Max(d.Upper))
+		return d.describeBox()
 	case d.Kind == KindBall && !isZero(d.Center):
 		return fmt.Sprintf("ball of radius %g around a given centre", d.Radius)
 	case d.Kind == KindBall:
@@ -90,7 +84,21 @@ func (d Domain) String() string {
 	return "no valid domain"
 }
 
-// Validate checks that d is a bounded, nonempty domain in dim variables.
+func (d Domain) describeBox() string {
+	span := fmt.Sprintf("[%g, %g]", slices.Min(d.Lower), slices.Max(d.Upper))
+	span = strings.NewReplacer("[-Inf", "(-inf", "+Inf]", "inf)").Replace(span)
+	switch {
+	case math.IsInf(slices.Max(d.Lower), -1) && math.IsInf(slices.Min(d.Upper), 1):
+		return "all of space"
+	case len(d.Lower) == 1 && len(d.Upper) == 1:
+		return "box " + span
+	case d.Bounded():
+		return "box with sides within " + span
+	}
+	return "box with some open sides, within " + span
+}
+
+// Validate checks that d is a nonempty domain in dim variables.
 func (d Domain) Validate(dim int) error {
 	switch d.Kind {
 	case KindBox:
@@ -113,20 +121,28 @@ func (d Domain) validateBox(dim int) error {
 	if d.Radius != 0 || len(d.Center) > 0 {
 		return wire.Errorf("kind", `a box has no "radius" or "center"`)
 	}
-	for _, side := range []struct {
-		key string
-		at  Coordinates
-	}{{"lower", d.Lower}, {"upper", d.Upper}} {
-		if len(side.at) == 0 {
-			return wire.At(side.key, wire.ErrMissing)
-		}
-		if err := side.at.validate(dim); err != nil {
-			return wire.At(side.key, err)
-		}
+	lower, upper := d.Lower.validateSide(dim, math.Inf(-1)), d.Upper.validateSide(dim, math.Inf(1))
+	if err := cmp.Or(wire.At("lower", lower), wire.At("upper", upper)); err != nil {
+		return err
 	}
 	for k := range max(len(d.Lower), len(d.Upper)) {
-		if d.Lower.At(k) > d.Upper.At(k) {
-			return wire.Errorf("lower", "%v is above the upper side %v in coordinate %d", d.Lower.At(k), d.Upper.At(k), k+1)
+		if lower, upper := d.Lower.At(k), d.Upper.At(k); lower > upper {
+			return wire.Errorf("lower", "%v is above the upper side %v in coordinate %d", lower, upper, k+1)
+		}
+	}
+	return nil
+}
+
+func (c Coordinates) validateSide(dim int, open float64) error {
+	if len(c) == 0 {
+		return wire.ErrMissing
+	}
+	if len(c) != 1 && len(c) != dim {
+		return fmt.Errorf("has %d numbers, not %d", len(c), dim)
+	}
+	for k, v := range c {
+		if !finite(v) && v != open {
+			return fmt.Errorf("entry %d: %v is not a finite number, nor %v for an open side", k+1, v, open)
 		}
 	}
 	return nil

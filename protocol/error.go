@@ -8,11 +8,33 @@ import (
 	"certverify/protocol/internal/wire"
 )
 
-// ErrTruncated is the cause of an [Error] for a file that ends inside a record.
-var ErrTruncated = errors.New("the file ends inside this record")
+var (
+	// ErrTruncated is the cause of an [Error] for a file that ends inside a record.
+	ErrTruncated = errors.New("the file ends inside this record")
+	// ErrTooLarge is the cause given for more data than [ReadOptions.MaxSize] allows.
+	ErrTooLarge = wire.ErrTooLarge
+)
 
-// An Error says where a protocol breaks the format. Its message, like others
-// in this module, may end in "; hint: " and a cure.
+// A HintError is an error, Err, with a cure, Hint, which is no part of its message.
+type HintError = wire.HintError
+
+// WithHint attaches a cure to err. It returns err itself if either is empty.
+func WithHint(err error, hint string) error {
+	if err == nil || hint == "" {
+		return err
+	}
+	return &HintError{Err: err, Hint: hint}
+}
+
+// HintOf returns the outermost cure in err's chain, or "".
+func HintOf(err error) string {
+	if hinted, ok := errors.AsType[*HintError](err); ok {
+		return hinted.Hint
+	}
+	return ""
+}
+
+// An Error says where a protocol breaks the format. [HintOf] gives its cure, if there is one.
 type Error struct {
 	// Place is "header", "step 17", "end record" or a place in a foreign log.
 	Place string
@@ -55,9 +77,6 @@ func placedAt(place string, offset int64, err error) error {
 	}
 	if wire.IsCut(err) {
 		e.Err = ErrTruncated
-		if place != headerPlace {
-			e.Err = fmt.Errorf("%w; hint: --allow-truncated checks the whole steps before the cut", ErrTruncated)
-		}
 	}
 	return e
 }

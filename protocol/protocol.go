@@ -43,7 +43,12 @@ type Header struct {
 	Constraints []Constraint
 	// StrongConvexity is μ, where F − (μ/2)‖x‖² is convex.
 	StrongConvexity float64
-	Rounding        Rounding
+	// Penalty is the known part of the objective. Steps hold the rest, F, alone.
+	Penalty Penalty
+	// ValueLimit is a number that F is never below, or never above under Max.
+	ValueLimit *float64
+	Field      Field
+	Rounding   Rounding
 	// Problem, Solver and Meta, an encoded map, enter no bound.
 	Problem, Solver string
 	Meta            msgpack.RawMessage
@@ -67,6 +72,25 @@ const (
 	Min Sense = "min"
 	Max Sense = "max"
 )
+
+// Field says what the vectors of productive steps are.
+type Field string
+
+const (
+	// Gradient, the default, makes them subgradients of the objective.
+	Gradient Field = "gradient"
+	// Monotone makes them values of a monotone operator. There is then no objective.
+	Monotone Field = "monotone"
+)
+
+// A Penalty is Σ L1ₖ|xₖ| + ½ Σ L2ₖxₖ², which is added to F, or subtracted under Max.
+type Penalty struct {
+	L1 Coordinates `json:"l1,omitempty"`
+	L2 Coordinates `json:"l2,omitempty"`
+}
+
+// IsZero reports whether the penalty is 0 at every point.
+func (p Penalty) IsZero() bool { return isZero(p.L1) && isZero(p.L2) }
 
 // A Constraint is Lower ≤ ⟨A, y⟩ ≤ Upper, with at least one side.
 type Constraint struct {
@@ -96,6 +120,14 @@ type Step struct {
 	Delta *float64
 	// B says that the solver's own constraint was Sign·⟨E, y⟩ ≤ B.
 	B *float64
+	// C is the value at X of the convex constraint c ≤ 0 whose subgradient a
+	// separator's E is. The cut is then C + ⟨E, y − X⟩ ≤ δ, wherever X lies.
+	C *float64
+	// Violation is the most by which a productive X breaks the feasible set.
+	Violation float64
+	// Constraints are the nonlinear constraints at X. Only an oracle's answer
+	// has them: a protocol holds the answer's [Step.Records].
+	Constraints []Nonlinear
 	// U is the primal point behind a step of a Lagrange dual.
 	U []float64
 	// Offset stands in for X where a disclosure hides it: the exact sum of the
@@ -117,13 +149,17 @@ type End struct {
 }
 
 // Weights is a certificate: nonnegative Values on Steps. They count as divided,
-// exactly, by their sum over the productive steps.
+// exactly, by their sum over the productive steps and Limit.
 type Weights struct {
 	Steps  []int     `json:"steps"`
 	Values []float64 `json:"values"`
 	// Constraints is empty or has a multiplier for each known constraint, on the
 	// scale of Values: positive for its upper side, negative for its lower side.
 	Constraints []float64 `json:"constraints,omitempty"`
+	// Limit is the weight of the cut that the header's ValueLimit makes.
+	Limit float64 `json:"limit,omitempty"`
+	// Ball is the multiplier of (‖y − centre‖² − R²)/2 ≤ 0, on the scale of Values.
+	Ball float64 `json:"ball,omitempty"`
 }
 
 // Sign returns the factor that turns a step's E and F into those of a

@@ -57,7 +57,7 @@ func (c *columns) steps(d *wire.Decoder, h *Header) ([]Step, error) {
 		}
 		if err != nil {
 			// Not wrapped: the place is the step, and its key must stay behind that.
-			return nil, fmt.Errorf("%s of the columns: %s", stepPlace(i+1), err.Error())
+			return nil, WithHint(fmt.Errorf("%s of the columns: %s", stepPlace(i+1), err.Error()), HintOf(err))
 		}
 	}
 	return steps, nil

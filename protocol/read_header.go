@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
+	"math"
+	"slices"
 
 	"certverify/protocol/internal/wire"
 )
@@ -17,10 +20,12 @@ const (
 var (
 	headerKeys = []string{
 		"format", "version", "dim", "domain", "contains", "delta", "value_delta", "sense", "constraints",
-		"strong_convexity", "rounding", "problem", "solver", "meta", "points", "cuts", "productive", "values",
+		"strong_convexity", "penalty", "value_limit", "field", "rounding", "problem", "solver", "meta",
+		"points", "cuts", "productive", "values",
 	}
 	domainKeys     = []string{"kind", "lower", "upper", "radius", "center"}
 	constraintKeys = []string{"a", "lower", "upper"}
+	penaltyKeys    = []string{"l1", "l2"}
 	roundingKeys   = []string{"relative", "absolute"}
 )
 
@@ -29,9 +34,9 @@ type headerReader struct {
 	*wire.Decoder
 	header  Header
 	columns columns
-	// domainVectors holds the length of each side that came as a vector, since
-	// one of length 1 must not pass for a number for every coordinate.
-	domainVectors map[string]int
+	// vectorLengths holds the length of each Coordinates that came as a vector,
+	// since one of length 1 must not pass for a number for every coordinate.
+	vectorLengths map[string]int
 }
 
 func readHeader(d *wire.Decoder) (Header, []Step, error) {
@@ -39,16 +44,16 @@ func readHeader(d *wire.Decoder) (Header, []Step, error) {
 	if !more {
 		return Header{}, nil, cmp.Or(err, errors.New("the file is empty"))
 	}
-	r := headerReader{Decoder: d, domainVectors: map[string]int{}}
+	r := headerReader{Decoder: d, vectorLengths: map[string]int{}}
 	if err := d.Map(headerKeys, 4, r.field); err != nil {
 		return Header{}, nil, err
 	}
 	if err := r.header.validate(); err != nil {
 		return Header{}, nil, err
 	}
-	for _, key := range domainKeys {
-		if length, ok := r.domainVectors[key]; ok && length != r.header.Dim {
-			return Header{}, nil, wire.Errorf("domain."+key, "has %d numbers, not %d", length, r.header.Dim)
+	for _, key := range slices.Sorted(maps.Keys(r.vectorLengths)) {
+		if length := r.vectorLengths[key]; length != r.header.Dim {
+			return Header{}, nil, wire.Errorf(key, "has %d numbers, not %d", length, r.header.Dim)
 		}
 	}
 	steps, err := r.columns.steps(d, &r.header)
@@ -65,13 +70,14 @@ func (r *headerReader) field(key string) (err error) {
 		}
 	case "version":
 		var version int
-		if version, err = r.Int(); err == nil && version != formatVersion {
-			err = fmt.Errorf("this certverify reads version %d, not %d; hint: a later version needs a later certverify", formatVersion, version)
+		if version, err = r.Int(); err == nil {
+			err = wire.CheckVersion(version, formatVersion)
 		}
 	case "dim":
 		h.Dim, err = r.Int()
 	case "domain":
 		err = r.Map(domainKeys, 1, r.domainField)
+		h.Domain.openAbsentSides()
 	case "contains":
 		h.Contains, err = readWord[Contains](r.Decoder)
 	case "delta":
@@ -84,6 +90,12 @@ func (r *headerReader) field(key string) (err error) {
 		err = r.List(r.constraint)
 	case "strong_convexity":
 		h.StrongConvexity, err = r.Number()
+	case "penalty":
+		err = r.Map(penaltyKeys, 0, r.penaltyField)
+	case "value_limit":
+		h.ValueLimit, err = readOptional(r.Decoder)
+	case "field":
+		h.Field, err = readWord[Field](r.Decoder)
 	case "rounding":
 		err = r.Map(roundingKeys, 0, r.roundingField)
 	case "problem":
@@ -106,22 +118,36 @@ func (r *headerReader) domainField(key string) (err error) {
 	case "radius":
 		d.Radius, err = r.Number()
 	case "lower":
-		d.Lower, err = r.coordinates(key)
+		d.Lower, err = r.side("domain.lower", math.Inf(-1))
 	case "upper":
-		d.Upper, err = r.coordinates(key)
+		d.Upper, err = r.side("domain.upper", math.Inf(1))
 	case "center":
-		d.Center, err = r.coordinates(key)
-	}
-	if errors.Is(err, wire.ErrNotFinite) {
-		err = fmt.Errorf("%w; hint: give any bounded domain that surely holds a minimizer", err)
+		d.Center, err = r.coordinates("domain.center")
 	}
 	return err
 }
 
-func (r *headerReader) coordinates(key string) (Coordinates, error) {
+func (r *headerReader) penaltyField(key string) (err error) {
+	if key == "l1" {
+		r.header.Penalty.L1, err = r.coordinates("penalty.l1")
+	} else {
+		r.header.Penalty.L2, err = r.coordinates("penalty.l2")
+	}
+	return err
+}
+
+func (r *headerReader) side(path string, open float64) (Coordinates, error) {
+	vector, scalar, err := r.Side(open)
+	if !scalar {
+		r.vectorLengths[path] = len(vector)
+	}
+	return vector, err
+}
+
+func (r *headerReader) coordinates(path string) (Coordinates, error) {
 	vector, scalar, err := r.NumberOrVector()
 	if !scalar {
-		r.domainVectors[key] = len(vector)
+		r.vectorLengths[path] = len(vector)
 	}
 	return vector, err
 }

@@ -10,13 +10,13 @@ import (
 
 // recordOverhead is the memory that a step takes beside its numbers. It counts
 // against the size limit, so that a flood of tiny steps is bounded too.
-const recordOverhead = 112
+const recordOverhead = 152
 
 var (
-	stepKeys    = []string{"x", "e", "productive", "f", "delta", "b", "u"}
+	stepKeys    = []string{"x", "e", "productive", "f", "delta", "b", "c", "violation", "u"}
 	endKeys     = []string{"end", "count", "claim", "solution", "weights", "localizer"}
 	recordKeys  = slices.Concat(stepKeys, endKeys)
-	weightsKeys = []string{"steps", "values", "constraints"}
+	weightsKeys = []string{"steps", "values", "constraints", "limit", "ball"}
 )
 
 // A record is a map after the header; its keys tell whether it is a step or the end.
@@ -38,8 +38,10 @@ func (r *Reader) readRecord(rec *record) error {
 		rec.endKey = key
 		return r.endField(rec, key)
 	})
-	if keyed, ok := errors.AsType[*wire.KeyError](err); ok && !slices.Contains(recordKeys, keyed.Key) && slices.Contains(headerKeys, keyed.Key) {
-		return wire.Errorf(keyed.Key, "belongs in the header; hint: if this is a second header, give each run its own file")
+	keyed, ok := errors.AsType[*wire.KeyError](err)
+	if ok && !slices.Contains(recordKeys, keyed.Key) && slices.Contains(headerKeys, keyed.Key) {
+		const hint = "if this is a second header, give each run its own file"
+		return wire.At(keyed.Key, wire.Hinted(hint, "belongs in the header"))
 	}
 	return err
 }
@@ -60,6 +62,10 @@ func (r *Reader) stepField(rec *record, key string) (err error) {
 		s.Delta, err = r.scalar()
 	case "b":
 		s.B, err = r.scalar()
+	case "c":
+		s.C, err = r.scalar()
+	case "violation":
+		s.Violation, err = r.d.Number()
 	case "u":
 		s.U, err = r.d.Vector(wire.AnyLength, &r.others)
 	}
@@ -82,7 +88,7 @@ func (r *Reader) checkStep(rec *record) error {
 	case !rec.hasFlag:
 		return wire.At("productive", wire.ErrMissing)
 	}
-	return cmp.Or(rec.step.validateCut(), r.primal.check(&rec.step), r.d.Spend(recordOverhead))
+	return cmp.Or(r.header.validateCut(&rec.step), r.primal.check(&rec.step), r.d.Spend(recordOverhead))
 }
 
 func (r *Reader) endField(rec *record, key string) (err error) {
@@ -97,7 +103,7 @@ func (r *Reader) endField(rec *record, key string) (err error) {
 		e.Claim, err = readOptional(r.d)
 	case "solution":
 		if e.Solution, err = r.d.Int(); err == nil && e.Solution == 0 {
-			err = errors.New("there is no step 0; hint: steps are numbered from 1")
+			err = wire.Hinted(numberingHint, "there is no step 0")
 		}
 	case "localizer":
 		e.Localizer, err = r.stepNumbers()
@@ -116,6 +122,10 @@ func (r *Reader) weightsField(w *Weights, key string) (err error) {
 		w.Values, err = r.d.Vector(wire.AnyLength, &r.others)
 	case "constraints":
 		w.Constraints, err = r.d.Vector(wire.AnyLength, &r.others)
+	case "limit":
+		w.Limit, err = r.d.Number()
+	case "ball":
+		w.Ball, err = r.d.Number()
 	}
 	return err
 }

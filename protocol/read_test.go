@@ -199,13 +199,11 @@ func refusals() []refusal {
 		{inBox("kind", "simplex"), head, "domain.kind", "neither"},
 		{inBox("radius", 1), head, "domain.kind", `no "radius"`},
 		{inBox("center", 0), head, "domain.kind", `no "radius"`},
-		{inBox("lower", nil), head, "domain.lower", "missing"},
-		{inBox("upper", nil), head, "domain.upper", "missing"},
 		{inBox("lower", list{0, 3}), head, "domain.lower", "above the upper side 2 in coordinate 2"},
 		{inBox("lower", list{0}), head, "domain.lower", "has 1 numbers, not 2"},
 		{inBox("upper", numpy("<f8", packed(1), 1)), head, "domain.upper", "has 1 numbers, not 2"},
 		{inBox("upper", list{1, 1, 1}), head, "domain.upper", "has 3 numbers, not 2"},
-		{inBox("upper", inf), head, "domain.upper", "any bounded domain"},
+		{inBox("upper", -inf), head, "domain.upper", "nor +Inf for an open side"},
 		{inBall("radius", nil), head, "domain.radius", "above 0"},
 		{inBall("radius", -1), head, "domain.radius", "above 0"},
 		{inBall("lower", 0), head, "domain.kind", `no "lower"`},
@@ -288,7 +286,7 @@ func TestRefusalsNameThePlaceTheKeyAndTheCause(t *testing.T) {
 		// Leave to ignore a cut must not excuse any other fault.
 		p, err := protocol.Read(bytes.NewReader(data), protocol.ReadOptions{AllowTruncated: true})
 		fault, ok := errors.AsType[*protocol.Error](err)
-		if p != nil || !ok || fault.Place != c.place || fault.Key != c.key || !strings.Contains(fault.Err.Error(), c.cause) || fault.Offset > int64(len(data)) {
+		if p != nil || !ok || fault.Place != c.place || fault.Key != c.key || !strings.Contains(fault.Err.Error()+protocol.HintOf(err), c.cause) || fault.Offset > int64(len(data)) {
 			t.Errorf("got %v\nwant %s: key %q: %s", err, c.place, c.key, c.cause)
 		}
 	}

@@ -127,7 +127,7 @@ func (r *Reader) finish(rec *record) error {
 	r.end = new(rec.end)
 	more, err := r.d.More()
 	if more {
-		return errors.New("more data follows it; hint: if that is a second header, give each run its own file")
+		return wire.Hinted("if that is a second header, give each run its own file", "more data follows it")
 	}
 	return err
 }

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
-
 	"certverify/protocol/internal/wire"
 )
 
@@ -31,7 +29,7 @@ func (p *Protocol) Validate() error {
 	}
 	var primal primalLength
 	for i := range p.Steps {
-		if err := cmp.Or(p.ValidateStep(&p.Steps[i]), primal.check(&p.Steps[i])); err != nil {
+		if err := cmp.Or(p.validateRecord(&p.Steps[i]), primal.check(&p.Steps[i])); err != nil {
 			return placed(stepPlace(i+1), err)
 		}
 	}
@@ -63,9 +61,43 @@ func (h *Header) validate() error {
 		nonnegative("delta", &h.Delta),
 		nonnegative("value_delta", h.ValueDelta),
 		nonnegative("strong_convexity", &h.StrongConvexity),
+		wire.At("penalty.l1", h.Penalty.L1.validateNonnegative(h.Dim)),
+		wire.At("penalty.l2", h.Penalty.L2.validateNonnegative(h.Dim)),
+		optionalFinite("value_limit", h.ValueLimit),
+		either("field", h.Field, Gradient, Monotone),
+		h.validateMonotone(),
 		nonnegative("rounding.relative", &h.Rounding.Relative),
 		nonnegative("rounding.absolute", &h.Rounding.Absolute),
 	)
+}
+
+// validateMonotone refuses the keys that speak of an objective, which an operator does not have.
+func (h *Header) validateMonotone() error {
+	refuse := func(key, reason, hint string) error {
+		return wire.At(key, wire.Hinted(hint, "a monotone field has no objective, so %s", reason))
+	}
+	switch {
+	case h.Field != Monotone:
+		return nil
+	case h.StrongConvexity != 0:
+		return refuse("strong_convexity", "nothing is strongly convex", "leave it out")
+	case h.Contains == Minimizer:
+		return refuse("contains", "it has no minimizer", "the gap is over the domain, which must hold the feasible set")
+	case !h.Penalty.IsZero():
+		return refuse("penalty", "it takes no penalty", "add the penalty's subgradient to the operator")
+	case h.ValueLimit != nil:
+		return refuse("value_limit", "it has no values to limit", "leave it out")
+	case h.Sense == Max:
+		return refuse("sense", "nothing is maximized", "negate the operator's entries for the player who maximizes")
+	}
+	return nil
+}
+
+func (c Coordinates) validateNonnegative(dim int) error {
+	if k := slices.IndexFunc(c, func(v float64) bool { return v < 0 }); k >= 0 {
+		return fmt.Errorf("entry %d: %v is negative", k+1, c[k])
+	}
+	return c.validate(dim)
 }
 
 func (c Constraint) validate(dim int) error {
@@ -75,25 +107,48 @@ func (c Constraint) validate(dim int) error {
 	if c.Lower != nil && c.Upper != nil && *c.Lower > *c.Upper {
 		return wire.Errorf("lower", "%v is above the upper side %v", *c.Lower, *c.Upper)
 	}
-	return cmp.Or(wire.At("a", validateVector(c.A, dim)), optionalFinite("lower", c.Lower), optionalFinite("upper", c.Upper))
+	return cmp.Or(wire.At("a", validateVector(c.A, dim)),
+		optionalFinite("lower", c.Lower), optionalFinite("upper", c.Upper))
 }
 
-// ValidateStep checks the rules of the format on one step under this header.
+// ValidateStep checks the rules of the format on one step, or one oracle's answer, under this header.
 func (h *Header) ValidateStep(s *Step) error {
 	point := wire.At("x", validateVector(s.X, h.Dim))
 	if s.Offset != nil && s.X == nil {
 		point = wire.At("offset", validateVector(s.Offset[:], len(s.Offset)))
 	}
+	for i, c := range s.Constraints {
+		if err := cmp.Or(optionalFinite("c", &c.C), wire.At("e", validateVector(c.E, h.Dim))); err != nil {
+			return wire.At("constraints."+strconv.Itoa(i+1), err)
+		}
+	}
 	return cmp.Or(point, wire.At("e", validateVector(s.E, h.Dim)), wire.At("u", validateVector(s.U, len(s.U))),
-		optionalFinite("f", s.F), optionalFinite("b", s.B), s.validateCut())
+		optionalFinite("f", s.F), optionalFinite("b", s.B), optionalFinite("c", s.C), h.validateCut(s))
+}
+
+// validateRecord checks a step of a protocol, where an answer's constraints would go unread.
+func (h *Header) validateRecord(s *Step) error {
+	if len(s.Constraints) > 0 {
+		return wire.At("constraints", wire.Hinted("record the answer's Records", "only an oracle's answer has them"))
+	}
+	return h.ValidateStep(s)
 }
 
 // validateCut holds the rules that decoding a step does not already enforce.
-func (s *Step) validateCut() error {
-	if !s.Productive && isZero(s.E) {
-		return wire.Errorf("e", "a separator must not be zero; hint: if the point is feasible, the step is productive")
+func (h *Header) validateCut(s *Step) error {
+	refuse := func(key, reason, hint string) error { return wire.At(key, WithHint(errors.New(reason), hint)) }
+	switch {
+	case s.Productive && s.C != nil:
+		return refuse("c", "only a separator has a constraint's value",
+			`give the constraint a separator of its own, and this step a "violation"`)
+	case !s.Productive && s.Violation != 0:
+		return refuse("violation", "only a productive step has one", `a separator's constraint has the value "c"`)
+	case !s.Productive && s.C == nil && isZero(s.E):
+		return refuse("e", "a separator must not be zero", "if the point is feasible, the step is productive")
+	case s.F != nil && h.Field == Monotone:
+		return refuse("f", "a monotone field has no objective, so its steps have no values", "leave them out")
 	}
-	return nonnegative("delta", s.Delta)
+	return cmp.Or(nonnegative("delta", s.Delta), nonnegative("violation", &s.Violation))
 }
 
 // primalLength is the length that the first u fixed for all others.
@@ -140,13 +195,21 @@ func (w *Weights) Validate(h *Header, count int) error {
 			return wire.Errorf("constraints", "%v weighs a side that constraint %d does not have", v, i+1)
 		}
 	}
-	return existing("steps", count, w.Steps...)
+	if w.Limit > 0 && h.ValueLimit == nil {
+		return wire.Errorf("limit", `weighs a "value_limit" that the header does not have`)
+	}
+	if w.Ball > 0 && h.Domain.Kind != KindBall {
+		return wire.Errorf("ball", "weighs a ball, but the domain is a box")
+	}
+	return cmp.Or(nonnegative("limit", &w.Limit), nonnegative("ball", &w.Ball), existing("steps", count, w.Steps...))
 }
+
+const numberingHint = "steps are numbered from 1"
 
 func existing(key string, count int, steps ...int) error {
 	for _, t := range steps {
 		if t < 1 || t > count {
-			return wire.Errorf(key, "there is no step %d among %d; hint: steps are numbered from 1", t, count)
+			return wire.At(key, wire.Hinted(numberingHint, "there is no step %d among %d", t, count))
 		}
 	}
 	return nil
@@ -177,7 +240,7 @@ func validateVector(vector []float64, length int) error {
 	if len(vector) != length {
 		return fmt.Errorf("has %d numbers, not %d", len(vector), length)
 	}
-	if finite(floats.Sum(vector)) { // Then so is each entry, and this is quicker.
+	if finite(sum(vector)) { // Then so is each entry, and this is quicker.
 		return nil
 	}
 	for k, v := range vector {
@@ -186,6 +249,19 @@ func validateVector(vector []float64, length int) error {
 		}
 	}
 	return nil
+}
+
+// sum adds in an order that keeps several additions in flight.
+func sum(v []float64) float64 {
+	var a, b float64
+	for ; len(v) >= 8; v = v[8:] {
+		a += (v[0] + v[1]) + (v[2] + v[3])
+		b += (v[4] + v[5]) + (v[6] + v[7])
+	}
+	for _, rest := range v {
+		a += rest
+	}
+	return a + b
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

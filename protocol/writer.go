@@ -53,7 +53,7 @@ func NewWriter(out io.Writer, h Header) (*Writer, error) {
 
 // Step appends a step.
 func (w *Writer) Step(s Step) error {
-	err := w.header.ValidateStep(&s)
+	err := w.header.validateRecord(&s)
 	if s.X == nil {
 		err = wire.At("x", wire.ErrMissing)
 	}
@@ -64,10 +64,13 @@ func (w *Writer) Step(s Step) error {
 		return placed(stepPlace(w.count+1), err)
 	}
 	w.count++
-	return w.write(wire.Record{{Key: "x", Value: wire.Packed(s.X)}, {Key: "e", Value: wire.Packed(s.E)}, {Key: "productive", Value: s.Productive}}.
+	return w.write(wire.Record{{Key: "x", Value: wire.Packed(s.X)}, {Key: "e", Value: wire.Packed(s.E)}}.
+		With(true, "productive", s.Productive).
 		With(s.F != nil, "f", s.F).
 		With(s.Delta != nil, "delta", s.Delta).
 		With(s.B != nil, "b", s.B).
+		With(s.C != nil, "c", s.C).
+		With(s.Violation != 0, "violation", s.Violation).
 		With(len(s.U) > 0, "u", wire.Packed(s.U)))
 }
 
@@ -80,10 +83,8 @@ func (w *Writer) End(e End) error {
 		With(e.Claim != nil, "claim", e.Claim).
 		With(e.Solution != 0, "solution", e.Solution).
 		With(e.Localizer != nil, "localizer", e.Localizer)
-	if x := e.Weights; x != nil {
-		// Copies, because a nil slice would be written as an absent key.
-		weights := wire.Record{{Key: "steps", Value: append([]int{}, x.Steps...)}, {Key: "values", Value: append([]float64{}, x.Values...)}}
-		record = record.With(true, "weights", weights.With(len(x.Constraints) > 0, "constraints", x.Constraints))
+	if e.Weights != nil {
+		record = record.With(true, "weights", e.Weights.record())
 	}
 	err := w.write(record)
 	w.err = cmp.Or(err, errors.New("the protocol has ended"))
@@ -115,18 +116,38 @@ func (h *Header) record() wire.Record {
 			With(c.Lower != nil, "lower", c.Lower).
 			With(c.Upper != nil, "upper", c.Upper)
 	}
-	rounding := wire.Record{{Key: "relative", Value: h.Rounding.Relative}, {Key: "absolute", Value: h.Rounding.Absolute}}
-	return wire.Record{{Key: "format", Value: formatName}, {Key: "version", Value: formatVersion}, {Key: "dim", Value: h.Dim}, {Key: "domain", Value: domain}}.
+	rounding := wire.Record{
+		{Key: "relative", Value: h.Rounding.Relative},
+		{Key: "absolute", Value: h.Rounding.Absolute},
+	}
+	penalty := wire.Record{}.
+		With(len(h.Penalty.L1) > 0, "l1", h.Penalty.L1.value()).
+		With(len(h.Penalty.L2) > 0, "l2", h.Penalty.L2.value())
+	return wire.Record{{Key: "format", Value: formatName}, {Key: "version", Value: formatVersion}}.
+		With(true, "dim", h.Dim).
+		With(true, "domain", domain).
 		With(h.Contains != "", "contains", h.Contains).
 		With(h.Delta != 0, "delta", h.Delta).
 		With(h.ValueDelta != nil, "value_delta", h.ValueDelta).
 		With(h.Sense != "", "sense", h.Sense).
 		With(len(constraints) > 0, "constraints", constraints).
 		With(h.StrongConvexity != 0, "strong_convexity", h.StrongConvexity).
+		With(len(penalty) > 0, "penalty", penalty).
+		With(h.ValueLimit != nil, "value_limit", h.ValueLimit).
+		With(h.Field != "", "field", h.Field).
 		With(h.Rounding != Rounding{}, "rounding", rounding).
 		With(h.Problem != "", "problem", h.Problem).
 		With(h.Solver != "", "solver", h.Solver).
 		With(len(h.Meta) > 0, "meta", h.Meta)
+}
+
+func (w *Weights) record() wire.Record {
+	// Copies, because a nil slice would be written as an absent key.
+	steps, values := append([]int{}, w.Steps...), append([]float64{}, w.Values...)
+	return wire.Record{{Key: "steps", Value: steps}, {Key: "values", Value: values}}.
+		With(len(w.Constraints) > 0, "constraints", w.Constraints).
+		With(w.Limit != 0, "limit", w.Limit).
+		With(w.Ball != 0, "ball", w.Ball)
 }
 
 func (c Coordinates) value() any {

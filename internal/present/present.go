@@ -6,7 +6,9 @@
 package present
 
 import (
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -15,6 +17,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"certverify/protocol"
 	"certverify/verify"
 )
 
@@ -77,7 +80,19 @@ func JSON(w io.Writer, o *Outcome) error {
 // splitHint separates an error's message from the cure that may follow it.
 func splitHint(err error) (message, hint string) {
 	message, hint, _ = strings.Cut(err.Error(), "; hint: ")
-	return message, hint
+	return message, cmp.Or(hint, protocol.HintOf(err), flagHint(err))
+}
+
+// flagHint names the flag that cures a library's error.
+func flagHint(err error) string {
+	place, placed := errors.AsType[*protocol.Error](err)
+	switch {
+	case errors.Is(err, protocol.ErrTooLarge):
+		return "raise the limit with --max-size"
+	case errors.Is(err, protocol.ErrTruncated) && placed && place.Place != "header":
+		return "--allow-truncated checks the whole steps before the cut"
+	}
+	return ""
 }
 
 // markFloats adds ".0" to the long whole numbers in JSON text. Their last digits

@@ -15,7 +15,6 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
-	"github.com/xrash/smetrics"
 )
 
 const (
@@ -85,36 +84,10 @@ func (d *Decoder) Spend(size int64) error {
 
 func (d *Decoder) afford(size int64) error {
 	if size > d.limit-d.spent {
-		return fmt.Errorf("more than %d bytes of decoded data; hint: raise the limit with --max-size", d.limit)
+		return fmt.Errorf("%w: more than %d bytes of decoded data", ErrTooLarge, d.limit)
 	}
 	return nil
 }
-
-// A KeyError names the key, or the dotted path of keys, at which Err arose.
-type KeyError struct {
-	Key string
-	Err error
-}
-
-func (e *KeyError) Error() string { return fmt.Sprintf("key %q: %v", e.Key, e.Err) }
-func (e *KeyError) Unwrap() error { return e.Err }
-
-// At places err, if there is one, under key.
-func At(key string, err error) error {
-	if err == nil {
-		return nil
-	}
-	if inner, ok := errors.AsType[*KeyError](err); ok {
-		return &KeyError{key + "." + inner.Key, inner.Err}
-	}
-	return &KeyError{key, err}
-}
-
-// Errorf returns a new error under key.
-func Errorf(key, format string, args ...any) error { return At(key, fmt.Errorf(format, args...)) }
-
-// ErrMissing is the cause given for a required key that is absent.
-var ErrMissing = errors.New("missing, and required")
 
 // Map reads a map that may hold the given keys, at most 64, and calls field to
 // decode each value that is not nil. The first required keys must be present.
@@ -165,10 +138,8 @@ func (d *Decoder) key(keys []string) (int, error) {
 		}
 	}
 	unknown := string(name)
-	nearest := slices.MinFunc(keys, func(a, b string) int {
-		return smetrics.WagnerFischer(unknown, a, 1, 1, 2) - smetrics.WagnerFischer(unknown, b, 1, 1, 2)
-	})
-	return 0, Errorf(unknown, "unknown key; hint: the nearest known key is %q; free data belongs in the header's \"meta\"", nearest)
+	hint := fmt.Sprintf(`the nearest known key is %q; free data belongs in the header's "meta"`, Nearest(unknown, keys))
+	return 0, At(unknown, Hinted(hint, "unknown key"))
 }
 
 // Nil consumes the next value if it is nil, and reports whether it was.

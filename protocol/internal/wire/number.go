@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -111,7 +110,4 @@ func fromSigned(v int64) (float64, error) {
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
-// ErrNotFinite is the cause given for NaN and the infinities.
-var ErrNotFinite = errors.New("not a finite number")
-
-func notFinite(v float64) error { return fmt.Errorf("%v is %w", v, ErrNotFinite) }
+func notFinite(v float64) error { return fmt.Errorf("%v is not a finite number", v) }

@@ -3,7 +3,6 @@ package wire
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -64,7 +63,7 @@ var numpyTypes = []string{"f8", "f4", "i8", "i4", "i2", "i1", "u8", "u4", "u2", 
 
 func (d *Decoder) convertNumpy(dtype string, data []byte, shape []int) (numbers []float64, err error) {
 	if len(dtype) != 3 || !strings.Contains("<>|", dtype[:1]) || !slices.Contains(numpyTypes, dtype[1:]) {
-		return nil, Errorf("type", "%q is not supported; hint: convert the array to float64", dtype)
+		return nil, At("type", Hinted("convert the array to float64", "%q is not supported", dtype))
 	}
 	width, count := int(dtype[2]-'0'), 1.0
 	for _, size := range shape {
@@ -105,14 +104,19 @@ func fromBigEndian(item []byte, kind byte) (float64, error) {
 	return fromUnsigned(word)
 }
 
-func (a numpyArray) checkVector(length int) error {
+func (a numpyArray) checkShape(length int) error {
 	if len(a.shape) > 1 && slices.Max(a.shape) != len(a.numbers) {
-		return fmt.Errorf("has shape %v, which is not a vector; hint: flatten it", a.shape)
-	}
-	if i := slices.IndexFunc(a.numbers, func(v float64) bool { return !finite(v) }); i >= 0 {
-		return atEntry(i, notFinite(a.numbers[i]))
+		return Hinted("flatten it", "has shape %v, which is not a vector", a.shape)
 	}
 	return checkLength(len(a.numbers), length)
+}
+
+func (a numpyArray) checkVector(length int) error {
+	err := a.checkShape(length)
+	if i := slices.IndexFunc(a.numbers, func(v float64) bool { return !finite(v) }); err == nil && i >= 0 {
+		return atEntry(i, notFinite(a.numbers[i]))
+	}
+	return err
 }
 
 func (d *Decoder) numpyVector(length int) ([]float64, error) {
@@ -124,9 +128,9 @@ func (d *Decoder) numpyVector(length int) ([]float64, error) {
 }
 
 func (d *Decoder) numpyScalar() (float64, error) {
-	vector, err := d.numpyVector(1)
-	if err != nil {
+	a, err := d.numpy()
+	if err := cmp.Or(err, a.checkShape(1)); err != nil {
 		return 0, err
 	}
-	return vector[0], nil
+	return a.numbers[0], nil
 }

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -24,9 +25,8 @@ func (d *Decoder) Vector(length int, arena *Arena) ([]float64, error) {
 	case isArray(code):
 		size, err = d.length("an array", isArray, d.tokens.DecodeArrayLen)
 	case msgpcode.IsBin(code):
-		if size, err = d.length("bytes", msgpcode.IsBin, d.tokens.DecodeBytesLen); size%8 != 0 {
-			err = fmt.Errorf("%d bytes are not a whole number of float64; hint: a bin holds little-endian float64, 8 bytes each", size)
-		}
+		size, err = d.length("bytes", msgpcode.IsBin, d.tokens.DecodeBytesLen)
+		err = cmp.Or(err, checkPacked(size))
 		size, fill = size/8, d.fillFromBin
 	case isMap(code):
 		return d.numpyVector(length)
@@ -74,6 +74,14 @@ func (d *Decoder) NumberOrVector() (vector []float64, scalar bool, err error) {
 	}
 	vector, err = d.Vector(AnyLength, new(Arena))
 	return vector, false, err
+}
+
+func checkPacked(size int) error {
+	if size%8 != 0 {
+		const hint = "a bin holds little-endian float64, 8 bytes each"
+		return Hinted(hint, "%d bytes are not a whole number of float64", size)
+	}
+	return nil
 }
 
 func checkLength(size, want int) error {

@@ -1,0 +1,73 @@
+package wire
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/xrash/smetrics"
+)
+
+var (
+	// ErrMissing is the cause given for a required key that is absent.
+	ErrMissing = errors.New("missing, and required")
+	// ErrTooLarge is the cause given for input beyond a decoder's limit.
+	ErrTooLarge = errors.New("too large")
+)
+
+// A HintError is an error with a cure, which is no part of its message.
+type HintError struct {
+	Err  error
+	Hint string
+}
+
+func (e *HintError) Error() string { return e.Err.Error() }
+func (e *HintError) Unwrap() error { return e.Err }
+
+// Hinted returns a new error with a cure.
+func Hinted(hint, format string, args ...any) error {
+	return &HintError{fmt.Errorf(format, args...), hint}
+}
+
+// A KeyError names the key, or the dotted path of keys, at which Err arose.
+type KeyError struct {
+	Key string
+	Err error
+}
+
+func (e *KeyError) Error() string { return fmt.Sprintf("key %q: %v", e.Key, e.Err) }
+func (e *KeyError) Unwrap() error { return e.Err }
+
+// At places err, if there is one, under key. Whatever wraps an inner key is
+// dropped, so a hint belongs on the cause.
+func At(key string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if inner, ok := errors.AsType[*KeyError](err); ok {
+		return &KeyError{key + "." + inner.Key, inner.Err}
+	}
+	return &KeyError{key, err}
+}
+
+// Errorf returns a new error under key.
+func Errorf(key, format string, args ...any) error { return At(key, fmt.Errorf(format, args...)) }
+
+// Nearest returns the known key that is most like an unknown one.
+func Nearest(unknown string, known []string) string {
+	return slices.MinFunc(known, func(a, b string) int {
+		return smetrics.WagnerFischer(unknown, a, 1, 1, 2) - smetrics.WagnerFischer(unknown, b, 1, 1, 2)
+	})
+}
+
+// CheckVersion refuses a version of a format that is not between 1 and latest.
+func CheckVersion(version, latest int) error {
+	if version >= 1 && version <= latest {
+		return nil
+	}
+	known := "version 1"
+	if latest > 1 {
+		known = fmt.Sprintf("versions 1 to %d", latest)
+	}
+	return Hinted("a later version needs a later certverify", "this certverify reads %s, not %d", known, version)
+}
