@@ -30,6 +30,7 @@ const (
 // shows nothing unless that is a terminal.
 type Meter struct {
 	done        atomic.Int64
+	status      atomic.Pointer[string]
 	stop, ended chan struct{}
 }
 
@@ -46,6 +47,10 @@ func (m *Meter) Show(command, file string) {
 func (m *Meter) Set(done, total int) {
 	m.done.Store(int64(ticks * float64(done) / float64(max(total, 1))))
 }
+
+// Say shows a few words beside the meter, in the place of the last ones: "120 steps, gap 3e-05".
+// It is cheap, and may be called from any goroutine.
+func (m *Meter) Say(status string) { m.status.Store(&status) }
 
 // Stop removes the meter from the screen.
 func (m *Meter) Stop() {
@@ -68,19 +73,32 @@ func (m *Meter) draw(label string, columns int) {
 			return
 		case <-time.After(wait):
 		}
-		fmt.Fprint(os.Stderr, "\r", line(label, frame, int(m.done.Load()), time.Since(start), columns))
+		text := line(label, m.state(frame, time.Since(start)), columns)
+		// Blanks cover what is left of a longer line.
+		fmt.Fprint(os.Stderr, "\r", text, strings.Repeat(" ", columns-1-len(text)))
 	}
 }
 
-// line is narrower than the terminal, so that a carriage return reaches its start.
-func line(label string, frame, done int, elapsed time.Duration, columns int) string {
+// state returns the part of the line that changes.
+func (m *Meter) state(frame int, elapsed time.Duration) string {
 	const barWidth = 20
 	state := string(`|/-\`[frame%4])
-	if done > 0 {
+	if done := int(m.done.Load()); done > 0 {
 		state = fmt.Sprintf("[%-*s] %3d%%", barWidth, strings.Repeat("=", barWidth*done/ticks), 100*done/ticks)
 	}
-	state = fmt.Sprintf(" %s %.0fs", state, elapsed.Seconds())
-	// No letter takes more columns than bytes.
-	label = strings.ToValidUTF8(label[:min(len(label), max(0, columns-1-len(state)))], "")
-	return label + state[:min(len(state), columns-1)]
+	if status := m.status.Load(); status != nil {
+		state = *status + " " + state
+	}
+	return fmt.Sprintf(" %s %.0fs", state, elapsed.Seconds())
+}
+
+// line is narrower than the terminal, so that a carriage return reaches its start. The label gives way first.
+func line(label, state string, columns int) string {
+	state = clip(state, columns-1)
+	return clip(label, columns-1-len(state)) + state
+}
+
+// clip counts bytes, since no letter takes more columns than that.
+func clip(text string, columns int) string {
+	return strings.ToValidUTF8(text[:min(len(text), columns)], "")
 }
