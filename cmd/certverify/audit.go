@@ -4,7 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
 	"certverify/internal/oracle"
 	"certverify/internal/present"
 	"certverify/protocol"

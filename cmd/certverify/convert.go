@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
 	"slices"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
 	"certverify/internal/present"
 	"certverify/protocol"
 )
@@ -23,7 +25,7 @@ func convertCommand() *cli.Command {
 }
 
 func convert(c *cli.Context) error {
-	if err := checkUsage(c, "output"); err != nil {
+	if err := cmp.Or(checkUsage(c, "output"), checkEnding(c.String("output"))); err != nil {
 		return err
 	}
 	meter := startMeter(c)
@@ -32,7 +34,7 @@ func convert(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	name := c.Args[0]
+	name := c.Args().First()
 	if slices.ContainsFunc(p.Steps, func(s protocol.Step) bool { return s.X == nil }) {
 		return fmt.Errorf("%s: its points are hidden, which only a disclosure can say; hint: convert the file that it was made from", name)
 	}

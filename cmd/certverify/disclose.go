@@ -6,7 +6,9 @@ import (
 	"io"
 	"strings"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/verify/privacy"
 )
@@ -20,7 +22,10 @@ func discloseCommand(s *invocation) *cli.Command {
 			"owner's seal. If the auditor will give a policy or other assumptions, give them\n" +
 			"here too: they decide which steps are needed.",
 		Flags: append(trustFlags(), outputFlag("the disclosure to `OUT`"),
-			cli.Flag{Name: "hide", Kind: cli.Texts, Category: outputCategory, Usage: "also leave out `WHAT`: points, values, or points,values"}),
+			cmdline.Choices(&cli.StringSliceFlag{
+				Name: "hide", Category: outputCategory,
+				Usage: "also leave out `WHAT`: points, values, or points,values",
+			}, "points", "values")),
 		Action: s.disclose,
 	}
 }
@@ -29,9 +34,9 @@ func (s *invocation) disclose(c *cli.Context) error {
 	if err := checkUsage(c, "output"); err != nil {
 		return err
 	}
-	hide, err := parseHide(c.Texts("hide"))
+	hide, err := parseHide(c.StringSlice("hide"))
 	if err != nil {
-		return c.UsageError(err)
+		return cmdline.UsageError(c, err)
 	}
 	var file []byte
 	change, err := s.prepare(c, func(ctx context.Context, t task) (change *privacy.Change, err error) {

@@ -41,7 +41,8 @@ func pages(t *testing.T) []string {
 }
 
 func checkLinks(t *testing.T, page, text string) {
-	for _, link := range regexp.MustCompile(`\]\(([\w./-]+\.\w+|[\w./-]+/)(#[^)]*)?\)`).FindAllStringSubmatch(text, -1) {
+	links := regexp.MustCompile(`\]\(([\w./-]+\.\w+|[\w./-]+/)(#[^)]*)?\)`)
+	for _, link := range links.FindAllStringSubmatch(text, -1) {
 		if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
 			t.Errorf("broken link: %v", err)
 		}

@@ -18,7 +18,31 @@ import (
 const encodeDescription = "The ending of OUT chooses the format: .csv, .tsv, .json, .jsonl or .npz, and\n" +
 	"otherwise MessagePack. A further .gz or .zst compresses it."
 
-// encode writes p as the endings of the name say.
+// foreignEndings belong to formats that are not written. Any other ending, such as .bin or .v2, promises nothing.
+var foreignEndings = strings.Fields(`
+	xlsx xlsm xlsb xls ods numbers  parquet pq feather arrow ipc orc avro  db sqlite sqlite3 duckdb sql
+	npy pkl pickle joblib pt pth safetensors  h5 hdf hdf5 nc zarr fits  mat jld jld2 rds rda rdata dta sav sas7bdat
+	txt tab psv ndjson json5 yaml yml toml xml cbor bson pb  lp mps mtx  html htm md tex pdf doc docx png svg jpg jpeg
+	zip tar tgz gzip zstd bz2 xz lzma lz4 br 7z rar`)
+
+// checkEnding fails if the name of a run to be written promises a format that it would not get.
+func checkEnding(name string) error {
+	inner := name
+	if isCompressed(name) {
+		inner = strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	switch {
+	case isCompressed(inner):
+		return fmt.Errorf("%s would be compressed twice, and could not be read", name)
+	case slices.Contains(foreignEndings, ending(inner)):
+		return protocol.WithHint(fmt.Errorf("%s: a run cannot be written as .%s", name, ending(inner)),
+			"end the name in .csv or .tsv for a spreadsheet, .npz for NumPy, .json, .jsonl or .msgpack; "+
+				"a further .gz or .zst compresses it")
+	}
+	return nil
+}
+
+// encode writes p as the endings of the name say, once checkEnding has passed them.
 func encode(w io.Writer, name string, p *protocol.Protocol) (err error) {
 	switch {
 	case isLog(name):
@@ -27,9 +51,6 @@ func encode(w io.Writer, name string, p *protocol.Protocol) (err error) {
 		return protocol.Write(w, p)
 	}
 	inner := strings.TrimSuffix(name, filepath.Ext(name))
-	if isCompressed(inner) {
-		return fmt.Errorf("%s would be compressed twice, and could not be read", name)
-	}
 	var compressor io.WriteCloser
 	if ending(name) == "gz" {
 		compressor = gzip.NewWriter(w)
@@ -40,7 +61,8 @@ func encode(w io.Writer, name string, p *protocol.Protocol) (err error) {
 }
 
 func isLog(name string) bool {
-	return slices.Contains([]logs.Format{logs.CSV, logs.TSV, logs.JSON, logs.JSONLines, logs.NPZ}, logs.Format(ending(name)))
+	formats := []logs.Format{logs.CSV, logs.TSV, logs.JSON, logs.JSONLines, logs.NPZ}
+	return slices.Contains(formats, logs.Format(ending(name)))
 }
 
 func isCompressed(name string) bool { return ending(name) == "gz" || ending(name) == "zst" }

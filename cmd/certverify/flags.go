@@ -2,9 +2,11 @@ package main
 
 import (
 	"slices"
-	"strconv"
+	"time"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/protocol"
 )
 
@@ -28,22 +30,51 @@ var categories = []string{
 	assumptionsCategory, methodCategory, weightsCategory, readingCategory,
 }
 
+// synonyms are what solvers call the flags, for the error that a guess gets.
+var synonyms = map[string]string{
+	"tol": "eps", "tolerance": "eps", "threshold": "eps", "epsilon": "eps", "gap": "eps", "max-gap": "eps",
+	"atol": "eps", "abs-tol": "eps", "ftol": "eps", "gap-tol": "eps", "accuracy": "eps", "precision": "eps",
+	"rtol": "rel-eps", "rel-tol": "rel-eps", "reltol": "rel-eps", "rel-gap": "rel-eps",
+	"bounds": "domain", "radius": "domain", "box": "domain", "ball": "domain",
+	"maxiter": "max-calls", "max-iter": "max-calls", "iterations": "max-calls", "max-steps": "max-calls",
+	"maximize": "sense", "minimize": "sense", "mu": "strong-convexity", "noise": "delta", "out": "output",
+}
+
 const pointFormats = "a number a line, or an array if it ends in .json"
 
 // verdictFlags are the flags of every command that gives a verdict on a file.
 func verdictFlags() []cli.Flag {
 	return append(trustFlags(),
-		cli.Flag{Name: "eps", Kind: cli.Number, Category: gateCategory, DefaultText: "the file's claim, if any", Usage: "pass only if the gap is proved to be at most `E`"},
-		cli.Flag{Name: "rel-eps", Kind: cli.Number, Category: gateCategory, DefaultText: "none", Usage: "pass only if the gap is at most `E` times the size of the optimum"},
-		cli.Flag{Name: "method", Category: weightsCategory, DefaultText: "optimal", Usage: "weigh the steps by `METHOD`: optimal (the tightest bound), paper (the paper's LP) or supplied (the file's own weights)"},
-		cli.Flag{Name: "alpha", Kind: cli.Number, Category: weightsCategory, Default: "0", Usage: "with --method paper, stop at (1 - `A`) of the LP's optimum"})
+		&cli.Float64Flag{
+			Name: "eps", Category: gateCategory, DefaultText: "the file's claim, if any",
+			Usage: "pass only if the gap is proved to be at most `E`",
+		},
+		&cli.Float64Flag{
+			Name: "rel-eps", Category: gateCategory, DefaultText: "none",
+			Usage: "pass only if the gap is at most `E` times the size of the optimum",
+		},
+		cmdline.Choice(&cli.StringFlag{
+			Name: "method", Category: weightsCategory, DefaultText: "optimal",
+			Usage: "weigh the steps by `METHOD`: optimal (the tightest bound), paper (the paper's " +
+				"LP) or supplied (the file's own weights)",
+		}, "optimal", "paper", "supplied"),
+		&cli.Float64Flag{
+			Name: "alpha", Category: weightsCategory,
+			Usage: "with --method paper, stop at (1 - `A`) of the LP's optimum",
+		})
 }
 
 // trustFlags say how a file is read, whose word is taken, and for what.
 func trustFlags() []cli.Flag {
 	return append(slices.Concat(readingFlags(), assumptionFlags(fromFile)),
-		cli.Flag{Name: "policy", Category: gateCategory, Usage: "take the threshold and the assumptions from the JSON in `FILE`, not from the solver"},
-		cli.Flag{Name: "signer", Category: gateCategory, Usage: "refute a file that was not sealed with the public key in `KEY.pub`"})
+		cmdline.Input(&cli.StringFlag{
+			Name: "policy", Category: gateCategory,
+			Usage: "take the threshold and the assumptions from the JSON in `FILE`, not from the solver",
+		}),
+		cmdline.Input(&cli.StringFlag{
+			Name: "signer", Category: gateCategory,
+			Usage: "refute a file that was not sealed with the public key in `KEY.pub`",
+		}))
 }
 
 // defaults says in words what holds without each of the assumption flags.
@@ -54,35 +85,67 @@ var fromFile = defaults{"the file's", "the file's", "the file's"}
 func assumptionFlags(d defaults) []cli.Flag {
 	return []cli.Flag{
 		domainFlag(d),
-		{Name: "contains", Category: assumptionsCategory, DefaultText: d.contains, Usage: "the domain holds `WHAT`: the whole feasible-set, or just a minimizer, as with an unconstrained solver"},
-		{Name: "delta", Kind: cli.Number, Category: assumptionsCategory, DefaultText: d.number, Usage: "the oracle's values, and the tangent planes from its gradients, may be off by `D`"},
-		{Name: "strong-convexity", Kind: cli.Number, Category: assumptionsCategory, DefaultText: d.number, Usage: "the objective minus (`MU`/2)|x|^2 is still convex, as with a ridge term"},
+		cmdline.Choice(&cli.StringFlag{
+			Name: "contains", Category: assumptionsCategory, DefaultText: d.contains,
+			Usage: "the domain holds `WHAT`: the whole feasible-set, or just a minimizer, as with " +
+				"an unconstrained solver",
+		}, "feasible-set", "minimizer"),
+		&cli.Float64Flag{
+			Name: "delta", Category: assumptionsCategory, DefaultText: d.number,
+			Usage: "the oracle's values, and the tangent planes from its gradients, may be off by `D`",
+		},
+		&cli.Float64Flag{
+			Name: "strong-convexity", Category: assumptionsCategory, DefaultText: d.number,
+			Usage: "the objective minus (`MU`/2)|x|^2 is still convex, as with a ridge term",
+		},
 	}
 }
 
 func domainFlag(d defaults) cli.Flag {
-	return cli.Flag{Name: "domain", Category: assumptionsCategory, DefaultText: d.domain, Usage: "a minimizer lies in `B`: ball:R, box:LO:HI, or @FILE with one in JSON"}
+	return cmdline.ChoiceOrInput(&cli.StringFlag{
+		Name: "domain", Category: assumptionsCategory, DefaultText: d.domain,
+		Usage: "a minimizer lies in `B`: ball:R, box:LO:HI, or @FILE with one in JSON",
+	}, "ball:", "box:")
 }
 
 // headerFlags say how a file is read, and what loadRestated writes into its header.
 func headerFlags() []cli.Flag {
 	return append(slices.Concat(readingFlags(), assumptionFlags(fromFile)),
-		cli.Flag{Name: "sense", Category: assumptionsCategory, DefaultText: "the file's", Usage: "the run looked for a `SENSE`: min of a convex objective, or max of a concave one"})
+		cmdline.Choice(&cli.StringFlag{
+			Name: "sense", Category: assumptionsCategory, DefaultText: "the file's",
+			Usage: "the run looked for a `SENSE`: min of a convex objective, or max of a concave one",
+		}, "min", "max"))
 }
 
 // readingFlags are the flags of every command that reads a protocol.
 func readingFlags() []cli.Flag {
 	return []cli.Flag{
-		{Name: "column", Kind: cli.Texts, Category: readingCategory, Usage: "name a log's column as `KEY=NAME`, such as x=w for w1, w2, ...; KEY is x, e (the gradient), f, productive, delta, b, u or ignore"},
-		{Name: "allow-truncated", Kind: cli.Switch, Category: readingCategory, Usage: "use the whole steps of a file that is cut short"},
-		{Name: "max-size", Kind: cli.Number, Category: readingCategory, Default: strconv.FormatInt(protocol.DefaultMaxSize>>30, 10), Usage: "refuse a file whose decoded numbers exceed `GIB` gibibytes"},
+		cmdline.Choices(&cli.StringSliceFlag{
+			Name: "column", Category: readingCategory,
+			Usage: "name a log's column as `KEY=NAME`, such as x=w for w1, w2, ...; KEY is x, e " +
+				"(the gradient), f, productive, delta, b, u or ignore",
+		}, "x=", "e=", "f=", "productive=", "delta=", "b=", "u=", "ignore="),
+		&cli.BoolFlag{
+			Name: "allow-truncated", Category: readingCategory,
+			Usage: "use the whole steps of a file that is cut short",
+		},
+		&cli.Float64Flag{
+			Name: "max-size", Category: readingCategory, Value: float64(protocol.DefaultMaxSize >> 30),
+			Usage: "refuse a file whose decoded numbers exceed `GIB` gibibytes",
+		},
 	}
 }
 
 func oracleFlags() []cli.Flag {
 	return []cli.Flag{
-		{Name: "oracle", Category: oracleCategory, Usage: "ask the program `COMMAND` for values and gradients; it is split into words, with no shell"},
-		{Name: "oracle-timeout", Kind: cli.Duration, Category: oracleCategory, Default: "1m", Usage: "give up if an answer takes longer than `TIME`, such as 30s or 2h; 0 is no limit"},
+		&cli.StringFlag{
+			Name: "oracle", Category: oracleCategory,
+			Usage: "ask the program `COMMAND` for values and gradients; it is split into words, with no shell",
+		},
+		&cli.DurationFlag{
+			Name: "oracle-timeout", Category: oracleCategory, Value: time.Minute, DefaultText: "1m",
+			Usage: "give up if an answer takes longer than `TIME`, such as 30s or 2h; 0 is no limit",
+		},
 	}
 }
 
@@ -91,17 +154,21 @@ const oracleDescription = "The oracle is started once. For each line {\"x\":[...
 	"{\"productive\":false,\"e\":E} with <E, y - x> <= 0 for every feasible y."
 
 func pointFlag() cli.Flag {
-	return cli.Flag{
+	return cmdline.Choice(&cli.StringFlag{
 		Name: "point", Category: gateCategory, DefaultText: "auto",
-		Usage: "bound the gap at `POINT`: best (by value), last, induced (a weighted average), or auto (the solver's answer if named, else the tightest)",
-	}
+		Usage: "bound the gap at `POINT`: best (by value), last, induced (a weighted average), " +
+			"or auto (the solver's answer if named, else the tightest)",
+	}, "auto", "best", "last", "induced")
 }
 
 func jsonFlag() cli.Flag {
-	return cli.Flag{Name: "json", Kind: cli.Switch, Category: outputCategory, Usage: "print one JSON object for each file"}
+	return &cli.BoolFlag{Name: "json", Category: outputCategory, Usage: "print one JSON object for each file"}
 }
 
 // outputFlag is -o. What is written is named as in "the page to `OUT`".
 func outputFlag(what string, aliases ...string) cli.Flag {
-	return cli.Flag{Name: "output", Aliases: append([]string{"o"}, aliases...), Category: outputCategory, Usage: "write " + what}
+	return cmdline.Output(&cli.StringFlag{
+		Name: "output", Aliases: append([]string{"o"}, aliases...), Category: outputCategory,
+		Usage: "write " + what,
+	})
 }

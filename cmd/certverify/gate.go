@@ -6,7 +6,9 @@ import (
 	"io"
 	"runtime"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/internal/progress"
 )
@@ -14,8 +16,14 @@ import (
 // gateFlags are the flags of the commands that judge many files.
 func gateFlags() []cli.Flag {
 	return append(verdictFlags(), pointFlag(), jsonFlag(),
-		cli.Flag{Name: "junit", Category: outputCategory, Usage: "write a JUnit XML report to `OUT`"},
-		cli.Flag{Name: "solution", Category: outputCategory, Usage: "write the point whose gap is bounded to `OUT`: " + pointFormats},
+		cmdline.Output(&cli.StringFlag{
+			Name: "junit", Category: outputCategory,
+			Usage: "write a JUnit XML report to `OUT`",
+		}),
+		cmdline.Output(&cli.StringFlag{
+			Name: "solution", Category: outputCategory,
+			Usage: "write the point whose gap is bounded to `OUT`: " + pointFormats,
+		}),
 	)
 }
 

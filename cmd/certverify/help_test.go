@@ -15,11 +15,16 @@ func TestEveryFlagIsExplained(t *testing.T) {
 		}
 		manual += string(text)
 	}
-	app := new(invocation).app()
-	for _, command := range app.Commands {
-		help := app.Help(command)
+	for _, command := range new(invocation).commands() {
+		var out strings.Builder
+		program := new(invocation).program()
+		program.Writer = &out
+		if err := program.Run(t.Context(), []string{command.Name, "--help"}); err != nil {
+			t.Fatal(err)
+		}
+		help := out.String()
 		for _, flag := range command.Flags {
-			name := flag.Name
+			name := flag.Names()[0]
 			if !strings.Contains(help, "\n  --"+name) {
 				t.Errorf("%s --help lacks --%s", command.Name, name)
 			}

@@ -8,7 +8,9 @@ import (
 	"os"
 	"strings"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/settings"
 	"certverify/protocol"
 	"certverify/protocol/load"
@@ -42,7 +44,7 @@ func newLoader(c *cli.Context) (l *loader, err error) {
 
 func columns(c *cli.Context) (logs.Columns, error) {
 	named := logs.Columns{}
-	for _, pair := range c.Texts("column") {
+	for _, pair := range c.StringSlice("column") {
 		key, name, _ := strings.Cut(pair, "=")
 		if name == "" {
 			return nil, fmt.Errorf("--column %s names no column; hint: write KEY=NAME, such as f=loss", pair)
@@ -76,7 +78,7 @@ func (l *loader) load(ctx context.Context, name string) (*load.Input, error) {
 
 // loadOne reads a command's only file, with --domain in the place of its own.
 func loadOne(c *cli.Context) (*load.Input, error) {
-	name := c.Args[0]
+	name := c.Args().First()
 	l, err := newLoader(c)
 	if err != nil {
 		return nil, err
@@ -120,20 +122,7 @@ func loadRestated(c *cli.Context) (*protocol.Protocol, error) {
 func validateHeader(c *cli.Context, h *protocol.Header) error {
 	err := h.Validate()
 	if bad, ok := errors.AsType[*protocol.Error](err); ok {
-		return c.UsageError(fmt.Errorf("%s: %w", bad.Key, bad.Err))
+		return cmdline.UsageError(c, fmt.Errorf("%s: %w", bad.Key, bad.Err))
 	}
 	return err
-}
-
-// settingFiles returns the files that a command's flags make it read.
-func settingFiles(c *cli.Context) (names []string) {
-	for _, flag := range []string{"policy", "signer", "key", "secret", "weights", "disclosure"} {
-		if c.IsSet(flag) {
-			names = append(names, c.String(flag))
-		}
-	}
-	if name, isFile := strings.CutPrefix(c.String("domain"), "@"); isFile {
-		names = append(names, name)
-	}
-	return names
 }

@@ -3,7 +3,8 @@ package main
 import (
 	"os"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
 	"certverify/internal/present"
 )
 
@@ -26,5 +27,5 @@ func inspect(c *cli.Context) error {
 	if meter.Stop(); err != nil {
 		return err
 	}
-	return present.Table(os.Stdout, c.Args[0], present.Inspect(input))
+	return present.Table(os.Stdout, c.Args().First(), present.Inspect(input))
 }

@@ -7,7 +7,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/outfile"
 	"certverify/internal/present"
 	"certverify/protocol/seal"
@@ -31,8 +33,8 @@ func keygen(c *cli.Context) error {
 	}
 	name := c.String("output")
 	_, base := filepath.Split(name)
-	if len(c.Args) > 0 || name == "-" || base == "" {
-		return c.UsageError(errors.New("keygen takes only -o NAME, the name of two files without their endings"))
+	if c.NArg() > 0 || name == "-" || base == "" {
+		return cmdline.UsageError(c, errors.New("keygen takes only -o NAME, the name of two files without their endings"))
 	}
 	private, public, err := seal.GenerateKey(base)
 	if err := cmp.Or(err, c.Context.Err()); err != nil {

@@ -9,7 +9,7 @@ import (
 	"os"
 	"strings"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 

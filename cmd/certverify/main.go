@@ -14,7 +14,9 @@ import (
 	"os/signal"
 	"syscall"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/verify"
 )
@@ -86,7 +88,7 @@ func main() {
 	context.AfterFunc(ctx, stop)                            // A second Ctrl-C ends the program at once.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // A closed pipe becomes an error to report.
 	s := new(invocation)
-	if err := s.app().Run(ctx, os.Args[1:]); err != nil {
+	if err := s.program().Run(ctx, os.Args[1:]); err != nil {
 		if errors.Is(err, context.Canceled) {
 			err = errors.New("interrupted")
 		}
@@ -96,8 +98,8 @@ func main() {
 	os.Exit(s.exitCode())
 }
 
-func (s *invocation) app() *cli.App {
-	return &cli.App{
+func (s *invocation) program() cmdline.Program {
+	app := &cli.App{
 		Name:    "certverify",
 		Usage:   "prove from a solver's log how far from optimal its answer is",
 		Version: version,
@@ -110,8 +112,8 @@ func (s *invocation) app() *cli.App {
 			"  1  not certified: that is not proved, though the point may be good\n" +
 			"  2  bad usage, unreadable input or a failed write\n" +
 			"  3  refuted: the file contradicts itself or what was assumed",
-		UsageText:  "certverify COMMAND [FILE...] [flags]\ncertverify COMMAND --help\ncertverify --version",
-		Commands:   s.commands(),
-		Categories: categories,
+		UsageText: "certverify COMMAND [FILE...] [flags]\ncertverify COMMAND --help\ncertverify --version",
+		Commands:  s.commands(),
 	}
+	return cmdline.Program{App: app, Categories: categories, Synonyms: synonyms}
 }

@@ -8,7 +8,9 @@ import (
 	"io/fs"
 	"os"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/outfile"
 	"certverify/internal/present"
 	"certverify/protocol"
@@ -25,7 +27,10 @@ func maskCommand(s *invocation) *cli.Command {
 			"OUT is true of FILE. Lengths, angles and differences of values stay visible.\n" +
 			"Assumptions given here are written into OUT.",
 		Flags: append(trustFlags(), outputFlag("the masked run to `OUT`"),
-			cli.Flag{Name: "secret", Category: keysCategory, Usage: "use the secret in `KEYFILE`, which is made if it is missing"}),
+			cmdline.Input(&cli.StringFlag{
+				Name: "secret", Category: keysCategory,
+				Usage: "use the secret in `KEYFILE`, which is made if it is missing",
+			})),
 		Action: s.mask,
 	}
 }

@@ -11,34 +11,28 @@ import (
 	"slices"
 	"strings"
 
-	"certverify/internal/cli"
-	"certverify/internal/outfile"
-)
+	"github.com/urfave/cli/v2"
 
-// outputs returns the names that the command was told to write to.
-func outputs(c *cli.Context) (names []string) {
-	for _, flag := range []string{"output", "junit", "solution"} {
-		if c.IsSet(flag) {
-			names = append(names, c.String(flag))
-		}
-	}
-	return names
-}
+	"certverify/internal/cmdline"
+	"certverify/internal/outfile"
+	"certverify/protocol"
+)
 
 // checkOutputs fails if an output would replace an input, another output or anybody's secret.
 func checkOutputs(c *cli.Context, inputs ...string) error {
 	// Any word of an oracle's command may name its source or its data.
 	words := strings.FieldsFunc(c.String("oracle"), func(r rune) bool { return strings.ContainsRune(` "'`, r) })
-	names := outputs(c)
+	names := cmdline.Outputs(c)
 	for i, name := range names {
-		if err := outfile.Distinct(name, slices.Concat(inputs, settingFiles(c), words)...); err != nil {
+		if err := outfile.Distinct(name, slices.Concat(inputs, cmdline.Inputs(c), words)...); err != nil {
 			return err
 		}
 		if slices.ContainsFunc(names[:i], func(other string) bool { return samePlace(name, other) }) {
-			return fmt.Errorf("two outputs would go to %s; hint: choose another name for one", name)
+			return protocol.WithHint(fmt.Errorf("two outputs would go to %s", name), "choose another name for one")
 		}
 		if holdsSecret(name) {
-			return fmt.Errorf("%s holds a secret, which is never overwritten; hint: choose another name", name)
+			err := fmt.Errorf("%s holds a secret, which is never overwritten", name)
+			return protocol.WithHint(err, "choose another name")
 		}
 	}
 	return nil
@@ -50,7 +44,7 @@ func samePlace(a, b string) bool {
 
 // resultStream is where a command tells its result: standard output, unless a file goes there.
 func resultStream(c *cli.Context) io.Writer {
-	if slices.Contains(outputs(c), "-") {
+	if slices.Contains(cmdline.Outputs(c), "-") {
 		return os.Stderr
 	}
 	return os.Stdout

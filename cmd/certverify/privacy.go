@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"os"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
 	"certverify/internal/present"
 	"certverify/verify"
 	"certverify/verify/privacy"

@@ -3,7 +3,8 @@ package main
 import (
 	"context"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
 	"certverify/internal/present"
 	"certverify/verify"
 )

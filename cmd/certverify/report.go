@@ -6,7 +6,8 @@ import (
 	"io"
 	"os"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
 	"certverify/internal/present"
 	"certverify/internal/report"
 )
@@ -19,7 +20,8 @@ func reportCommand(s *invocation) *cli.Command {
 		Description: "The plots show how the proved gap fell as the oracle was called. The report is\n" +
 			"written whatever the verdict, and the exit code is the verdict's.",
 		Flags: append(verdictFlags(), pointFlag(), jsonFlag(),
-			outputFlag("to `OUT`: the page if it ends in .html or is -, the plots if in .svg or .png, their numbers if in .csv")),
+			outputFlag("to `OUT`: the page if it ends in .html or is -, the plots if in .svg or .png, "+
+				"their numbers if in .csv")),
 		Action: s.report,
 	}
 }

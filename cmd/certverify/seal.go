@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"io"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/protocol/seal"
 	"certverify/verify"
@@ -19,7 +21,10 @@ func sealCommand() *cli.Command {
 			"It does not judge them. Assumptions given here are written into OUT.\n" +
 			"OUT holds the whole run; `certverify disclose` cuts it down for an auditor.",
 		Flags: append(headerFlags(), outputFlag("the sealed file to `OUT`"),
-			cli.Flag{Name: "key", Category: keysCategory, Usage: "sign with the private key in `NAME.key`"}),
+			cmdline.Input(&cli.StringFlag{
+				Name: "key", Category: keysCategory,
+				Usage: "sign with the private key in `NAME.key`",
+			})),
 		Action: sealRun,
 	}
 }
@@ -40,7 +45,7 @@ func sealRun(c *cli.Context) error {
 	}
 	err = writeOutput(c, "output", func(w io.Writer) error {
 		if err := seal.Write(w, p, verify.Feasible(p), key); err != nil {
-			return fmt.Errorf("%s: %w", c.Args[0], err)
+			return fmt.Errorf("%s: %w", c.Args().First(), err)
 		}
 		return nil
 	})

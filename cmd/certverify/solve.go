@@ -9,7 +9,9 @@ import (
 	"fmt"
 	"io"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/outfile"
 	"certverify/internal/present"
 	"certverify/protocol"
@@ -25,23 +27,43 @@ func solveCommand(s *invocation) *cli.Command {
 			"certverify solve --oracle COMMAND --dim N --domain B [flags] -o OUT",
 		Description: oracleDescription + "\n\n" + encodeDescription + "\nAfter Ctrl-C or a failure of the oracle, OUT holds the steps so far.",
 		Flags: append(problemFlags(), pointFlag(), jsonFlag(), outputFlag("the run to `OUT`"),
-			cli.Flag{Name: "method", Category: methodCategory, Default: "vaidya", Usage: "solve with `METHOD`: vaidya (fewest calls), analytic-center, ellipsoid, or subgradient (for many variables)"},
-			cli.Flag{Name: "tau", Kind: cli.Number, Category: methodCategory, DefaultText: "through the point", Usage: "vaidya: a smaller `T` cuts further from the point; the paper has 1"},
-			cli.Flag{Name: "drop", Kind: cli.Number, Category: methodCategory, DefaultText: "0.05", Usage: "vaidya: forget a cut whose leverage is below `L`; the paper has 0.005"},
-			cli.Flag{Name: "newton-steps", Kind: cli.Whole, Category: methodCategory, DefaultText: "5", Usage: "vaidya: take up to `N` steps towards the centre after a cut"},
-			cli.Flag{Name: "eps", Kind: cli.Number, Category: gateCategory, DefaultText: "none", Usage: "stop once the gap is proved to be at most `E`, and fail if it never is"},
-			cli.Flag{Name: "max-calls", Kind: cli.Whole, Category: methodCategory, DefaultText: "100000, or what fits in 1 GiB", Usage: "stop after `N` steps"},
+			cmdline.Choice(&cli.StringFlag{
+				Name: "method", Category: methodCategory, Value: "vaidya",
+				Usage: "solve with `METHOD`: vaidya (fewest calls), analytic-center, ellipsoid, or " +
+					"subgradient (for many variables)",
+			}, "vaidya", "analytic-center", "ellipsoid", "subgradient"),
+			&cli.Float64Flag{
+				Name: "tau", Category: methodCategory, DefaultText: "through the point",
+				Usage: "vaidya: a smaller `T` cuts further from the point; the paper has 1",
+			},
+			&cli.Float64Flag{
+				Name: "drop", Category: methodCategory, DefaultText: "0.05",
+				Usage: "vaidya: forget a cut whose leverage is below `L`; the paper has 0.005",
+			},
+			&cli.IntFlag{
+				Name: "newton-steps", Category: methodCategory, DefaultText: "5",
+				Usage: "vaidya: take up to `N` steps towards the centre after a cut",
+			},
+			&cli.Float64Flag{
+				Name: "eps", Category: gateCategory, DefaultText: "none",
+				Usage: "stop once the gap is proved to be at most `E`, and fail if it never is",
+			},
+			&cli.IntFlag{
+				Name: "max-calls", Category: methodCategory, DefaultText: "100000, or what fits in 1 GiB",
+				Usage: "stop after `N` steps",
+			},
 		),
 		Action: s.solve,
 	}
 }
 
 func (s *invocation) solve(c *cli.Context) error {
-	if len(c.Args) > 0 {
-		return c.UsageError(fmt.Errorf("solve takes no file, but was given %q", c.Args[0]))
+	if c.NArg() > 0 {
+		return cmdline.UsageError(c, fmt.Errorf("solve takes no file, but was given %q", c.Args().First()))
 	}
 	method, err := methodOf(c)
-	if err := cmp.Or(err, require(c, "output"), positive(c, "max-calls"), checkOutputs(c)); err != nil {
+	err = cmp.Or(err, require(c, "output"), positive(c, "max-calls"), checkOutputs(c), checkEnding(c.String("output")))
+	if err != nil {
 		return err
 	}
 	problem, closeOracle, err := problemOf(c)

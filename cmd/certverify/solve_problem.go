@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/oracle"
 	"certverify/internal/settings"
 	"certverify/protocol"
@@ -16,17 +18,29 @@ import (
 
 func problemFlags() []cli.Flag {
 	return append(slices.Concat(oracleFlags(), assumptionFlags(defaults{domain: "a built-in problem's own", contains: string(protocol.FeasibleSet), number: "0"})),
-		cli.Flag{Name: "problem", Category: problemCategory, Usage: "solve the built-in problem `NAME`: nesterov, maxquad, or l1-ball (constrained)"},
-		cli.Flag{Name: "dim", Kind: cli.Whole, Category: problemCategory, DefaultText: "10 for a built-in problem", Usage: "the problem has `N` variables"},
-		cli.Flag{Name: "mu", Kind: cli.Number, Category: problemCategory, Default: "0.1", Usage: "nesterov is max(x) + (`M`/2)|x|^2"},
-		cli.Flag{Name: "seed", Kind: cli.Seed, Category: problemCategory, Default: "0", Usage: "a built-in problem gets noise of the size of --delta, drawn from seed `S`"})
+		cmdline.Choice(&cli.StringFlag{
+			Name: "problem", Category: problemCategory,
+			Usage: "solve the built-in problem `NAME`: nesterov, maxquad, or l1-ball (constrained)",
+		}, "nesterov", "maxquad", "l1-ball"),
+		&cli.IntFlag{
+			Name: "dim", Category: problemCategory, DefaultText: "10 for a built-in problem",
+			Usage: "the problem has `N` variables",
+		},
+		&cli.Float64Flag{
+			Name: "mu", Category: problemCategory, Value: 0.1,
+			Usage: "nesterov is max(x) + (`M`/2)|x|^2",
+		},
+		&cli.Uint64Flag{
+			Name: "seed", Category: problemCategory,
+			Usage: "a built-in problem gets noise of the size of --delta, drawn from seed `S`",
+		})
 }
 
 // problemOf returns the problem that the flags describe, and what ends its oracle.
 func problemOf(c *cli.Context) (p solvers.Problem, closeOracle func() error, err error) {
 	switch {
 	case c.IsSet("problem") == c.IsSet("oracle"):
-		err = c.UsageError(errors.New("solve needs either --problem or --oracle"))
+		err = cmdline.UsageError(c, errors.New("solve needs either --problem or --oracle"))
 	case c.IsSet("oracle"):
 		p.Dim, err = c.Int("dim"), cmp.Or(require(c, "dim", "domain"), onlyWith(c, "--problem", "mu", "seed"))
 	default:

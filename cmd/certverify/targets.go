@@ -9,7 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/outfile"
 )
 
@@ -21,20 +23,20 @@ type target struct {
 
 // companions are the endings of files that may sit in a folder of protocols
 // without being one. Everything else is judged: a file skipped is a gate passed.
-var companions = []string{".md", ".html", ".svg", ".png", ".xml", ".key", ".pub"}
+var companions = []string{"md", "html", "svg", "png", "xml", "key", "pub"}
 
 // listTargets returns the command's files, with folders replaced by what they hold.
 func listTargets(c *cli.Context) ([]target, error) {
-	if len(c.Args) == 0 {
-		return nil, c.UsageError(errors.New("no file given"))
+	if c.NArg() == 0 {
+		return nil, cmdline.UsageError(c, errors.New("no file given"))
 	}
 	var targets []target
-	for _, name := range c.Args {
+	for _, name := range c.Args().Slice() {
 		if name == "-" && slices.Contains(targets, target{name: name}) {
 			return nil, errors.New("standard input can be read only once")
 		}
 		if info, err := os.Stat(name); name != "-" && err == nil && info.IsDir() {
-			targets = append(targets, listFolder(name, settingFiles(c), nil)...)
+			targets = append(targets, listFolder(name, cmdline.Inputs(c), nil)...)
 		} else {
 			targets = append(targets, target{name: name})
 		}
@@ -67,7 +69,7 @@ func listFolder(folder string, settings []string, parents []fs.FileInfo) (target
 			targets = append(targets, listFolder(name, settings, append(parents, info))...)
 		case err == nil && !inner.Mode().IsRegular():
 			targets = append(targets, target{name, fmt.Errorf("%s: not a regular file", name)})
-		case !slices.Contains(companions, strings.ToLower(filepath.Ext(name))) && outfile.Distinct(name, settings...) == nil:
+		case !slices.Contains(companions, ending(name)) && outfile.Distinct(name, settings...) == nil:
 			targets = append(targets, target{name: name})
 		}
 	}

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"os"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/protocol"
 	"certverify/protocol/load"
@@ -25,9 +27,18 @@ func unmaskCommand(s *invocation) *cli.Command {
 			"average of the run's points; its gap is proved again here. Without --weights,\n" +
 			"the best weights are used.",
 		Flags: append(readingFlags(), outputFlag("the point to `OUT`: "+pointFormats),
-			cli.Flag{Name: "secret", Category: keysCategory, Usage: "the run was masked with the secret in `KEYFILE`"},
-			cli.Flag{Name: "weights", Category: auditorCategory, Usage: "take the weights from `REPORT.json`, the auditor's output of check --json"},
-			cli.Flag{Name: "disclosure", Category: auditorCategory, Usage: "the auditor checked `FILE`, a disclosure of MASKED, which must then be the sealed file"}),
+			cmdline.Input(&cli.StringFlag{
+				Name: "secret", Category: keysCategory,
+				Usage: "the run was masked with the secret in `KEYFILE`",
+			}),
+			cmdline.Input(&cli.StringFlag{
+				Name: "weights", Category: auditorCategory,
+				Usage: "take the weights from `REPORT.json`, the auditor's output of check --json",
+			}),
+			cmdline.Input(&cli.StringFlag{
+				Name: "disclosure", Category: auditorCategory,
+				Usage: "the auditor checked `FILE`, a disclosure of MASKED, which must then be the sealed file",
+			})),
 		Action: s.unmask,
 	}
 }
@@ -49,7 +60,7 @@ func (s *invocation) unmask(c *cli.Context) error {
 		return err
 	}
 	if s.conclude(r.Verdict); point == nil {
-		return present.Text(os.Stderr, &present.Outcome{File: c.Args[0], Result: r})
+		return present.Text(os.Stderr, &present.Outcome{File: c.Args().First(), Result: r})
 	}
 	if err := writePoint(c, "output", point); err != nil {
 		return err
@@ -66,7 +77,7 @@ func unmaskPoint(c *cli.Context, secret *mask.Secret) (*verify.Result, []float64
 	p, options := *input.Protocol, verify.Options{Point: verify.PointInduced}
 	// Trying the secret first puts a wrong file or secret before any other complaint.
 	if _, err := mask.Invert(&p.Header, secret, make([]float64, p.Dim)); err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", c.Args[0], err)
+		return nil, nil, fmt.Errorf("%s: %w", c.Args().First(), err)
 	}
 	p.End = new(protocol.End) // No claim: this is not a gate.
 	if c.IsSet("weights") {
@@ -96,7 +107,7 @@ func auditorsWeights(c *cli.Context, whole *load.Input) (*protocol.Weights, erro
 		}
 		steps, err := seal.Locate(checked.Protocol, whole.Protocol)
 		if err != nil {
-			return nil, fmt.Errorf("%s and %s: %w", name, c.Args[0], err)
+			return nil, fmt.Errorf("%s and %s: %w", name, c.Args().First(), err)
 		}
 		place = func(t int) int { return steps[t-1] }
 	}

@@ -5,22 +5,25 @@ import (
 	"fmt"
 	"strings"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 )
 
 // checkUsage is the first step of a command that takes one file.
 func checkUsage(c *cli.Context, required ...string) error {
-	if len(c.Args) != 1 {
-		return c.UsageError(fmt.Errorf("%s takes one file, not %d", c.Command.Name, len(c.Args)))
+	if c.NArg() != 1 {
+		return cmdline.UsageError(c, fmt.Errorf("%s takes one file, not %d", c.Command.Name, c.NArg()))
 	}
-	return cmp.Or(require(c, required...), checkOutputs(c, c.Args[0]))
+	return cmp.Or(require(c, required...), checkOutputs(c, c.Args().First()))
 }
 
 // require fails unless each of the flags was given.
 func require(c *cli.Context, flags ...string) error {
 	for _, flag := range flags {
 		if !c.IsSet(flag) {
-			return c.UsageError(fmt.Errorf("%s needs %s", c.Command.Name, strings.Replace("--"+flag, "--output", "-o", 1)))
+			written := strings.Replace("--"+flag, "--output", "-o", 1)
+			return cmdline.UsageError(c, fmt.Errorf("%s needs %s", c.Command.Name, written))
 		}
 	}
 	return nil
@@ -30,7 +33,7 @@ func require(c *cli.Context, flags ...string) error {
 func onlyWith(c *cli.Context, choice string, flags ...string) error {
 	for _, flag := range flags {
 		if c.IsSet(flag) {
-			return c.UsageError(fmt.Errorf("--%s applies only with %s", flag, choice))
+			return cmdline.UsageError(c, fmt.Errorf("--%s applies only with %s", flag, choice))
 		}
 	}
 	return nil

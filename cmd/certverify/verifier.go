@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"certverify/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/internal/progress"
 	"certverify/internal/settings"
@@ -42,7 +44,7 @@ func newVerifier(c *cli.Context) (*verifier, error) {
 		return nil, err
 	}
 	if err := o.Validate(); err != nil {
-		return nil, c.UsageError(err)
+		return nil, cmdline.UsageError(c, err)
 	}
 	return &verifier{l, o}, nil
 }
@@ -81,13 +83,13 @@ func judgeOne(c *cli.Context, j judge) (*present.Outcome, error) {
 	}
 	meter := startMeter(c)
 	defer meter.Stop()
-	o := v.judge(c.Context, c.Args[0], meter, j)
+	o := v.judge(c.Context, c.Args().First(), meter, j)
 	return o, c.Context.Err()
 }
 
 // startMeter shows that the command is at work on its file.
 func startMeter(c *cli.Context) *progress.Meter {
 	meter := new(progress.Meter)
-	meter.Show(c.Command.Name, present.Safe(strings.Join(c.Args, " ")))
+	meter.Show(c.Command.Name, present.Safe(strings.Join(c.Args().Slice(), " ")))
 	return meter
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+
+	"certverify/protocol"
 )
 
 // A Key is a new file that holds one line of text.
@@ -26,7 +28,8 @@ func Create(keys ...Key) error {
 			_ = os.Remove(made.Name) // The first error is the one to report.
 		}
 		if errors.Is(err, fs.ErrExist) {
-			return fmt.Errorf("%s exists, and a key is never overwritten; hint: choose another name", key.Name)
+			err := fmt.Errorf("%s exists, and a key is never overwritten", key.Name)
+			return protocol.WithHint(err, "choose another name")
 		}
 		if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathError.Err

@@ -11,6 +11,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"certverify/protocol"
 )
 
 // Write replaces the named file by what write produces, once that has
@@ -88,7 +90,7 @@ func Distinct(output string, inputs ...string) error {
 			source, err = os.Stdin.Stat()
 		}
 		if err == nil && os.SameFile(target, source) {
-			return fmt.Errorf("the output %s is the input %s; hint: choose another name", output, input)
+			return protocol.WithHint(fmt.Errorf("the output %s is the input %s", output, input), "choose another name")
 		}
 	}
 	return nil
