@@ -5,7 +5,8 @@
 //	err = recorder.End(result.X)
 //
 // The value and the gradient are evaluated together, once at each new point,
-// so a method that asks only for values is recorded in full as well.
+// so a method that asks only for values is recorded in full as well. Where the
+// value is not finite, the recorder itself does not ask for the gradient.
 package gonumrec
 
 import (
@@ -53,7 +54,13 @@ func New(out io.Writer, header protocol.Header, problem optimize.Problem) (*Reco
 func (r *Recorder) Problem() optimize.Problem {
 	p := r.problem
 	p.Func = func(x []float64) float64 { return *r.evaluate(x).F }
-	p.Grad = func(grad, x []float64) { copy(grad, r.evaluate(x).E) }
+	p.Grad = func(grad, x []float64) {
+		if e := r.evaluate(x).E; e != nil {
+			copy(grad, e)
+		} else {
+			r.problem.Grad(grad, x) // The method would have asked without a recorder too.
+		}
+	}
 	p.Status = func() (optimize.Status, error) {
 		r.mu.Lock()
 		err := r.err
@@ -76,8 +83,11 @@ func (r *Recorder) evaluate(x []float64) protocol.Step {
 	if s.X != nil && slices.Equal(s.X, x) {
 		return s
 	}
-	s = protocol.Step{X: slices.Clone(x), E: make([]float64, len(x)), F: new(r.problem.Func(x)), Productive: true}
-	r.problem.Grad(s.E, x)
+	s = protocol.Step{X: slices.Clone(x), F: new(r.problem.Func(x)), Productive: true}
+	if finite(*s.F) { // Elsewhere Grad may panic, as it does where a factorization has failed.
+		s.E = make([]float64, len(x))
+		r.problem.Grad(s.E, x)
+	}
 
 	r.mu.Lock()
 	defer r.mu.Unlock()

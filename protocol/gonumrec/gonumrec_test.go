@@ -107,6 +107,25 @@ func TestNonFiniteProbesAreCounted(t *testing.T) {
 	}
 }
 
+func TestGradIsNotCalledOutsideTheObjectivesDomain(t *testing.T) {
+	// 10x − log x is least at 0.1, and a first step from 0.5 lands below 0.
+	barrier := optimize.Problem{
+		Func: func(x []float64) float64 { return 10*x[0] - math.Log(max(x[0], 0)) },
+		Grad: func(grad, x []float64) {
+			if x[0] <= 0 {
+				t.Errorf("Grad was called at %v", x)
+			}
+			grad[0] = 10 - 1/x[0]
+		},
+	}
+	recorder := must(gonumrec.New(io.Discard, protocol.Header{Dim: 1, Domain: protocol.Box(0, 1)}, barrier))
+	settings := &optimize.Settings{GradientThreshold: 1e-6}
+	result := must(optimize.Minimize(recorder.Problem(), []float64{0.5}, settings, &optimize.BFGS{}))
+	if err := recorder.End(result.X); err != nil || recorder.Skipped() == 0 || math.Abs(result.X[0]-0.1) > 1e-6 {
+		t.Errorf("got %v and %v, with %d skipped", result.X, err, recorder.Skipped())
+	}
+}
+
 // A smallDisk has room for the header alone.
 type smallDisk struct{ full bool }
 
