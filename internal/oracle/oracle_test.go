@@ -124,8 +124,8 @@ func TestSplit(t *testing.T) {
 }
 
 var badAnswers = map[string]string{
-	`{"productive":true,"e":[1,2],"E":[1,2]}`:  `"E": is unknown`,
-	`{"productive":true,"e":[1,2],"e":[1,2]}`:  "repeated",
+	`{"productive":true,"e":[1,2],"E":[1,2]}`:  `"E": unknown key`,
+	`{"productive":true,"e":[1,2],"e":[1,2]}`:  "appears twice",
 	`{"productive":true,"e":[1,null]}`:         "entry 2",
 	`{"productive":true,"e":[[1,2]]}`:          "entry 1",
 	`{"productive":true,"e":[1,"2"]}`:          "entry 2",

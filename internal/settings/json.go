@@ -1,117 +1,161 @@
 package settings
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/xrash/smetrics"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"certverify/internal/jsonread"
+	"certverify/protocol"
 )
 
 // maxSize leaves room for a box with its own sides in millions of coordinates.
 const maxSize = 512 << 20
 
-// readJSON reads a file, in UTF-8 or marked UTF-16, into a struct.
-func readJSON(name string, into any) error {
+// readText reads a file in UTF-8 or marked UTF-16.
+func readText(name string) (string, error) {
 	file, err := os.Open(name)
 	var data []byte
 	if err == nil {
 		defer func() { _ = file.Close() }() // Nothing was written.
-		data, err = io.ReadAll(transform.NewReader(io.LimitReader(file, maxSize), unicode.BOMOverride(transform.Nop)))
+		data, err = io.ReadAll(transform.NewReader(io.LimitReader(file, maxSize+1), unicode.BOMOverride(transform.Nop)))
 	}
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathError.Err
 	}
-	if err != nil {
-		return err
+	if len(data) > maxSize {
+		err = fmt.Errorf("larger than %d bytes", maxSize)
 	}
-	return decodeStrictly(data, into)
+	return string(data), err
 }
 
-func decodeStrictly(data []byte, into any) error {
-	line := func(offset int64) int { return 1 + bytes.Count(data[:min(int(offset), len(data))], []byte("\n")) }
-	err := json.Unmarshal(data, into)
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("line %d: not JSON: %w", line(syntax.Offset), err)
-	}
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		wanted := map[reflect.Kind]string{
-			reflect.Int: "a whole number in digits", reflect.Float64: "a finite number", reflect.String: "text",
-			reflect.Bool: "true or false", reflect.Slice: "an array", reflect.Struct: "an object",
-		}
-		return fmt.Errorf("line %d: key %q: expected %s, found %s", line(mismatch.Offset), mismatch.Field, wanted[mismatch.Type.Kind()], mismatch.Value)
-	}
+func readJSON(name string, into any) error {
+	text, err := readText(name)
 	if err != nil {
 		return err
 	}
-	tokens := json.NewDecoder(bytes.NewReader(data))
-	tokens.UseNumber()
-	if err := checkKeys(tokens, reflect.TypeOf(into)); err != nil {
-		return fmt.Errorf("line %d: %w", line(tokens.InputOffset()), err)
-	}
-	return nil
+	return decodeText(text, into)
 }
 
-// checkKeys refuses what encoding/json lets pass in a value that it has decoded
-// into type t: unknown keys, keys in another case, repeated keys, null and empty text.
-func checkKeys(tokens *json.Decoder, t reflect.Type) error {
-	for t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice {
-		t = t.Elem()
+func decodeText(text string, into any) error {
+	v, err := jsonread.Parse(text)
+	if fault, ok := errors.AsType[*protocol.Error](err); ok {
+		return fmt.Errorf("%s: not JSON: %w", fault.Place, fault.Err)
 	}
-	token, err := tokens.Token()
-	if err != nil {
-		return err
+	return decode(v, reflect.ValueOf(into).Elem())
+}
+
+// decode fills a variable by its type, and a struct by its json tags.
+func decode(v jsonread.Value, into reflect.Value) (err error) {
+	if v.IsNull() || v.Text == `""` { // As a template with an unset variable gives.
+		return protocol.WithHint(errors.New("null and empty text are not values"), "leave the key out")
 	}
-	if token == nil || token == "" { // As a template with an unset variable gives.
-		return errors.New("null and empty text are not values; hint: leave the key out")
-	}
-	if _, isContainer := token.(json.Delim); !isContainer {
-		return nil
-	}
-	var seen []string
-	for tokens.More() {
-		inner := t
-		if token == json.Delim('{') {
-			key, err := tokens.Token()
-			if err != nil {
-				return err
-			}
-			name := fmt.Sprint(key)
-			if slices.Contains(seen, name) {
-				return fmt.Errorf("key %q appears twice", name)
-			}
-			seen = append(seen, name)
-			if inner, err = fieldType(t, name); err != nil {
-				return err
-			}
+	switch target := into.Addr().Interface().(type) {
+	case *protocol.Domain:
+		return decodeDomain(v, target)
+	case *protocol.Coordinates:
+		*target, err = coordinates(v, jsonread.Value.Number)
+	case *float64:
+		*target, err = v.Number()
+	case *int:
+		if *target, err = strconv.Atoi(v.Text); err != nil {
+			return v.Mismatch("a whole number in digits")
 		}
-		if err := checkKeys(tokens, inner); err != nil {
-			return err
+	case *bool:
+		if *target = v.Text == "true"; !*target && v.Text != "false" {
+			return v.Mismatch("true or false")
 		}
+	default:
+		return decodeByKind(v, into)
 	}
-	_, err = tokens.Token()
 	return err
 }
 
-func fieldType(t reflect.Type, key string) (reflect.Type, error) {
-	nearest, least := "", 0
-	for field := range t.Fields() {
-		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		if name == key {
-			return field.Type, nil
+func decodeByKind(v jsonread.Value, into reflect.Value) error {
+	switch into.Kind() {
+	case reflect.Pointer:
+		into.Set(reflect.New(into.Type().Elem()))
+		return decode(v, into.Elem())
+	case reflect.Struct:
+		keys := keysOf(into.Type())
+		return v.Fields(keys, func(key string, member jsonread.Value) error {
+			return decode(member, into.Field(slices.Index(keys, key)))
+		})
+	case reflect.Slice:
+		if !v.IsArray() {
+			return v.Mismatch("an array")
 		}
-		if distance := smetrics.WagnerFischer(fmt.Sprintf("%.60s", strings.ToLower(key)), name, 1, 1, 2); nearest == "" || distance < least {
-			nearest, least = name, distance
+		for _, entry := range v.All() {
+			into.Set(reflect.Append(into, reflect.Zero(into.Type().Elem())))
+			if err := decode(entry, into.Index(into.Len()-1)); err != nil {
+				return err
+			}
 		}
+		return nil
 	}
-	return nil, fmt.Errorf("unknown key %.60q; hint: the nearest known key is %q", key, nearest)
+	text, isText := v.Unquote()
+	if !isText {
+		return v.Mismatch("text")
+	}
+	into.SetString(text)
+	return nil
+}
+
+func keysOf(t reflect.Type) (keys []string) {
+	for field := range t.Fields() {
+		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		keys = append(keys, key)
+	}
+	return keys
+}
+
+// decodeDomain leaves a box's side open if it is absent, null or infinite, whole or entry by entry.
+func decodeDomain(v jsonread.Value, d *protocol.Domain) error {
+	fields := reflect.ValueOf(d).Elem()
+	keys := keysOf(fields.Type())
+	err := v.Fields(keys, func(key string, member jsonread.Value) (err error) {
+		switch key {
+		case "lower":
+			d.Lower, err = coordinates(member, side(math.Inf(-1)))
+		case "upper":
+			d.Upper, err = coordinates(member, side(math.Inf(1)))
+		default:
+			err = decode(member, fields.Field(slices.Index(keys, key)))
+		}
+		return err
+	})
+	if d.Kind == protocol.KindBox && d.Lower == nil {
+		d.Lower = protocol.Everywhere().Lower
+	}
+	if d.Kind == protocol.KindBox && d.Upper == nil {
+		d.Upper = protocol.Everywhere().Upper
+	}
+	return err
+}
+
+func side(open float64) func(jsonread.Value) (float64, error) {
+	return func(v jsonread.Value) (float64, error) {
+		if number, err := strconv.ParseFloat(v.Text, 64); v.IsNull() || err == nil && number == open {
+			return open, nil
+		}
+		return v.Number()
+	}
+}
+
+func coordinates(v jsonread.Value, read func(jsonread.Value) (float64, error)) (protocol.Coordinates, error) {
+	if v.IsArray() {
+		return v.Numbers(read)
+	}
+	number, err := read(v)
+	return protocol.Coordinates{number}, err
 }

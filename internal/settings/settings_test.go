@@ -1,6 +1,8 @@
 package settings
 
 import (
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -61,37 +63,90 @@ func TestBadPolicies(t *testing.T) {
 		`{"eps": -1}`:                       "eps must be",
 		`{"eps": 1e999}`:                    `key "eps"`,
 		`{"eps": 1, "rel_eps": 1}`:          "not both",
-		"{\"eps\": 1,\n\"detla\": 1}":       `line 2: unknown key "detla"; hint: the nearest known key is "delta"`,
-		`{"eps": 1, "EPS": 9}`:              `unknown key "EPS"`,
+		"{\"eps\": 1,\n\"detla\": 1}":       `line 2: key "detla": unknown key; the nearest known key is "delta"`,
+		`{"eps": 1, "EPS": 9}`:              `"EPS": unknown key`,
 		`{"eps": 1, "eps": 9}`:              "twice",
 		`{"eps": 1, "version": 2}`:          "version 1, not 2",
 		`{"eps": 1, "delta": -1}`:           `key "delta"`,
 		`{"eps": 1, "point": "first"}`:      "point must be",
 		`{"eps": 1, "signer": ""}`:          "empty",
 		`{"eps": 1, "domain": {}}`:          `key "domain.kind"`,
-		`{"eps": 1, "domain": {"size": 1}}`: `unknown key "size"`,
+		`{"eps": 1, "domain": {"size": 1}}`: `"domain.size": unknown key`,
 		`{"eps": 1, "constraints": [{"a": [null], "upper": 1}]}`:                         "null",
 		`{"eps": 1, "dim": 3, "domain": {"kind": "box", "lower": 0, "upper": [1, 1]}}`:   "has 2 numbers, not 3",
 		`{"eps": 1, "domain": {"kind": "box", "lower": 0, "upper": 1, "lower": 0.9999}}`: "twice",
 	} {
-		if _, err := Policy(save(t, text)); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "settings.json") {
-			t.Errorf("%s: the error %v does not say %q", text, err, want)
+		_, err := Policy(save(t, text))
+		said := fmt.Sprint(err, "; ", protocol.HintOf(err))
+		if !strings.Contains(said, want) || !strings.Contains(said, "settings.json") {
+			t.Errorf("%s: the error %s does not say %q", text, said, want)
 		}
 	}
 }
 
 func TestDomain(t *testing.T) {
+	inf := math.Inf(1)
 	for text, want := range map[string]protocol.Domain{
 		"ball:2.5":   protocol.Ball(2.5),
 		"box:-1:1e3": protocol.Box(-1, 1000),
-		"@" + save(t, `{"kind": "ball", "radius": 1, "center": [1, 2]}`): {Kind: protocol.KindBall, Radius: 1, Center: []float64{1, 2}},
+		"all":        protocol.Box(-inf, inf),
+		"box:0:inf":  protocol.Box(0, inf),
+		"box:-inf:5": protocol.Box(-inf, 5),
 	} {
 		if got, err := Domain(text); err != nil || !reflect.DeepEqual(*got, want) {
 			t.Errorf("%s: %v, %v", text, got, err)
 		}
 	}
-	for _, text := range []string{"", "ball", "ball:", "ball:-1", "ball:inf", "ball:1:2", "box:1", "box:nan:1", "box:0,5:1", "@missing"} {
+	for _, text := range []string{
+		"", "ball", "ball:", "ball:-1", "ball:inf", "ball:1:2", "box:1", "box:nan:1", "box:0,5:1", "@missing",
+		"all:1", "box:inf:inf", "box:0:-inf", "box:0:1e999", "box:0:",
+	} {
 		if got, err := Domain(text); err == nil {
+			t.Errorf("%q passes as %v", text, got)
+		}
+	}
+}
+
+func TestDomainInFilesAndPolicies(t *testing.T) {
+	inf := math.Inf(1)
+	for text, want := range map[string]*protocol.Domain{
+		`{"kind": "ball", "radius": 1, "center": [1, 2]}`: {Kind: "ball", Radius: 1, Center: []float64{1, 2}},
+		`{"kind": "box", "lower": [null, 0, -Infinity]}`: {
+			Kind: "box", Lower: []float64{-inf, 0, -inf}, Upper: []float64{inf},
+		},
+		`{"kind": "box"}`: new(protocol.Everywhere()),
+		`{"kind": "box", "lower": 0, "upper": null}`:      new(protocol.Box(0, inf)),
+		`{"kind": "box", "lower": Infinity}`:              nil,
+		`{"kind": "box", "upper": NaN}`:                   nil,
+		`{"kind": "box", "upper": []}`:                    nil,
+		`{"kind": "box", "uper": 1}`:                      nil,
+		`{"kind": "ball", "radius": 1, "center": [null]}`: nil,
+	} {
+		if got, err := Domain("@" + save(t, text)); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: %v, %v", text, got, err)
+		}
+		policy, err := Policy(save(t, `{"eps": 1, "domain": `+text+"}"))
+		if (err != nil) != (want == nil) || err == nil && !reflect.DeepEqual(policy.Domain, want) {
+			t.Errorf("%s in a policy: %v, %v", text, policy, err)
+		}
+	}
+}
+
+func TestPenalty(t *testing.T) {
+	if got, err := Penalty("1e-3"); err != nil || !reflect.DeepEqual(*got, protocol.Coordinates{1e-3}) {
+		t.Errorf("%v, %v", got, err)
+	}
+	for _, text := range []string{"0\n0.5\n", "\ufeff# l1\r\n0.0e+00\r\n\r\n5e-1", " [0,\n 0.5]\n"} {
+		if got, err := Penalty("@" + save(t, text)); err != nil || !reflect.DeepEqual(*got, protocol.Coordinates{0, 0.5}) {
+			t.Errorf("%q: %v, %v", text, got, err)
+		}
+	}
+	bad := []string{"", "-1", "nan", "inf", "0,5", "@missing"}
+	for _, text := range []string{"", "[]", "[1, null]", "1\n-1", "0,5", "[1"} {
+		bad = append(bad, "@"+save(t, text))
+	}
+	for _, text := range bad {
+		if got, err := Penalty(text); err == nil {
 			t.Errorf("%q passes as %v", text, got)
 		}
 	}
@@ -107,14 +162,15 @@ func FuzzPolicy(f *testing.F) {
 	f.Add([]byte(`{"rel_eps": 1e-3, "domain": {"kind": "ball", "radius": 2, "center": [0, 1]}}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		policy := new(verify.Policy)
-		if decodeStrictly(data, policy) != nil || policy.Validate() != nil {
+		if decodeText(string(data), policy) != nil || policy.Validate() != nil {
 			return
 		}
 		p := &protocol.Protocol{
 			Header: protocol.Header{Dim: 2, Domain: protocol.Ball(1)},
 			Steps:  []protocol.Step{{X: []float64{0, 0}, E: []float64{1, 1}, Productive: true, F: new(1.0)}},
 		}
-		if r, err := verify.Check(t.Context(), p, verify.Options{Policy: policy}); err != nil || r.Verdict == verify.Bounded {
+		r, err := verify.Check(t.Context(), p, verify.Options{Policy: policy})
+		if err != nil || r.Verdict == verify.Bounded {
 			t.Errorf("%+v, %v", r, err)
 		}
 	})
