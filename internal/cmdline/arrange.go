@@ -36,7 +36,7 @@ func (p Program) arrange(command *cli.Command, words []string) ([]string, error)
 		case joined:
 		case !takesValue(f):
 			text = "true"
-		case len(words) > 0:
+		case len(words) > 0 && !p.isFlag(command, words[0]):
 			text, words = words[0], words[1:]
 		}
 		value, err := canonical(f, text)
@@ -52,6 +52,13 @@ func (p Program) arrange(command *cli.Command, words []string) ([]string, error)
 		}
 	}
 	return slices.Concat(flags, []string{"--"}, files, words), nil
+}
+
+// isFlag tells a flag from a value such as -1. In `--junit $UNSET --eps=1`, the gate is no file's name.
+func (p Program) isFlag(command *cli.Command, word string) bool {
+	written, _, _ := strings.Cut(word, "=")
+	_, err := p.lookUp(command, written)
+	return strings.HasPrefix(word, "--") || strings.HasPrefix(word, "-") && err == nil
 }
 
 // lookUp returns the flag that is written so, with one dash or two.
