@@ -45,8 +45,8 @@ func flagsOf(command *cli.Command) []cli.Flag {
 
 const bashScript = `_%[1]s() {
   local i=$COMP_CWORD word=${COMP_WORDS[COMP_CWORD]} words=
-  # Bash cuts a word at = and :, and replaces only what follows the last of them.
-  while [[ $i -gt 2 && ( ${COMP_WORDS[i]} == [=:] || ${COMP_WORDS[i-1]} == [=:] ) ]]; do
+  # Bash cuts a word at =, : and @, and replaces only what follows the last = or :.
+  while [[ $i -gt 2 && ( ${COMP_WORDS[i]} == [=:] || ${COMP_WORDS[i-1]} == [=:@] ) ]]; do
     i=$((i - 1))
     word=${COMP_WORDS[i]}$word
   done
@@ -59,7 +59,7 @@ const bashScript = `_%[1]s() {
     words='%[2]s'
   else
     case "${COMP_WORDS[1]} $before $word" in
-      *' '*' @'*) return ;;
+      *' -'*' @'*) words=$(compgen -P @ -f -- "${word#@}") ;;
 %[3]s      *) return ;;
     esac
   fi
@@ -118,7 +118,7 @@ compdef _%[1]s %[1]s
 
 func zshCompletion(app *cli.App) string {
 	quote := func(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }
-	brackets := strings.NewReplacer("[", `\[`, "]", `\]`)
+	escape := strings.NewReplacer("[", `\[`, "]", `\]`, ":", `\:`).Replace
 	var commands, cases strings.Builder
 	for _, command := range app.Commands {
 		fmt.Fprintf(&commands, "\n      %s", quote(command.Name+":"+command.Usage))
@@ -129,10 +129,10 @@ func zshCompletion(app *cli.App) string {
 			if words, files := offers(f); files {
 				equals, value = "=", ":"+placeholder+":_files"
 			} else if takesValue(f) {
-				equals, value = "=", fmt.Sprintf(":%s:{_%s_values %s}", placeholder, app.Name, words)
+				equals, value = "=", fmt.Sprintf(":%s:{_%s_values %s}", placeholder, app.Name, escape(words))
 			}
 			for _, name := range f.Names() {
-				spec := "*" + dashed(name) + equals + "[" + brackets.Replace(usage) + "]" + value
+				spec := "*" + dashed(name) + equals + "[" + escape(usage) + "]" + value
 				fmt.Fprintf(&cases, " \\\n      %s", quote(spec))
 			}
 		}

@@ -2,6 +2,7 @@ package cmdline
 
 import (
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -15,7 +16,7 @@ const (
 	appHelp     = helpHeading + "\ncommands:\n{{range .VisibleCommands}}  {{.Name}}\t{{.Usage}}\n{{end}}"
 	// categoryHelp lists the flags of the category that is put in for %q.
 	categoryHelp = "{{range .VisibleFlagCategories}}{{if eq .Name %q}}" +
-		"\n{{.Name}}:\n{{range .Flags}}{{.}}{{end}}" +
+		"\n{{.Name}}:\n{{range .Flags}}{{flagHelp .}}{{end}}" +
 		"{{end}}{{end}}"
 )
 
@@ -28,7 +29,13 @@ func commandHelp(categories []string) string {
 	return template
 }
 
-func init() { cli.FlagStringer = flagHelp }
+func init() {
+	// At every start the library sorts all flags by this text, which is therefore not their help.
+	cli.FlagStringer = nameOf
+	cli.HelpPrinter = func(w io.Writer, template string, data any) {
+		cli.HelpPrinterCustom(w, template, data, map[string]any{"flagHelp": flagHelp})
+	}
+}
 
 // flagHelp returns a flag's names, and its usage wrapped in a column beside them.
 func flagHelp(f cli.Flag) (text string) {
