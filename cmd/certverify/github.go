@@ -3,10 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"certverify/internal/present"
 )
+
+// summaryLimit is the size past which GitHub drops the whole summary of a step.
+const summaryLimit = 1 << 20
 
 func underGitHub() bool { return os.Getenv("GITHUB_ACTIONS") == "true" }
 
@@ -27,6 +31,11 @@ func summarizeForGitHub(outcomes []*present.Outcome) error {
 	if err != nil {
 		return err
 	}
-	_, err = file.WriteString(present.StepSummary(outcomes))
+	used, err := file.Seek(0, io.SeekEnd)
+	if err != nil { // A pipe, say, which has no size.
+		used = 0
+	}
+	// A step may run the program again, so each run leaves half of the room to those that follow.
+	_, err = file.WriteString(present.StepSummary(outcomes, int(summaryLimit-min(used, summaryLimit))/2))
 	return errors.Join(err, file.Close())
 }

@@ -1,7 +1,9 @@
 package present
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -29,14 +31,53 @@ func Annotations(o *Outcome) string {
 	return text.String()
 }
 
-// StepSummary returns a Markdown table of the outcomes.
-func StepSummary(outcomes []*Outcome) string {
-	var text strings.Builder
-	fmt.Fprintf(&text, "### certverify\n\n%s\n\n| file | verdict | why |\n|---|---|---|\n", Summary(outcomes))
+// StepSummary returns the count of each verdict, and as much of a Markdown table as fits in room bytes.
+// Failures come first. If their rows do not fit, they are listed by name alone, and what is left out is counted.
+func StepSummary(outcomes []*Outcome, room int) string {
+	const reserve = 300 // For the last line.
+	var failures, passes []*Outcome
 	for _, o := range outcomes {
-		fmt.Fprintf(&text, "| %s | %s | %s |\n", markdown(o.File), o.Verdict(), markdown(reason(o)))
+		if passed(o) {
+			passes = append(passes, o)
+		} else {
+			failures = append(failures, o)
+		}
 	}
-	return text.String() + "\n"
+	slices.SortStableFunc(failures, func(a, b *Outcome) int { return cmp.Compare(gravity(b), gravity(a)) })
+	text := "### certverify\n\n" + Summary(outcomes) + "\n\n"
+	room -= len(text) + reserve
+	ordered := slices.Concat(failures, passes)
+	table, listed := summaryTable(ordered, room, reason)
+	if listed < len(failures) {
+		table, listed = summaryTable(failures, room, func(*Outcome) string { return "" })
+	}
+	if listed < len(ordered) {
+		table += "Left out for lack of room: " + Summary(ordered[listed:]) + ". The step's log has every file.\n\n"
+	}
+	return text + table
+}
+
+// gravity orders failures as their exit codes do.
+func gravity(o *Outcome) int {
+	return slices.Index([]verify.Verdict{verify.NotCertified, Unreadable, verify.Refuted}, o.Verdict())
+}
+
+// summaryTable lists the first outcomes, as many as fit in room bytes.
+func summaryTable(outcomes []*Outcome, room int, why func(*Outcome) string) (table string, listed int) {
+	var text strings.Builder
+	text.WriteString("| file | verdict | why |\n|---|---|---|\n")
+	for _, o := range outcomes {
+		row := fmt.Sprintf("| %s | %s | %s |\n", markdown(o.File), o.Verdict(), markdown(why(o)))
+		if text.Len()+len(row) > room {
+			break
+		}
+		text.WriteString(row)
+		listed++
+	}
+	if listed == 0 {
+		return "", 0
+	}
+	return text.String() + "\n", listed
 }
 
 // markdown escapes every mark that could start markup, a link or a new cell.
