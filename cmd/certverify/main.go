@@ -9,7 +9,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
@@ -54,7 +53,7 @@ func (s *invocation) conclude(v verify.Verdict) { s.verdicts = append(s.verdicts
 func (s *invocation) print(c *cli.Context, o *present.Outcome) error {
 	s.conclude(o.Verdict())
 	if o.Err != nil {
-		fmt.Fprint(os.Stderr, present.Error(o.Err))
+		present.Error(os.Stderr, o.Err)
 	}
 	annotateForGitHub(o)
 	switch {
@@ -92,7 +91,7 @@ func main() {
 		if errors.Is(err, context.Canceled) {
 			err = errors.New("interrupted")
 		}
-		fmt.Fprint(os.Stderr, present.Error(err))
+		present.Error(os.Stderr, err)
 		s.conclude(present.Unreadable)
 	}
 	os.Exit(s.exitCode())

@@ -118,14 +118,14 @@ func markFloats(data []byte) (marked []byte) {
 	return marked
 }
 
-// Error returns an error as lines for a terminal.
-func Error(err error) string {
+// Error writes an error and its hint. If that fails, there is nowhere left to say so.
+func Error(w io.Writer, err error) {
 	message, hint := splitHint(err)
-	text := "certverify: " + Safe(message) + "\n"
+	text := wrap("certverify: ", Safe(message), columnsOf(w))
 	if hint != "" {
-		text += "hint: " + Safe(hint) + "\n"
+		text += wrap("hint: ", Safe(hint), columnsOf(w))
 	}
-	return text
+	_, _ = io.WriteString(w, text)
 }
 
 // Safe escapes what a terminal or a CI log would act on rather than show.

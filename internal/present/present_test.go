@@ -58,7 +58,9 @@ func checkTerminal(t *testing.T, text string) {
 	for _, o := range outcomesOf(text) {
 		inert(t, written(t, func(w *strings.Builder) error { return Text(w, o) }), 1+len(allRows(o)))
 	}
-	inert(t, Error(errors.New(text+"; hint: cure")), 2)
+	var failure strings.Builder
+	Error(&failure, errors.New(text+"; hint: cure"))
+	inert(t, failure.String(), 2)
 	rows := Inspect(&load.Input{Protocol: &protocol.Protocol{Header: protocol.Header{Problem: text, Solver: text}}})
 	inert(t, written(t, func(w *strings.Builder) error { return Table(w, text, rows) }), 1+len(rows))
 }
@@ -120,7 +122,7 @@ func checkAnnotations(t *testing.T, text string) {
 func checkStepSummary(t *testing.T, text string) {
 	const cell = `((?:\\[[:punct:]]|[^[:punct:]\n]|[,;'-])*)` // Every other mark is escaped.
 	row := regexp.MustCompile(`(?m)^\| ` + cell + ` \| (?:bounded|refuted|unreadable) \| ` + cell + ` \|$`)
-	summary := StepSummary(outcomesOf(text))
+	summary := StepSummary(outcomesOf(text), 1<<30)
 	rows := row.FindAllStringSubmatch(summary, -1)
 	if inert(t, summary, 10); len(rows) != 3 || regexp.MustCompile(`\\(.)`).ReplaceAllString(rows[0][1], "$1") != Safe(text) {
 		t.Error(summary)

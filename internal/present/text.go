@@ -22,7 +22,7 @@ func Table(w io.Writer, heading string, rows []Row) error {
 	var text strings.Builder
 	text.WriteString(Safe(heading) + "\n")
 	for _, row := range rows {
-		fmt.Fprintf(&text, "  %-*s  %s\n", width, row.Label, Safe(row.Text))
+		text.WriteString(wrap(fmt.Sprintf("  %-*s  ", width, row.Label), Safe(row.Text), columnsOf(w)))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
