@@ -82,7 +82,8 @@ func TestAnnouncedLengthsAllocateLittle(t *testing.T) {
 		for i, records := range []list{
 			{dict}, {record{text, 0}}, {header.with("problem", text)}, {header.with("constraints", array)},
 			{header.with("meta", dict)}, {header.with("meta", record{0, bin})}, {header.with("meta", record{0, raw("\xc9" + length)})},
-			{header.with("domain", box.with("lower", array))}, {header.with("constraints", list{record{"a", bin}})},
+			{header.with("domain", box.with("lower", array))}, {header.with("domain", box.with("lower", bin))},
+			{header.with("penalty", record{"l1", array})}, {header.with("constraints", list{record{"a", bin}})},
 			{header.with("points", array)}, {header.with("points", list{array})}, {header.with("values", array)}, {header.with("values", bin)},
 			{header.with("points", numpy("<f8", []byte{}, 1<<31-1, 0))}, {header.with("points", numpy("<f8", []byte{}, 1<<30, 1<<30, 16))},
 			{header, record{"u", array}}, {header, record{"u", bin}}, {header, record{"u", numpy("<f8", bin, 1)}}, {header, record{"u", record{"shape", array}}},
@@ -123,6 +124,7 @@ func TestEndlessInputMeetsTheSizeLimit(t *testing.T) {
 		"empty rows":    {header.with("points", many), list{}},
 		"absent values": {header.with("values", many), nil},
 		"numpy data":    {header.with("points", numpy("<f8", raw("\xc6\x7f\xff\xff\xff"), 1)), 0},
+		"open sides":    {header.with("domain", box.with("lower", many)), nil},
 		"one vector":    {header.with("domain", box.with("lower", many)), 0},
 	} {
 		in := io.MultiReader(bytes.NewReader(pack(c.start)), &endless{data: pack(c.repeated)})
@@ -168,6 +170,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add(pack(header, step, end))
 	f.Add(pack(columns))
+	f.Add(pack(header.with("domain", box.with("lower", packed(-inf, 0), "upper", numpy("<f8", packed(1, inf), 2)))))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := protocol.Read(bytes.NewReader(data), protocol.ReadOptions{AllowTruncated: true, MaxSize: 1 << 20})
 		if _, placed := errors.AsType[*protocol.Error](err); placed {

@@ -3,4 +3,4 @@ package protocol
 import "slices"
 
 // Keys are all the keys that the reader knows.
-var Keys = slices.Concat(headerKeys, domainKeys, constraintKeys, roundingKeys, recordKeys, weightsKeys)
+var Keys = slices.Concat(headerKeys, domainKeys, constraintKeys, penaltyKeys, roundingKeys, recordKeys, weightsKeys)

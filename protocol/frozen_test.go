@@ -20,32 +20,72 @@ var frozenSamples = []struct {
 }{
 	{"protocol-v1.msgpack", "fa8e7d57c3300ec25665b1720842b1d7951dace774a2f39d803fa700d405bc98", &protocol.Protocol{
 		Header: protocol.Header{
-			Dim: 2, Domain: protocol.Domain{Kind: protocol.KindBox, Lower: []float64{-2, -3}, Upper: []float64{2}},
+			Dim: 2, Domain: boxOf([]float64{-2, -3}, []float64{2}),
 			Contains: protocol.FeasibleSet, Delta: 0.001, ValueDelta: new(0.0005), Sense: protocol.Max,
-			Constraints:     []protocol.Constraint{{A: []float64{1, 1}, Lower: new(-1.0)}, {A: []float64{1, -1}, Lower: new(-3.0), Upper: new(3.0)}},
+			Constraints: []protocol.Constraint{
+				{A: []float64{1, 1}, Lower: new(-1.0)},
+				{A: []float64{1, -1}, Lower: new(-3.0), Upper: new(3.0)},
+			},
 			StrongConvexity: 0.5, Rounding: protocol.Rounding{Relative: 1e-12, Absolute: 1e-15},
 			Problem: "−½‖x‖²", Solver: "frozen sample", Meta: raw("\x81\xa4seed\x07"),
 		},
 		Steps: []protocol.Step{
 			{X: []float64{1, 0.5}, E: []float64{-1, -0.5}, Productive: true, F: new(-0.625), U: []float64{1, 0, 2}},
 			{X: []float64{2, 2}, E: []float64{1, 1}, Delta: new(0.25), B: new(4.5)},
-			{X: []float64{-0.5, -0.25}, E: []float64{0.5, 0.25}, Productive: true, F: new(-0.15625), Delta: new(0.002), U: []float64{0, 1, 1}},
+			{
+				X: []float64{-0.5, -0.25}, E: []float64{0.5, 0.25}, Productive: true,
+				F: new(-0.15625), Delta: new(0.002), U: []float64{0, 1, 1},
+			},
 		},
 		End: &protocol.End{
 			Claim: new(0.5), Solution: 3, Localizer: []int{1, 2, 3},
-			Weights: &protocol.Weights{Steps: []int{1, 3}, Values: []float64{1, 2}, Constraints: []float64{-0.125, 0}},
+			Weights: &protocol.Weights{
+				Steps: []int{1, 3}, Values: []float64{1, 2}, Constraints: []float64{-0.125, 0},
+			},
 		},
 	}},
-	{"protocol-v1-columns.msgpack", "c184c915a8bfaaf9630e391be06cc7a49960e6323d39721c4fd7c54f0934945b", &protocol.Protocol{
-		Header: protocol.Header{
-			Dim: 2, Domain: protocol.Domain{Kind: protocol.KindBall, Radius: 3, Center: []float64{0.5, 0}},
-			Contains: protocol.Minimizer, Sense: protocol.Min,
-		},
-		Steps: []protocol.Step{
-			{X: []float64{1, 0.5}, E: []float64{1, 0.5}, Productive: true, F: new(0.625)},
-			{X: []float64{-0.5, -0.25}, E: []float64{-0.5, -0.25}, Productive: true},
-		},
-	}},
+	{"protocol-v1-columns.msgpack", "c184c915a8bfaaf9630e391be06cc7a49960e6323d39721c4fd7c54f0934945b",
+		&protocol.Protocol{
+			Header: protocol.Header{
+				Dim: 2, Domain: protocol.Domain{Kind: protocol.KindBall, Radius: 3, Center: []float64{0.5, 0}},
+				Contains: protocol.Minimizer, Sense: protocol.Min,
+			},
+			Steps: []protocol.Step{
+				{X: []float64{1, 0.5}, E: []float64{1, 0.5}, Productive: true, F: new(0.625)},
+				{X: []float64{-0.5, -0.25}, E: []float64{-0.5, -0.25}, Productive: true},
+			},
+		}},
+	{"protocol-v1-statement.msgpack", "6199a9e4aff23964d8b5150cb7afd74569f00b0e477d9a4df9d997b7bf0d0d1c",
+		&protocol.Protocol{
+			Header: protocol.Header{
+				Dim: 2, Domain: boxOf([]float64{0, -inf}, []float64{inf}),
+				Penalty:    protocol.Penalty{L1: []float64{1, 0}, L2: []float64{1}},
+				ValueLimit: new(0.0), Field: protocol.Gradient,
+				Rounding: protocol.Rounding{
+					Points: protocol.Precision{Relative: 1e-15},
+					Cuts:   protocol.Precision{Absolute: 1e-14},
+					Values: protocol.Precision{Relative: 1e-13, Absolute: 1e-12},
+				},
+			},
+			Steps: []protocol.Step{
+				{X: []float64{1.5, 0.5}, E: []float64{-3.5, 0}, Productive: true, F: new(6.125), Violation: 1.25},
+				{X: []float64{1.5, 0.5}, E: []float64{3, 0}, C: new(1.25)},
+				{X: []float64{1, 0.25}, E: []float64{-4, -0.25}, Productive: true, F: new(8.03125)},
+				{X: []float64{1, 0.25}, E: []float64{2, 0}, C: new(0.0)},
+			},
+			End: &protocol.End{
+				Solution: 3, Weights: &protocol.Weights{Steps: []int{3, 4}, Values: []float64{1, 1}, Limit: 0.25},
+			},
+		}},
+	{"protocol-v1-monotone.msgpack", "d82089368cb3a44f839b7a4a786ae340910dd46739549610fd36f800c9f01276",
+		&protocol.Protocol{
+			Header: protocol.Header{Dim: 2, Domain: protocol.Ball(2), Field: protocol.Monotone},
+			Steps: []protocol.Step{
+				{X: []float64{1, 0.5}, E: []float64{0.5, -1}, Productive: true},
+				{X: []float64{-1, -0.5}, E: []float64{-0.5, 1}, Productive: true},
+			},
+			End: &protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2}, Values: []float64{1, 1}, Ball: 0.125}},
+		}},
 }
 
 func contents(t testing.TB, name string) []byte {

@@ -18,6 +18,9 @@ type Protocol struct {
 	End *End
 	// Truncated says that the file was cut inside a record, which was dropped.
 	Truncated bool
+	// ConstraintsHidden says that a disclosure does not show whether the run had
+	// known constraints, so that no point's violation can be measured.
+	ConstraintsHidden bool
 	// Signature is nil unless the protocol came from a sealed or disclosed file.
 	Signature Signature
 }
@@ -105,6 +108,16 @@ type Constraint struct {
 type Rounding struct {
 	Relative float64 `json:"relative,omitempty"`
 	Absolute float64 `json:"absolute,omitempty"`
+	// Points, Cuts and Values add to those two for one kind of number: X; E; F and C.
+	Points Precision `json:"points,omitzero"`
+	Cuts   Precision `json:"cuts,omitzero"`
+	Values Precision `json:"values,omitzero"`
+}
+
+// Precision is the [Rounding] of one kind of number.
+type Precision struct {
+	Relative float64 `json:"relative,omitempty"`
+	Absolute float64 `json:"absolute,omitempty"`
 }
 
 // A Step is one oracle call.
@@ -112,7 +125,8 @@ type Step struct {
 	// X is the point, and E the δ-subgradient or, if the step is not productive, the separator.
 	X, E       []float64
 	Productive bool
-	// Infeasible says that a hidden point (see Offset) breaks a known constraint.
+	// Infeasible says that the sealer of a disclosed step (see Offset) found its
+	// point infeasible beyond the default allowance. It does not say by how much.
 	Infeasible bool
 	// F is the approximate value. It means nothing on a separator.
 	F *float64

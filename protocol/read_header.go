@@ -26,7 +26,8 @@ var (
 	domainKeys     = []string{"kind", "lower", "upper", "radius", "center"}
 	constraintKeys = []string{"a", "lower", "upper"}
 	penaltyKeys    = []string{"l1", "l2"}
-	roundingKeys   = []string{"relative", "absolute"}
+	precisionKeys  = []string{"relative", "absolute"}
+	roundingKeys   = []string{"relative", "absolute", "points", "cuts", "values"}
 )
 
 // headerReader collects the header's keys, which may come in any order.
@@ -170,12 +171,32 @@ func (r *headerReader) constraint() error {
 }
 
 func (r *headerReader) roundingField(key string) (err error) {
-	if key == "relative" {
-		r.header.Rounding.Relative, err = r.Number()
-	} else {
-		r.header.Rounding.Absolute, err = r.Number()
+	rounding := &r.header.Rounding
+	switch key {
+	case "relative":
+		rounding.Relative, err = r.Number()
+	case "absolute":
+		rounding.Absolute, err = r.Number()
+	case "points":
+		rounding.Points, err = r.precision()
+	case "cuts":
+		rounding.Cuts, err = r.precision()
+	case "values":
+		rounding.Values, err = r.precision()
 	}
 	return err
+}
+
+func (r *headerReader) precision() (p Precision, err error) {
+	err = r.Map(precisionKeys, 0, func(key string) (err error) {
+		if key == "relative" {
+			p.Relative, err = r.Number()
+		} else {
+			p.Absolute, err = r.Number()
+		}
+		return err
+	})
+	return p, err
 }
 
 func readOptional(d *wire.Decoder) (*float64, error) {

@@ -66,9 +66,15 @@ func (h *Header) validate() error {
 		optionalFinite("value_limit", h.ValueLimit),
 		either("field", h.Field, Gradient, Monotone),
 		h.validateMonotone(),
-		nonnegative("rounding.relative", &h.Rounding.Relative),
-		nonnegative("rounding.absolute", &h.Rounding.Absolute),
+		wire.At("rounding", Precision{h.Rounding.Relative, h.Rounding.Absolute}.validate()),
+		wire.At("rounding.points", h.Rounding.Points.validate()),
+		wire.At("rounding.cuts", h.Rounding.Cuts.validate()),
+		wire.At("rounding.values", h.Rounding.Values.validate()),
 	)
+}
+
+func (p Precision) validate() error {
+	return cmp.Or(nonnegative("relative", &p.Relative), nonnegative("absolute", &p.Absolute))
 }
 
 // validateMonotone refuses the keys that speak of an objective, which an operator does not have.

@@ -116,10 +116,6 @@ func (h *Header) record() wire.Record {
 			With(c.Lower != nil, "lower", c.Lower).
 			With(c.Upper != nil, "upper", c.Upper)
 	}
-	rounding := wire.Record{
-		{Key: "relative", Value: h.Rounding.Relative},
-		{Key: "absolute", Value: h.Rounding.Absolute},
-	}
 	penalty := wire.Record{}.
 		With(len(h.Penalty.L1) > 0, "l1", h.Penalty.L1.value()).
 		With(len(h.Penalty.L2) > 0, "l2", h.Penalty.L2.value())
@@ -135,10 +131,21 @@ func (h *Header) record() wire.Record {
 		With(len(penalty) > 0, "penalty", penalty).
 		With(h.ValueLimit != nil, "value_limit", h.ValueLimit).
 		With(h.Field != "", "field", h.Field).
-		With(h.Rounding != Rounding{}, "rounding", rounding).
+		With(h.Rounding != Rounding{}, "rounding", h.Rounding.record()).
 		With(h.Problem != "", "problem", h.Problem).
 		With(h.Solver != "", "solver", h.Solver).
 		With(len(h.Meta) > 0, "meta", h.Meta)
+}
+
+func (r Rounding) record() wire.Record {
+	return Precision{r.Relative, r.Absolute}.record().
+		With(r.Points != Precision{}, "points", r.Points.record()).
+		With(r.Cuts != Precision{}, "cuts", r.Cuts.record()).
+		With(r.Values != Precision{}, "values", r.Values.record())
+}
+
+func (p Precision) record() wire.Record {
+	return wire.Record{{Key: "relative", Value: p.Relative}, {Key: "absolute", Value: p.Absolute}}
 }
 
 func (w *Weights) record() wire.Record {

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -43,17 +44,23 @@ func randomRun(random *rand.Rand, dim, steps int) *protocol.Protocol {
 	p := &protocol.Protocol{Header: protocol.Header{
 		Dim: dim, Domain: protocol.Domain{Kind: protocol.KindBall, Center: vector(dim), Radius: max(*size(), 1)},
 		Delta: *size(), ValueDelta: size(), StrongConvexity: *size(), Rounding: protocol.Rounding{Relative: *size(), Absolute: *size()},
+		Penalty:     protocol.Penalty{L1: []float64{*size()}, L2: slices.Repeat([]float64{*size()}, dim)},
+		ValueLimit:  &vector(1)[0],
 		Constraints: []protocol.Constraint{{A: vector(dim), Lower: &vector(1)[0]}, {A: vector(dim), Upper: &vector(1)[0]}},
 	}}
 	for range steps {
 		s := protocol.Step{X: vector(dim), E: vector(dim), Productive: true}
 		if random.IntN(2) == 0 {
 			s.F, s.B, s.Delta, s.U = &vector(1)[0], &vector(1)[0], size(), vector(3)
+			s.Violation = *size()
+		} else if random.IntN(2) == 0 {
+			s.Productive, s.C = false, &vector(1)[0]
 		}
 		p.Steps = append(p.Steps, s)
 	}
 	p.End = &protocol.End{Claim: size(), Solution: steps, Localizer: []int{}, Weights: &protocol.Weights{
 		Steps: []int{steps}, Values: []float64{*size()}, Constraints: []float64{-*size(), *size()},
+		Limit: *size(), Ball: *size(),
 	}}
 	return p
 }
@@ -146,6 +153,11 @@ func TestWhatAReaderWouldRefuseIsNotValidOrWritten(t *testing.T) {
 		`header: key "domain.upper"`:  func(p *protocol.Protocol) { p.Domain = protocol.Box(0, math.NaN()) },
 		`header: key "delta"`:         func(p *protocol.Protocol) { p.Delta = math.NaN() },
 		`header: a label`:             func(p *protocol.Protocol) { p.Solver = strings.Repeat("s", 64<<10+1) },
+		`header: key "domain.lower"`:  func(p *protocol.Protocol) { p.Domain = boxOf(nil, []float64{1}) },
+		`header: key "penalty.l1"`:    func(p *protocol.Protocol) { p.Penalty.L1 = []float64{math.NaN()} },
+		`header: key "value_limit"`:   func(p *protocol.Protocol) { p.ValueLimit = new(math.NaN()) },
+		`step 2: key "c"`:             func(p *protocol.Protocol) { p.Steps[1].C = new(math.NaN()) },
+		`step 2: key "constraints"`:   func(p *protocol.Protocol) { p.Steps[1].Constraints = make([]protocol.Nonlinear, 1) },
 		`step 2: key "u"`:             func(p *protocol.Protocol) { p.Steps[1].U = []float64{1, 2} },
 		`step 2: key "b"`:             func(p *protocol.Protocol) { p.Steps[1].B = new(math.NaN()) },
 		`end record: key "claim"`:     func(p *protocol.Protocol) { p.End = &protocol.End{Claim: new(math.NaN())} },
@@ -171,6 +183,9 @@ func TestDomainInJSONAndInWords(t *testing.T) {
 	for text, words := range map[string]string{
 		`{"kind":"box","lower":-1,"upper":2}`:         "box [-1, 2]",
 		`{"kind":"box","lower":[0,-1],"upper":2}`:     "box with sides within [-1, 2]",
+		`{"kind":"box","lower":null,"upper":null}`:    "all of space",
+		`{"kind":"box","lower":0,"upper":null}`:       "box [0, inf)",
+		`{"kind":"box","lower":[null,0],"upper":1}`:   "box with some open sides, within (-inf, 1]",
 		`{"kind":"ball","radius":3}`:                  "ball of radius 3 around 0",
 		`{"kind":"ball","center":[0,0.1],"radius":3}`: "ball of radius 3 around a given centre",
 	} {
@@ -184,6 +199,40 @@ func TestDomainInJSONAndInWords(t *testing.T) {
 	for _, text := range []string{`[1,null]`, `null`, `"1"`, `[[1]]`, `1e999`} {
 		if c := (protocol.Coordinates{7}); json.Unmarshal([]byte(text), &c) == nil || !reflect.DeepEqual(c, protocol.Coordinates{7}) {
 			t.Errorf("%s is read as %v", text, c)
+		}
+	}
+}
+
+func TestOpenSidesInJSON(t *testing.T) {
+	for text, want := range map[string]protocol.Domain{
+		`{"kind":"box"}`:                  protocol.Everywhere(),
+		`{"upper":[null,1],"kind":"box"}`: boxOf([]float64{-inf}, []float64{inf, 1}),
+		`{"kind":"box","lower":[0,null]}`: boxOf([]float64{0, -inf}, []float64{inf}),
+	} {
+		d := protocol.Box(7, 8)
+		if err := json.Unmarshal([]byte(text), &d); err != nil || !reflect.DeepEqual(d, want) || d.Bounded() {
+			t.Errorf("%s: %v, %#v", text, err, d)
+		}
+	}
+	// None of these may pass for an open side.
+	for _, text := range []string{
+		`{"kind":"box","lowr":0}`, `{"kind":"box","Lower":0}`, `{"kind":"box","lower":[]}`, `{"kind":"box","lower":""}`,
+		`{"kind":"ball","radius":null}`, `{"kind":"ball","radius":1,"center":[null,0]}`, `{}`, `[]`, `null`,
+	} {
+		var d protocol.Domain
+		if json.Unmarshal([]byte(text), &d) == nil && d.Validate(2) == nil {
+			t.Errorf("%s is read as %v", text, d)
+		}
+	}
+}
+
+func BenchmarkValidate(b *testing.B) {
+	v := slices.Repeat([]float64{0.1}, 200)
+	p := &protocol.Protocol{Header: protocol.Header{Dim: len(v), Domain: protocol.Ball(1)}}
+	p.Steps = slices.Repeat([]protocol.Step{{X: v, E: v, Productive: true}}, 2000)
+	for b.Loop() {
+		if err := p.Validate(); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

@@ -15,7 +15,6 @@ package mask
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/big"
@@ -24,20 +23,19 @@ import (
 	"sync"
 
 	"certverify/protocol"
+	"certverify/protocol/internal/wire"
 )
 
-var errRange = errors.New("the masked numbers would leave the range of float64; hint: give a smaller domain, or scale the objective")
+var errRange = wire.Hinted("give a smaller domain, or scale the objective",
+	"the masked numbers would leave the range of float64")
 
 // Apply returns a masked copy of a protocol, with the same steps in the same
 // order and a ball around its domain. Of the rest it keeps only the assumptions,
 // the claim and the solution. Best is the step whose value moves close to 0,
 // where float64 has the most digits; if it is 0, that is the first with a value.
 func Apply(ctx context.Context, p *protocol.Protocol, secret *Secret, best int) (*protocol.Protocol, error) {
-	if err := p.Validate(); err != nil {
+	if err := cmp.Or(p.Validate(), maskable(p)); err != nil {
 		return nil, err
-	}
-	if slices.ContainsFunc(p.Steps, func(s protocol.Step) bool { return s.Offset != nil }) {
-		return nil, errors.New("a disclosure cannot be masked; hint: mask first, then seal, then disclose")
 	}
 	best = cmp.Or(best, 1+slices.IndexFunc(p.Steps, func(s protocol.Step) bool { return s.HasValue() }))
 	if best < 0 || best > len(p.Steps) || best > 0 && !p.Steps[best-1].HasValue() {
@@ -56,6 +54,7 @@ func Apply(ctx context.Context, p *protocol.Protocol, secret *Secret, best int) 
 	if best > 0 {
 		m.chooseOffset(&p.Steps[best-1])
 	}
+	m.to.ValueLimit = m.valueLimit()
 	if p.End != nil {
 		m.to.End = &protocol.End{Claim: p.End.Claim, Solution: p.End.Solution}
 	}
@@ -75,6 +74,21 @@ func Apply(ctx context.Context, p *protocol.Protocol, secret *Secret, best int) 
 		return nil, errRange
 	}
 	return m.to, nil
+}
+
+// maskable refuses what a change of coordinates cannot keep.
+func maskable(p *protocol.Protocol) error {
+	switch {
+	case slices.ContainsFunc(p.Steps, func(s protocol.Step) bool { return s.Offset != nil }):
+		return wire.Hinted("mask first, then seal, then disclose", "a disclosure cannot be masked")
+	case !p.Penalty.IsZero():
+		return wire.Hinted("record it as a part of the objective, with the least l2 as its strong convexity",
+			"a penalty cannot be masked: it is tied to the axes and the origin, which a mask hides")
+	case !p.Domain.Bounded():
+		return wire.Hinted("give a bounded domain",
+			"an open domain cannot be masked: the rounding of a rotated cut grows without bound across it")
+	}
+	return nil
 }
 
 // Invert returns a point of a masked protocol in the original coordinates. It is
@@ -164,12 +178,22 @@ func (m *masker) chooseOffset(best *protocol.Step) {
 	m.to.ValueDelta = new(sumUp(m.from.ValueSlack(), 2*(up(size)-size)))
 }
 
+// valueLimit moves the limit with the values, and rounds it away from them.
+func (m *masker) valueLimit() *float64 {
+	if m.from.ValueLimit == nil {
+		return nil
+	}
+	away := -m.from.Sign(&protocol.Step{Productive: true})
+	return new(away * sumUp(away**m.from.ValueLimit, away*m.offset))
+}
+
 // step masks a step. With z the exact image of x,
 //
 //	⟨Qe, y − z⟩ ≥ ⟨e′, y − x′⟩ − ‖e′ − Qe‖·‖y − z‖ − ‖e′‖·‖x′ − z‖
 //	(μ/2)‖y − z‖² ≥ (μ/2)‖y − x′‖² − μ·‖y − x′‖·‖x′ − z‖
 //
 // and the same with the sign of e reversed, so δ′ takes in what is subtracted.
+// A constraint's value and a violation do not depend on the coordinates.
 func (m *masker) step(s *protocol.Step) protocol.Step {
 	point, pointError := m.apply(s.X, m.origin)
 	cut, cutError := m.apply(s.E, nil)
@@ -180,7 +204,7 @@ func (m *masker) step(s *protocol.Step) protocol.Step {
 	}
 	reach := sumUp(normUp(gaps), ball.Radius, pointError) // At least ‖y − z‖ and ‖y − x′‖.
 	added := sumUp(productUp(cutError, reach), productUp(normUp(cut), pointError))
-	masked := protocol.Step{X: point, E: cut, Productive: s.Productive}
+	masked := protocol.Step{X: point, E: cut, Productive: s.Productive, C: s.C, Violation: s.Violation}
 	if s.Productive {
 		added = sumUp(added, productUp(m.from.StrongConvexity, productUp(reach, pointError)))
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -58,8 +59,14 @@ func randomProtocol(r *rand.Rand, n int) *protocol.Protocol {
 		if r.IntN(4) > 0 {
 			s.F = new(slope * width * size(4) * r.NormFloat64())
 		}
+		if level := slope * width * r.NormFloat64(); s.Productive {
+			s.Violation = max(level, 0)
+		} else {
+			s.C = &level
+		}
 		p.Steps = append(p.Steps, s)
 	}
+	p.ValueLimit = new(slope * width * size(4) * r.NormFloat64())
 	return p
 }
 
@@ -121,8 +128,15 @@ func checkSteps(p, masked *protocol.Protocol, f *frame) error {
 		m.chooseOffset(&p.Steps[i])
 		offset = rat(m.offset)
 	}
+	tightening := sub(rat(*masked.ValueLimit), add(rat(*p.ValueLimit), offset))
+	if mul(rat(p.Sign(&protocol.Step{Productive: true})), tightening).Sign() > 0 {
+		return errors.New("the value limit says more than the original")
+	}
 	for i := range p.Steps {
 		from, to := &p.Steps[i], &masked.Steps[i]
+		if to.Violation != from.Violation || !reflect.DeepEqual(to.C, from.C) {
+			return fmt.Errorf("step %d has another violation or constraint value", i+1)
+		}
 		sign := p.Sign(from)
 		e, x := exact(from.E).times(sign), exact(from.X)
 		maskedE, maskedX := f.exactInvert(to.E).times(sign), f.exactPoint(to.X)
@@ -217,6 +231,16 @@ func TestRefusals(t *testing.T) {
 	p := &protocol.Protocol{Header: protocol.Header{Dim: 2, Domain: protocol.Ball(1)}, Steps: []protocol.Step{step}}
 	if _, err := Apply(t.Context(), p, testSecret(t), 1); err == nil {
 		t.Error("a best step with no value was accepted")
+	}
+	for want, edit := range map[string]func(*protocol.Protocol){
+		"a penalty":      func(p *protocol.Protocol) { p.Penalty.L2 = []float64{1} },
+		"an open domain": func(p *protocol.Protocol) { p.Domain = protocol.Box(0, math.Inf(1)) },
+	} {
+		other := *p
+		edit(&other)
+		if _, err := Apply(t.Context(), &other, testSecret(t), 0); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -10,7 +10,6 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 
@@ -38,7 +37,8 @@ func ParseSecret(text string) (*Secret, error) {
 	digits, found := strings.CutPrefix(strings.TrimSpace(text), secretPrefix)
 	key, err := hex.DecodeString(digits)
 	if !found || err != nil || len(key) != keySize {
-		return nil, errors.New("not the secret of a mask, or a damaged one; hint: `certverify mask` makes one if --secret names no file yet")
+		return nil, wire.Hinted("`certverify mask` makes one if the file that it is given does not exist yet",
+			"not the secret of a mask, or a damaged one")
 	}
 	return &Secret{[keySize]byte(key)}, nil
 }
@@ -111,7 +111,7 @@ func (s *Secret) drawFrame(dim int, ball protocol.Domain) (*frame, []byte, error
 		return nil, nil, err
 	}
 	locked := aead.Seal(nil, nil, wire.Packed(append([]float64{ball.Radius}, ball.Center...)), nil)
-	fields := wire.Record{{Key: "version", Value: metaVersion}, {Key: "nonce", Value: nonce}, {Key: "ball", Value: locked}}
+	fields := wire.Record{{Key: "version", Value: metaVersion}, {Key: "nonce", Value: nonce}}.With(true, "ball", locked)
 	meta, err := msgpack.Marshal(wire.Record{{Key: metaKey, Value: fields}})
 	return newFrame(dim, ball, random), meta, err
 }
@@ -153,10 +153,11 @@ func readMeta(meta []byte) (nonce, locked []byte, err error) {
 		})
 	})
 	if version != 0 && version != metaVersion {
-		return nil, nil, fmt.Errorf("this certverify reads masks of version %d, not %d; hint: a later version needs a later certverify", metaVersion, version)
+		return nil, nil, wire.At(metaKey, wire.CheckVersion(version, metaVersion))
 	}
 	if err != nil {
-		return nil, nil, errors.New("the file holds no mask; hint: give the file that `certverify mask` wrote, or its seal; a disclosure of it goes after --disclosure")
+		const hint = "give the file that `certverify mask` wrote, or its seal, but not a disclosure of it"
+		return nil, nil, wire.Hinted(hint, "the file holds no mask")
 	}
 	return nonce, locked, nil
 }

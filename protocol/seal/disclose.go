@@ -11,10 +11,12 @@ import (
 	"golang.org/x/mod/sumdb/tlog"
 
 	"certverify/protocol"
+	"certverify/protocol/internal/wire"
 )
 
-// A Selection says what a disclosure shows. It always shows the claim and the
-// cut of the named solution, since a verdict depends on them.
+// A Selection says what a disclosure shows. It always shows what could change
+// the meaning of a verdict: the penalty, the field, the claim and the named
+// solution's cut, and with each cut its C or Violation.
 type Selection struct {
 	// Steps are the steps whose cuts are shown, by their numbers.
 	Steps map[int]Shown
@@ -40,7 +42,7 @@ type source interface {
 func intact(p *protocol.Protocol) (source, error) {
 	s, ok := p.Signature.(source)
 	if !ok {
-		return nil, errors.New("the file is not sealed; hint: its owner seals it with `certverify seal FILE --key NAME.key -o OUT`")
+		return nil, wire.Hinted("its owner seals it with `certverify seal`", "the file is not sealed")
 	}
 	return s, s.Verify("")
 }
@@ -63,7 +65,8 @@ func Disclose(out io.Writer, p *protocol.Protocol, selection Selection) error {
 		}
 	}
 	// The order of the leaves says nothing of the run, and puts the header first.
-	order := slices.SortedFunc(maps.Keys(leaves), func(a, b int) int { return cmp.Compare(leaves[a].index, leaves[b].index) })
+	byIndex := func(a, b int) int { return cmp.Compare(leaves[a].index, leaves[b].index) }
+	order := slices.SortedFunc(maps.Keys(leaves), byIndex)
 	d := &disclosure{note: note, leaves: []*leaf{leaves[0]}}
 	for _, t := range order[1:] {
 		d.addStep(from.step(t), leaves[t], selection.Steps[t])
@@ -127,7 +130,7 @@ func (d *disclosure) setHeader(h protocol.Header, selection Selection) {
 		h.StrongConvexity = 0
 	}
 	if !parts[valueDeltaPart].keepIf(d.needsValueDelta()) {
-		h.ValueDelta = nil
+		h.ValueDelta, h.ValueLimit = nil, nil
 	}
 	d.p.Header = h
 }

@@ -13,12 +13,17 @@ import (
 )
 
 // stepOverhead is the memory that a disclosed step takes beside its numbers and hashes.
-const stepOverhead = 320
+const stepOverhead = 360
 
 // In each list the required keys come first.
 var (
-	disclosureKeys = []string{"format", "version", "note", "count", "header", "salts", "hashes", "proof", "claim", "solution"}
-	stepKeys       = []string{"index", "e", "offset", "productive", "salts", "hashes", "proof", "infeasible", "delta", "x", "f"}
+	disclosureKeys = []string{
+		"format", "version", "note", "count", "header", "salts", "hashes", "proof", "claim", "solution",
+	}
+	stepKeys = []string{
+		"index", "e", "offset", "productive", "salts", "hashes", "proof",
+		"infeasible", "delta", "c", "violation", "x", "f",
+	}
 )
 
 func (d *disclosure) write(out io.Writer) error {
@@ -27,7 +32,9 @@ func (d *disclosure) write(out io.Writer) error {
 		return err
 	}
 	end := cmp.Or(d.p.End, new(protocol.End))
-	record := append(envelope(disclosureFormat, d.note), wire.Record{{Key: "count", Value: len(d.p.Steps)}, {Key: "header", Value: header.Bytes()}}...).
+	record := envelope(disclosureFormat, d.note).
+		With(true, "count", len(d.p.Steps)).
+		With(true, "header", header.Bytes()).
 		With(end.Claim != nil, "claim", end.Claim).
 		With(end.Solution != 0, "solution", end.Solution)
 	if err := writeRecord(out, append(record, d.leaves[0].record()...)); err != nil {
@@ -41,6 +48,8 @@ func (d *disclosure) write(out io.Writer) error {
 		}.
 			With(s.Infeasible, "infeasible", true).
 			With(s.Delta != nil, "delta", s.Delta).
+			With(s.C != nil, "c", s.C).
+			With(s.Violation != 0, "violation", s.Violation).
 			With(s.X != nil, "x", wire.Packed(s.X)).
 			With(s.F != nil, "f", s.F)
 		if err := writeRecord(out, append(record, l.record()...)); err != nil {
@@ -85,14 +94,15 @@ func readDisclosure(in *wire.Decoder, options protocol.ReadOptions) (*protocol.P
 		}
 	}
 	if count != len(d.p.Steps) {
-		return nil, placed(envelopePlace, in, wire.Errorf("count", "is %d, but the file holds %d steps", count, len(d.p.Steps)))
+		err := wire.Errorf("count", "is %d, but the file holds %d steps", count, len(d.p.Steps))
+		return nil, placed(envelopePlace, in, err)
 	}
 	if err := d.p.Validate(); err != nil {
 		return nil, err
 	}
 	d.leaves[0].fillHeader(&d.p, d.leaves[solution(&d.p)].index)
 	p := d.p
-	p.Signature = d
+	p.Signature, p.ConstraintsHidden = d, d.leaves[0].parts[constraintsPart].salt == nil
 	return &p, nil
 }
 
@@ -124,7 +134,7 @@ func readHeader(in *wire.Decoder, maxSize int64) (h protocol.Header, err error) 
 	}
 	p, err := protocol.Read(bytes.NewReader(data), protocol.ReadOptions{MaxSize: maxSize})
 	if err != nil {
-		return h, errors.New(err.Error()) // Its place is not one in this file.
+		return h, protocol.WithHint(errors.New(err.Error()), protocol.HintOf(err)) // Its place is not one in this file.
 	}
 	if len(p.Steps) > 0 || p.End != nil {
 		return h, errors.New("holds more than a header")
@@ -152,6 +162,10 @@ func (d *disclosure) readStep(in *wire.Decoder, arena *wire.Arena) error {
 			s.Infeasible, err = in.Flag()
 		case "delta":
 			s.Delta, err = readOptional(in)
+		case "c":
+			s.C, err = readOptional(in)
+		case "violation":
+			s.Violation, err = in.Number()
 		case "x":
 			s.X, err = in.Vector(d.p.Dim, arena)
 		case "f":
@@ -169,7 +183,9 @@ func (d *disclosure) readStep(in *wire.Decoder, arena *wire.Arena) error {
 }
 
 // readLeaf reads a record and appends its leaf. The keys that leaves do not share go to field.
-func (d *disclosure) readLeaf(in *wire.Decoder, kind *leafKind, keys []string, required int, field func(key string) error) error {
+func (d *disclosure) readLeaf(
+	in *wire.Decoder, kind *leafKind, keys []string, required int, field func(key string) error,
+) error {
 	l := &leaf{kind: kind, parts: make([]part, len(kind.parts))}
 	d.leaves = append(d.leaves, l)
 	err := in.Map(keys, required, func(key string) error {

@@ -9,6 +9,8 @@ import (
 
 	"golang.org/x/mod/sumdb/note"
 	"golang.org/x/mod/sumdb/tlog"
+
+	"certverify/protocol/internal/wire"
 )
 
 const (
@@ -39,20 +41,22 @@ func ParsePrivateKey(text string) (note.Signer, error) {
 		return key, nil
 	}
 	if _, err := note.NewVerifier(text); err == nil {
-		return nil, errors.New("this is a public key; hint: sealing needs the private one, NAME.key")
+		return nil, wire.Hinted("sealing needs the private one, NAME.key", "this is a public key")
 	}
-	return nil, errors.New("not a private key, or a damaged one; hint: `certverify keygen -o NAME` writes NAME.key")
+	return nil, wire.Hinted("`certverify keygen` writes it as NAME.key", "not a private key, or a damaged one")
 }
 
 // ParsePublicKey reads the text of a public key. Its errors never quote the text.
 func ParsePublicKey(text string) (note.Verifier, error) {
 	text = strings.TrimSpace(text)
 	if strings.HasPrefix(text, privatePrefix) {
-		return nil, errors.New("this is a private key, which must stay with its owner; hint: checking needs the public one, NAME.pub")
+		const hint = "checking needs the public one, NAME.pub"
+		return nil, wire.Hinted(hint, "this is a private key, which must stay with its owner")
 	}
 	key, err := note.NewVerifier(text)
 	if err != nil {
-		return nil, errors.New("not a public key, or a damaged one; hint: a public key is the one line of NAME.pub, which `certverify keygen -o NAME` writes")
+		const hint = "a public key is the one line of NAME.pub, which `certverify keygen` writes"
+		return nil, wire.Hinted(hint, "not a public key, or a damaged one")
 	}
 	return key, nil
 }
@@ -76,7 +80,8 @@ func openTree(signed, publicKey string) (tlog.Tree, error) {
 	if unverified, ok := errors.AsType[*note.UnverifiedNoteError](err); ok {
 		opened, err = unverified.Note, nil
 		if other := opened.UnverifiedSigs[0]; publicKey != "" {
-			return tlog.Tree{}, fmt.Errorf("the seal names the key %s+%08x, not %s+%08x", other.Name, other.Hash, keys[0].Name(), keys[0].KeyHash())
+			return tlog.Tree{}, fmt.Errorf("the seal names the key %s+%08x, not %s+%08x",
+				other.Name, other.Hash, keys[0].Name(), keys[0].KeyHash())
 		}
 	}
 	if err != nil {

@@ -75,6 +75,10 @@ func (l *leaf) hash() tlog.Hash {
 }
 
 // fill sets the contents of the leaf's first parts.
+//
+// A content must stand for only one set of keys, so whatever varies in length
+// is counted. Some keys are a tail that is there only if the run uses them: that
+// keeps the seals of other runs valid, and the length tells whether it is there.
 func (l *leaf) fill(contents ...[]float64) {
 	for i, numbers := range contents {
 		l.parts[i].content = wire.Packed(numbers)
@@ -93,7 +97,7 @@ func (l *leaf) fillHeader(p *protocol.Protocol, solution int) {
 		float64(p.Dim), bit(p.Sense == protocol.Max), bit(p.Contains == protocol.Minimizer),
 		p.Delta + 0, p.Rounding.Relative + 0, p.Rounding.Absolute + 0, // A file may leave out −0.
 		float64(solution), bit(d.Kind == protocol.KindBall), d.Radius + 0,
-	}, counted(d.Center), counted(d.Lower), counted(d.Upper), counted(optional(claim)))
+	}, counted(d.Center), counted(d.Lower), counted(d.Upper), counted(optional(claim)), termsTail(&p.Header))
 	var constraints, convexity []float64
 	for _, c := range p.Constraints {
 		constraints = append(constraints, slices.Concat(counted(optional(c.Lower)), counted(optional(c.Upper)), c.A)...)
@@ -101,11 +105,33 @@ func (l *leaf) fillHeader(p *protocol.Protocol, solution int) {
 	if p.StrongConvexity != 0 {
 		convexity = []float64{p.StrongConvexity}
 	}
-	l.fill(terms, constraints, convexity, optional(p.ValueDelta))
+	// The limit tells of the values' level, so it is shown and hidden with their error.
+	aboutValues := optional(p.ValueDelta)
+	if p.ValueLimit != nil {
+		aboutValues = append(counted(aboutValues), *p.ValueLimit)
+	}
+	l.fill(terms, constraints, convexity, aboutValues)
+}
+
+// termsTail is empty if the header uses none of its keys.
+func termsTail(h *protocol.Header) []float64 {
+	tail := []float64{bit(h.Field == protocol.Monotone)}
+	for _, p := range []protocol.Precision{h.Rounding.Points, h.Rounding.Cuts, h.Rounding.Values} {
+		tail = append(tail, p.Relative+0, p.Absolute+0)
+	}
+	tail = slices.Concat(tail, counted(h.Penalty.L1), counted(h.Penalty.L2))
+	if slices.Max(tail) == 0 { // None is negative.
+		return nil
+	}
+	return tail
 }
 
 func (l *leaf) fillStep(s *protocol.Step) {
-	cut := slices.Concat([]float64{bit(s.Productive), bit(s.Infeasible)}, s.Offset[:], counted(optional(s.Delta)), s.E)
+	flags := []float64{bit(s.Productive), bit(s.Infeasible)}
+	cut := slices.Concat(flags, s.Offset[:], counted(optional(s.Delta)), s.E)
+	if s.C != nil || s.Violation != 0 {
+		cut = slices.Concat(cut, counted(optional(s.C)), []float64{s.Violation + 0})
+	}
 	l.fill(cut, s.X, optional(s.F))
 }
 

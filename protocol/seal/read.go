@@ -68,7 +68,7 @@ func Read(in io.Reader, options protocol.ReadOptions) (*protocol.Protocol, error
 
 // envelope starts the first record of either format.
 func envelope(format, note string) wire.Record {
-	return wire.Record{{Key: "format", Value: format}, {Key: "version", Value: formatVersion}, {Key: "note", Value: note}}
+	return wire.Record{{Key: "format", Value: format}, {Key: "version", Value: formatVersion}}.With(true, "note", note)
 }
 
 // readEnvelopeField reads one of the keys that envelope writes.
@@ -78,8 +78,8 @@ func readEnvelopeField(d *wire.Decoder, key string, note *string) (err error) {
 		_, err = d.Text(maxNameSize)
 	case "version":
 		var version int
-		if version, err = d.Int(); err == nil && version != formatVersion {
-			err = fmt.Errorf("this certverify reads version %d, not %d; hint: a later version needs a later certverify", formatVersion, version)
+		if version, err = d.Int(); err == nil {
+			err = wire.CheckVersion(version, formatVersion)
 		}
 	case "note":
 		*note, err = d.Text(maxNoteSize)

@@ -25,7 +25,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// sample uses every key of the protocol format. Its step 2 breaks the constraint.
+// sample has content in every part of a seal. Its step 2 breaks the constraint.
 func sample() (*protocol.Protocol, []bool) {
 	return &protocol.Protocol{
 		Header: protocol.Header{
@@ -81,16 +81,27 @@ func TestSealedFileHoldsTheWholeRun(t *testing.T) {
 
 func TestEveryByteIsCovered(t *testing.T) {
 	sealed, public := sealSample()
-	for _, file := range [][]byte{sealed, disclose(sealed, Selection{Steps: map[int]Shown{2: {Point: true, Value: true}}, StrongConvexity: true})} {
-		for i := range file {
-			altered := bytes.Clone(file)
-			altered[i] ^= 1
-			if p, err := read(altered); err == nil && p.Signature.Verify(public) == nil && !sameData(p, must(read(file))) {
-				t.Errorf("%s: byte %d can be changed", Detect(file), i)
-			}
-			if p, err := read(file[:i]); err == nil && p.Signature.Verify("") == nil {
-				t.Errorf("%s: it can be cut at byte %d", Detect(file), i)
-			}
+	shown := Selection{Steps: map[int]Shown{2: {Point: true, Value: true}}, StrongConvexity: true}
+	checkEveryByte(t, sealed, public)
+	checkEveryByte(t, disclose(sealed, shown), public)
+	for _, name := range []string{"sealed-v1-statement.msgpack", "disclosure-v1-statement.msgpack"} {
+		checkEveryByte(t, frozen(name), string(frozen("test-only.pub")))
+	}
+	private, public, _ := GenerateKey("owner")
+	operator := must(protocol.Read(bytes.NewReader(frozen("protocol-v1-monotone.msgpack")), protocol.ReadOptions{}))
+	checkEveryByte(t, sealFile(private, operator), public)
+}
+
+func checkEveryByte(t *testing.T, file []byte, public string) {
+	t.Helper()
+	for i := range file {
+		altered := bytes.Clone(file)
+		altered[i] ^= 1
+		if p, err := read(altered); err == nil && p.Signature.Verify(public) == nil && !sameData(p, must(read(file))) {
+			t.Errorf("%s: byte %d can be changed", Detect(file), i)
+		}
+		if p, err := read(file[:i]); err == nil && p.Signature.Verify("") == nil {
+			t.Errorf("%s: it can be cut at byte %d", Detect(file), i)
 		}
 	}
 }
@@ -227,6 +238,8 @@ func TestKeys(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	file, _ := sealSample()
 	f.Add(file)
+	f.Add(frozen("sealed-v1-statement.msgpack"))
+	f.Add(frozen("disclosure-v1-statement.msgpack"))
 	f.Add(disclose(file, Selection{}))
 	f.Add(disclose(file, Selection{Steps: map[int]Shown{2: {Point: true, Value: true}}}))
 	f.Fuzz(func(t *testing.T, data []byte) {

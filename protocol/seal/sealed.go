@@ -41,7 +41,7 @@ type sealed struct {
 // verify.Feasible(p): a disclosure that hides a point relies on it.
 func Write(out io.Writer, p *protocol.Protocol, feasible []bool, key note.Signer) error {
 	if _, partial := p.Signature.(*disclosure); partial {
-		return errors.New("a disclosure is not a whole run, so it cannot be sealed; hint: seal first, then disclose")
+		return wire.Hinted("seal first, then disclose", "a disclosure is not a whole run, so it cannot be sealed")
 	}
 	if p.Signature != nil {
 		if err := p.Signature.Verify(""); err != nil {
@@ -61,7 +61,7 @@ func Write(out io.Writer, p *protocol.Protocol, feasible []bool, key note.Signer
 		step := &p.Steps[i]
 		sum := offset(p.Sign(step), step.E, step.X)
 		if !(math.Abs(sum[0]+sum[1]) <= math.MaxFloat64) {
-			return fmt.Errorf("step %d: <e, x> is beyond the range of float64; hint: scale the objective down", i+1)
+			return wire.Hinted("scale the objective down", "step %d: <e, x> is beyond the range of float64", i+1)
 		}
 		s.offsets, s.infeasible[i] = append(s.offsets, sum[:]...), byte(bit(step.Productive && !feasible[i]))
 	}
@@ -72,9 +72,10 @@ func Write(out io.Writer, p *protocol.Protocol, feasible []bool, key note.Signer
 	if s.note, err = signTree(tree, key); err != nil {
 		return err
 	}
-	record := append(envelope(sealedFormat, s.note), wire.Record{
-		{Key: "seed", Value: s.seed[:]}, {Key: "offsets", Value: wire.Packed(s.offsets)}, {Key: "infeasible", Value: s.infeasible},
-	}...)
+	record := envelope(sealedFormat, s.note).
+		With(true, "seed", s.seed[:]).
+		With(true, "offsets", wire.Packed(s.offsets)).
+		With(true, "infeasible", s.infeasible)
 	if err := writeRecord(out, record); err != nil {
 		return err
 	}

@@ -60,14 +60,11 @@ func Nearest(unknown string, known []string) string {
 	})
 }
 
-// CheckVersion refuses a version of a format that is not between 1 and latest.
-func CheckVersion(version, latest int) error {
-	if version >= 1 && version <= latest {
+// CheckVersion refuses any version of a format but the known one.
+func CheckVersion(version, known int) error {
+	if version == known {
 		return nil
 	}
-	known := "version 1"
-	if latest > 1 {
-		known = fmt.Sprintf("versions 1 to %d", latest)
-	}
-	return Hinted("a later version needs a later certverify", "this certverify reads %s, not %d", known, version)
+	const hint = "a later version needs a later certverify"
+	return Hinted(hint, "this certverify reads version %d, not %d", known, version)
 }
