@@ -41,8 +41,8 @@ func down(v float64, digits int) string {
 	return strings.TrimPrefix("-"+Up(-v, digits), "--")
 }
 
-// interval returns decimals that enclose [low, high], with enough digits to show its width.
-func interval(low, high float64) (from, to string) {
+// Interval returns decimals that enclose [low, high], with enough digits to show its width.
+func Interval(low, high float64) (from, to string) {
 	const most = 17
 	digits := most
 	if ratio := max(math.Abs(low), math.Abs(high)) / (high - low); ratio < 1e17 && ratio > 0 {

@@ -76,7 +76,7 @@ func TestIntervalEnclosesAndShowsItsWidth(t *testing.T) {
 			b = a * (1 - math.Pow(10, -18*random.Float64()))
 		}
 		low, high := exactly(min(a, b)), exactly(max(a, b))
-		from, to := interval(min(a, b), max(a, b))
+		from, to := Interval(min(a, b), max(a, b))
 		shown, width := new(big.Rat).Sub(decimal(t, to), decimal(t, from)), new(big.Rat).Sub(high, low)
 		tooWide := math.Abs(a-b) > 1e-14*math.Abs(a) && shown.Cmp(width.Mul(width, big.NewRat(12, 10))) > 0
 		if decimal(t, from).Cmp(low) > 0 || decimal(t, to).Cmp(high) < 0 || tooWide {

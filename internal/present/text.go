@@ -86,7 +86,7 @@ func optimum(r *verify.Result) string {
 	bound := *r.OptimumBound
 	switch {
 	case r.BestValue != nil:
-		from, to := interval(min(bound, *r.BestValue), max(bound, *r.BestValue))
+		from, to := Interval(min(bound, *r.BestValue), max(bound, *r.BestValue))
 		return "between " + from + " and " + to
 	case r.Assumptions.Sense.Value == protocol.Max:
 		return "at most " + Up(bound, 2*Digits)
