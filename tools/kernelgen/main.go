@@ -18,10 +18,12 @@ func main() {
 	}
 	dot()
 	absDot()
+	squareDot()
 	axpy()
 	rotate()
 	dot4()
 	axpy4()
+	strip()
 	build.Generate()
 }
 
@@ -142,6 +144,18 @@ func absDot() {
 		v := g.load(x)
 		build.VANDPD(allButSign, v, v)
 		build.VFMADD231PD(v, g.load(y), sums[g.unroll])
+	})
+	build.Store(total(sums...), build.ReturnIndex(0))
+	finish()
+}
+
+func squareDot() {
+	begin("squareDot", "func(x, y []float64) float64")
+	x, y, sums := base("x"), base("y"), zeros(4)
+	sweep("x", 4, func(g group) {
+		v := g.load(x)
+		build.VMULPD(g.load(y), v, v)
+		build.VFMADD231PD(v, v, sums[g.unroll])
 	})
 	build.Store(total(sums...), build.ReturnIndex(0))
 	finish()

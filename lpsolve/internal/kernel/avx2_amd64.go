@@ -11,6 +11,9 @@ func dotAVX2(x []float64, y []float64) float64
 func absDotAVX2(x []float64, y []float64) float64
 
 //go:noescape
+func squareDotAVX2(x []float64, y []float64) float64
+
+//go:noescape
 func axpyAVX2(y []float64, a float64, x []float64)
 
 //go:noescape
@@ -21,3 +24,6 @@ func dot4AVX2(out *[4]float64, x []float64, r0 []float64, r1 []float64, r2 []flo
 
 //go:noescape
 func axpy4AVX2(y []float64, a *[4]float64, r0 []float64, r1 []float64, r2 []float64, r3 []float64)
+
+//go:noescape
+func stripAVX2(c *[4][]float64, a *[4][]float64, panels []float64)

@@ -146,6 +146,74 @@ end:
 	VZEROUPPER
 	RET
 
+// func squareDotAVX2(x []float64, y []float64) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·squareDotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   x_len+8(FP), DX
+	XORQ   BX, BX
+
+loop4:
+	CMPQ        DX, $0x10
+	JL          done4
+	VMOVUPD     (AX)(BX*8), Y4
+	VMOVUPD     (CX)(BX*8), Y5
+	VMULPD      Y5, Y4, Y4
+	VFMADD231PD Y4, Y4, Y0
+	VMOVUPD     32(AX)(BX*8), Y4
+	VMOVUPD     32(CX)(BX*8), Y5
+	VMULPD      Y5, Y4, Y4
+	VFMADD231PD Y4, Y4, Y1
+	VMOVUPD     64(AX)(BX*8), Y4
+	VMOVUPD     64(CX)(BX*8), Y5
+	VMULPD      Y5, Y4, Y4
+	VFMADD231PD Y4, Y4, Y2
+	VMOVUPD     96(AX)(BX*8), Y4
+	VMOVUPD     96(CX)(BX*8), Y5
+	VMULPD      Y5, Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	ADDQ        $0x10, BX
+	SUBQ        $0x10, DX
+	JMP         loop4
+
+done4:
+loop1:
+	CMPQ        DX, $0x04
+	JL          done1
+	VMOVUPD     (AX)(BX*8), Y4
+	VMOVUPD     (CX)(BX*8), Y5
+	VMULPD      Y5, Y4, Y4
+	VFMADD231PD Y4, Y4, Y0
+	ADDQ        $0x04, BX
+	SUBQ        $0x04, DX
+	JMP         loop1
+
+done1:
+	NEGQ        DX
+	JZ          end
+	LEAQ        laneMasks<>+0(SB), SI
+	VMOVUPD     32(SI)(DX*8), Y4
+	VMASKMOVPD  (AX)(BX*8), Y4, Y5
+	VMASKMOVPD  (CX)(BX*8), Y4, Y4
+	VMULPD      Y4, Y5, Y5
+	VFMADD231PD Y5, Y5, Y0
+
+end:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	MOVSD        X1, ret+48(FP)
+	VZEROUPPER
+	RET
+
 // func axpyAVX2(y []float64, a float64, x []float64)
 // Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
@@ -453,5 +521,104 @@ done1:
 	VMASKMOVPD  Y5, Y4, (AX)(R8*8)
 
 end:
+	VZEROUPPER
+	RET
+
+// func stripAVX2(c *[4][]float64, a *[4][]float64, panels []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·stripAVX2(SB), NOSPLIT, $0-40
+	MOVQ c+0(FP), AX
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 48(AX), BX
+	MOVQ 72(AX), SI
+	MOVQ 8(AX), AX
+	MOVQ a+8(FP), AX
+	MOVQ (AX), DI
+	MOVQ 24(AX), R8
+	MOVQ 48(AX), R9
+	MOVQ 72(AX), R10
+	MOVQ 8(AX), AX
+	MOVQ panels_base+16(FP), R11
+	MOVQ panels_len+24(FP), R12
+	LEAQ (R11)(R12*8), R12
+
+tile:
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	VXORPD     Y9, Y9, Y9
+	VXORPD     Y10, Y10, Y10
+	VXORPD     Y11, Y11, Y11
+	PREFETCHT0 32(CX)
+	PREFETCHT0 95(CX)
+	PREFETCHT0 32(DX)
+	PREFETCHT0 95(DX)
+	PREFETCHT0 32(BX)
+	PREFETCHT0 95(BX)
+	PREFETCHT0 32(SI)
+	PREFETCHT0 95(SI)
+	XORQ       R13, R13
+
+term:
+	VMOVUPD      (R11), Y12
+	VMOVUPD      32(R11), Y13
+	VMOVUPD      64(R11), Y14
+	VBROADCASTSD (DI)(R13*8), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R8)(R13*8), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R9)(R13*8), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R10)(R13*8), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         $0x60, R11
+	INCQ         R13
+	CMPQ         R13, AX
+	JL           term
+	VADDPD       (CX), Y0, Y0
+	VMOVUPD      Y0, (CX)
+	VADDPD       32(CX), Y1, Y1
+	VMOVUPD      Y1, 32(CX)
+	VADDPD       64(CX), Y2, Y2
+	VMOVUPD      Y2, 64(CX)
+	ADDQ         $0x60, CX
+	VADDPD       (DX), Y3, Y3
+	VMOVUPD      Y3, (DX)
+	VADDPD       32(DX), Y4, Y4
+	VMOVUPD      Y4, 32(DX)
+	VADDPD       64(DX), Y5, Y5
+	VMOVUPD      Y5, 64(DX)
+	ADDQ         $0x60, DX
+	VADDPD       (BX), Y6, Y6
+	VMOVUPD      Y6, (BX)
+	VADDPD       32(BX), Y7, Y7
+	VMOVUPD      Y7, 32(BX)
+	VADDPD       64(BX), Y8, Y8
+	VMOVUPD      Y8, 64(BX)
+	ADDQ         $0x60, BX
+	VADDPD       (SI), Y9, Y9
+	VMOVUPD      Y9, (SI)
+	VADDPD       32(SI), Y10, Y10
+	VMOVUPD      Y10, 32(SI)
+	VADDPD       64(SI), Y11, Y11
+	VMOVUPD      Y11, 64(SI)
+	ADDQ         $0x60, SI
+	CMPQ         R11, R12
+	JCS          tile
 	VZEROUPPER
 	RET

@@ -4,7 +4,8 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C ../../../tools ./kernelgen -pkg kernel -out ../lpsolve/internal/kernel/avx2_amd64.s -stubs ../lpsolve/internal/kernel/avx2_amd64.go
+//go:generate -command kernelgen go run -C ../../../tools ./kernelgen -pkg kernel
+//go:generate kernelgen -out ../lpsolve/internal/kernel/avx2_amd64.s -stubs ../lpsolve/internal/kernel/avx2_amd64.go
 
 var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
@@ -52,4 +53,19 @@ func absDot(x, y []float64) float64 {
 		return absDotAVX2(x, y)
 	}
 	return absDotPortable(x, y)
+}
+
+func squareDot(x, y []float64) float64 {
+	if useAVX2 {
+		return squareDotAVX2(x, y)
+	}
+	return squareDotPortable(x, y)
+}
+
+func strip(c, a *[tileRows][]float64, panels []float64) {
+	if useAVX2 {
+		stripAVX2(c, a, panels)
+	} else {
+		stripPortable(c, a, panels)
+	}
 }

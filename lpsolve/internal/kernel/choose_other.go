@@ -13,3 +13,7 @@ func dot4(out *[4]float64, x, r0, r1, r2, r3 []float64) { dot4Portable(out, x, r
 func axpy4(y []float64, a *[4]float64, r0, r1, r2, r3 []float64) { axpy4Portable(y, a, r0, r1, r2, r3) }
 
 func absDot(x, y []float64) float64 { return absDotPortable(x, y) }
+
+func squareDot(x, y []float64) float64 { return squareDotPortable(x, y) }
+
+func strip(c, a *[tileRows][]float64, panels []float64) { stripPortable(c, a, panels) }

@@ -13,6 +13,9 @@ func Dot(x, y []float64) float64 { return dot(x, y[:len(x)]) }
 // AbsDot returns Σ |x|·y. y must be at least as long as x.
 func AbsDot(x, y []float64) float64 { return absDot(x, y[:len(x)]) }
 
+// SquareDot returns Σ (x·y)². y must be at least as long as x.
+func SquareDot(x, y []float64) float64 { return squareDot(x, y[:len(x)]) }
+
 // Axpy adds a·x to y, which must be at least as long.
 func Axpy(y []float64, a float64, x []float64) { axpy(y[:len(x)], a, x) }
 
@@ -56,7 +59,11 @@ func Combine(y []float64, sign float64, factors []float64, rows [][]float64) {
 		combine(y, sign, factors, rows, 0, len(y))
 		return
 	}
-	both(func() { combine(y, sign, factors, rows, 0, len(y)/2) }, func() { combine(y, sign, factors, rows, len(y)/2, len(y)) })
+	half := len(y) / 2
+	both(
+		func() { combine(y, sign, factors, rows, 0, half) },
+		func() { combine(y, sign, factors, rows, half, len(y)) },
+	)
 }
 
 func combine(y []float64, sign float64, factors []float64, rows [][]float64, from, to int) {
@@ -74,6 +81,14 @@ func absDotPortable(x, y []float64) (sum float64) {
 	y = y[:len(x)]
 	for k, v := range x {
 		sum += math.Abs(v) * y[k]
+	}
+	return sum
+}
+
+func squareDotPortable(x, y []float64) (sum float64) {
+	y = y[:len(x)]
+	for k, v := range x {
+		sum += (v * y[k]) * (v * y[k])
 	}
 	return sum
 }

@@ -26,7 +26,8 @@ func TestChosenFormsMatchThePortableOnes(t *testing.T) {
 		}
 		var four [4]float64
 		dot4Portable(&four, x, rows[0], rows[1], rows[2], rows[3])
-		if Dots(got, rows, x); !slices.Equal(got, want) || !slices.Equal(four[:], want[:4]) {
+		Dots(got, rows, x)
+		if !slices.Equal(got, want) || !slices.Equal(four[:], want[:4]) {
 			t.Errorf("n = %d: Dots gives %v and %v, want %v", n, got, four, want)
 		}
 
@@ -34,16 +35,22 @@ func TestChosenFormsMatchThePortableOnes(t *testing.T) {
 			t.Errorf("n = %d: AbsDot gives %v, want %v", n, got, want)
 		}
 
+		if got, want := SquareDot(x, v[1]), squareDotPortable(x, v[1]); got != want {
+			t.Errorf("n = %d: SquareDot gives %v, want %v", n, got, want)
+		}
+
 		got, want = slices.Clone(v[0]), slices.Clone(v[0])
 		Combine(got[:n], 1, factors, rows)
 		axpy4Portable(want[:n], (*[4]float64)(factors), rows[0], rows[1], rows[2], rows[3])
-		if axpyPortable(want[:n], factors[4], rows[4]); !slices.Equal(got, want) {
+		axpyPortable(want[:n], factors[4], rows[4])
+		if !slices.Equal(got, want) {
 			t.Errorf("n = %d: Combine gives %v, want %v", n, got, want)
 		}
 
 		gotOther, wantOther := slices.Clone(v[1]), slices.Clone(v[1])
 		Rotate(got[:n], gotOther, 3, 4)
-		if rotatePortable(want[:n], wantOther, 3, 4); !slices.Equal(got, want) || !slices.Equal(gotOther, wantOther) {
+		rotatePortable(want[:n], wantOther, 3, 4)
+		if !slices.Equal(got, want) || !slices.Equal(gotOther, wantOther) {
 			t.Errorf("n = %d: Rotate gives %v and %v, want %v and %v", n, got, gotOther, want, wantOther)
 		}
 	}
