@@ -10,7 +10,6 @@ import (
 
 // An axis maps numbers to shares of the plot's height: 0 at its foot, 1 at its top.
 type axis struct {
-	// share is not within [0, 1] for a number that is off the chart.
 	share func(v float64) float64
 	ticks []tick
 }

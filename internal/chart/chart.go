@@ -14,13 +14,14 @@ import (
 
 // A Chart is one plot, with the calls from 0 to Calls along the bottom.
 type Chart struct {
-	Title  string
-	Calls  int
-	Series []Series
+	// Summary is a line under the title that says what the plot comes to.
+	Title, Summary string
+	Calls          int
+	Series         []Series
 	// Log makes the vertical axis logarithmic, with a place at its foot for 0.
 	Log bool
-	// FitFrom lets the points before that call lie off the chart.
-	FitFrom int
+	// Band, if set, takes at least a fifth of the height, unless it has no width.
+	Band *Band
 	// Shade fills the space between the first two series, which must share their calls.
 	Shade bool
 	// Note is written across a chart that has no point to show.
@@ -57,8 +58,8 @@ const (
 
 // Sizes in CSS pixels. A chart is small enough for its text to be legible on a phone.
 const (
-	width, height = 440, 310
-	plotTop       = 62
+	width, height = 440, 330
+	plotTop       = 82
 	plotBottom    = height - 44
 	plotRight     = width - 22
 	textSize      = 13
@@ -69,6 +70,7 @@ const (
 
 var (
 	paper = color.RGBA{0xff, 0xff, 0xff, 0xff}
+	band  = color.RGBA{0xbc, 0xd4, 0xef, 0xff}
 	shade = color.RGBA{0xe8, 0xf0, 0xf9, 0xff}
 	grid  = color.RGBA{0xdd, 0xe2, 0xe8, 0xff}
 	muted = color.RGBA{0x59, 0x63, 0x6e, 0xff}
@@ -110,7 +112,8 @@ func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 func sheet(on canvas, heading string, charts []Chart) {
 	on.box(paper, xy{}, sheetSize(charts))
 	on.text(face{ink, titleSize, 0}, xy{margin + 4, 26}, heading)
-	on.line(pen{color: grid, width: 1}, xy{margin + 4, headingHeight - 6}, xy{sheetSize(charts).x - margin - 4, headingHeight - 6})
+	const rule = headingHeight - 6
+	on.line(pen{color: grid, width: 1}, xy{margin + 4, rule}, xy{sheetSize(charts).x - margin - 4, rule})
 	for i := range charts {
 		charts[i].draw(on, xy{float64(margin + i*(width+margin)), headingHeight})
 	}

@@ -42,6 +42,35 @@ func awkwardNumbers(random *rand.Rand) []float64 {
 	return numbers
 }
 
+func showsAll(a axis, numbers []float64) bool {
+	return !slices.ContainsFunc(numbers, func(v float64) bool { return !(a.share(v) >= 0 && a.share(v) <= 1) })
+}
+
+func TestABandIsWideAndItsTicksAreTrue(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 3))
+	for range 20000 {
+		ends := awkwardNumbers(random)
+		b := Band{Low: slices.Min(ends), High: slices.Max(ends)}
+		numbers := slices.Sorted(slices.Values(append(awkwardNumbers(random), ends...)))
+		a := newFunnel(b, numbers).axis()
+		if !showsAll(a, numbers) || b.Low < b.High && !(a.share(b.High)-a.share(b.Low) >= 0.2) || len(a.ticks) > 12 {
+			t.Fatalf("%v around %v: a number is lost, the band is thin, or the ticks are %v", numbers, b, a.ticks)
+		}
+		for i, v := range numbers[1:] {
+			if a.share(v) < a.share(numbers[i])-1e-9 {
+				t.Fatalf("%v around %v: the order is lost", numbers, b)
+			}
+		}
+	}
+	a := newFunnel(Band{Low: 5, High: 5.001, LowLabel: "low", HighLabel: "high"}, []float64{-6, 6.5}).axis()
+	for label, v := range map[string]float64{"low": 5, "high": 5.001, "10 below": -5, "1 above": 6.001} {
+		i := slices.IndexFunc(a.ticks, func(at tick) bool { return at.label == label })
+		if i < 0 || math.Abs(a.ticks[i].share-a.share(v)) > 1e-9 {
+			t.Errorf("%q belongs at %v, among %v", label, a.share(v), a.ticks)
+		}
+	}
+}
+
 func TestAxesShowEveryNumberWithTrueLabels(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for i := range 20000 {
@@ -50,7 +79,7 @@ func TestAxesShowEveryNumberWithTrueLabels(t *testing.T) {
 			numbers[k] = math.Abs(numbers[k])
 		}
 		a := newAxis(numbers, log)
-		if slices.ContainsFunc(numbers, func(v float64) bool { return !onChart(a.share(v)) }) || len(a.ticks) < 2 || len(a.ticks) > 9 {
+		if !showsAll(a, numbers) || len(a.ticks) < 2 || len(a.ticks) > 9 {
 			t.Fatalf("%v, log %v: a number is off the chart, or the ticks are %v", numbers, log, a.ticks)
 		}
 		for _, tick := range a.ticks {
@@ -70,7 +99,10 @@ func TestNothingIsDrawnOutsideTheChart(t *testing.T) {
 		for k, v := range append(awkwardNumbers(random), math.NaN(), math.Inf(1)) {
 			points = append(points, Point{k + 1, math.Abs(v)})
 		}
-		c := Chart{Calls: 5 << random.IntN(20), Log: i%2 == 0, FitFrom: random.IntN(4), Shade: true}
+		c := Chart{Calls: 5 << random.IntN(20), Log: i%2 == 0, Shade: true}
+		if i%4 == 1 {
+			c.Band = &Band{Low: min(points[0].Y, 1), High: points[0].Y}
+		}
 		for _, style := range []Style{Steps, Dots, Level, Marks} {
 			c.Series = append(c.Series, Series{Style: style, Points: points})
 		}
@@ -84,15 +116,16 @@ func TestNothingIsDrawnOutsideTheChart(t *testing.T) {
 	}
 }
 
-func TestStepsHoldTheirHeightAndNeverRunAlongTheEdge(t *testing.T) {
-	c := Chart{Calls: 4, FitFrom: 3, Series: []Series{{Color: green, Points: []Point{{1, 1000}, {2, 100}, {3, 2}, {4, 1}}}}}
+func TestStepsHoldTheirHeightFromTheFirstKnownPoint(t *testing.T) {
+	c := Chart{Calls: 4, Series: []Series{{Color: green, Points: []Point{{1, math.Inf(1)}, {3, 2}, {4, 1}}}}}
 	var r recorder
 	c.draw(&r, xy{})
-	if len(r.strokes) != 1 || len(r.strokes[0]) != 4 {
-		t.Fatalf("strokes %v, want one of four corners", r.strokes)
+	if len(r.strokes) != 1 || len(r.strokes[0]) != 3 {
+		t.Fatalf("strokes %v, want one of three corners", r.strokes)
 	}
-	if p := r.strokes[0]; p[0].y != plotTop || p[1].x != p[0].x || p[2] != (xy{plotRight, p[1].y}) || p[3].x != plotRight || p[3].y <= p[2].y {
-		t.Errorf("path %v, want down from the top, across to the last call, and down", p)
+	p := r.strokes[0]
+	if p[0].x < width/2 || p[1] != (xy{plotRight, p[0].y}) || p[2].x != plotRight || p[2].y <= p[1].y {
+		t.Errorf("path %v, want across from call 3 to the last, and down", p)
 	}
 }
 
@@ -107,7 +140,8 @@ func TestSVGKeepsTextAsText(t *testing.T) {
 		Label   string   `xml:"aria-label,attr"`
 		Texts   []string `xml:"text"`
 	}
-	if err := xml.Unmarshal(out.Bytes(), &parsed); err != nil || parsed.Label != heading || parsed.Texts[0] != heading || parsed.Texts[1] != heading {
+	err := xml.Unmarshal(out.Bytes(), &parsed)
+	if err != nil || parsed.Label != heading || parsed.Texts[0] != heading || parsed.Texts[1] != heading {
 		t.Errorf("%v: %+v", err, parsed)
 	}
 	if element := (&Chart{Title: heading}).Element(); strings.Contains(element, "<script") {

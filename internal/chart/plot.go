@@ -1,6 +1,9 @@
 package chart
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A plot is a chart that is being drawn, with its top left corner at origin.
 type plot struct {
@@ -15,17 +18,23 @@ func (c *Chart) draw(on canvas, origin xy) {
 	var fitted []float64
 	for _, s := range c.Series {
 		for _, point := range s.Points {
-			if finite(point.Y) && point.Call >= c.FitFrom {
+			if finite(point.Y) {
 				fitted = append(fitted, point.Y)
 			}
 		}
 	}
 	p := plot{Chart: c, canvas: on, origin: origin, axis: newAxis(fitted, c.Log), left: 12}
+	if c.Band != nil {
+		p.axis = newFunnel(*c.Band, fitted).axis()
+	}
 	for _, t := range p.axis.ticks {
 		p.left = max(p.left, textWidth(t.label)+12)
 	}
 	if c.Shade {
 		p.shade(c.Series[0].Points, c.Series[1].Points)
+	}
+	if b := c.Band; b != nil {
+		p.box(band, p.place(0, p.axis.share(b.Low)), p.place(float64(p.lastCall()), p.axis.share(b.High)))
 	}
 	p.frame()
 	for _, s := range c.Series {
@@ -51,6 +60,7 @@ func (p *plot) at(x, y float64) xy { return xy{p.origin.x + x, p.origin.y + y} }
 func (p *plot) frame() {
 	end := float64(p.lastCall())
 	p.text(face{ink, titleSize, 0}, p.at(4, 20), p.Title)
+	p.text(face{ink, textSize, 0}, p.at(4, 40), p.Summary)
 	p.legend()
 	for _, t := range p.axis.ticks {
 		at := p.place(0, t.share)
@@ -67,7 +77,7 @@ func (p *plot) frame() {
 }
 
 func (p *plot) legend() {
-	const keyWidth, y = 20, 39
+	const keyWidth, y = 20, 60
 	x := 4.0
 	for _, s := range p.Series {
 		if !slices.ContainsFunc(s.Points, func(point Point) bool { return finite(point.Y) || s.Style == Marks }) {
@@ -105,7 +115,7 @@ func (p *plot) series(s Series) {
 			p.line(s.pen(), p.place(call, 0), p.place(call, 1))
 		}
 		switch {
-		case !onChart(share):
+		case !finite(point.Y):
 		case s.Style == Level:
 			p.line(s.pen(), p.place(0, share), p.place(float64(p.lastCall()), share))
 		default:
@@ -114,35 +124,38 @@ func (p *plot) series(s Series) {
 	}
 }
 
-func onChart(share float64) bool { return share >= 0 && share <= 1 }
-
-// steps breaks the line where it is off the chart: along the edge, it would
-// show a bound that was not proved.
+// steps draws the line from its first finite point to its last.
 func (p *plot) steps(s Series) {
 	var path []xy
-	for i, point := range s.Points {
-		call, share := float64(point.Call), p.axis.share(point.Y)
-		if i > 0 && finite(s.Points[i-1].Y) {
-			path = append(path, p.place(call, p.axis.share(s.Points[i-1].Y)))
+	for _, point := range s.Points {
+		if !finite(point.Y) {
+			continue
 		}
-		if finite(point.Y) {
-			path = append(path, p.place(call, share))
+		at := p.place(float64(point.Call), p.axis.share(point.Y))
+		if len(path) > 0 {
+			path = append(path, xy{at.x, path[len(path)-1].y})
 		}
-		if last := i == len(s.Points)-1; last || !onChart(share) {
-			if path = slices.Compact(path); len(path) > 1 {
-				p.line(s.pen(), path...)
-			}
-			if path = nil; last && onChart(share) {
-				p.dot(s.Color, p.place(call, share), 2.5)
-			}
-		}
+		path = append(path, at)
+	}
+	if path = slices.Compact(path); len(path) > 1 {
+		p.line(s.pen(), path...)
+	}
+	if len(path) > 0 {
+		p.dot(s.Color, path[len(path)-1], 2.5)
 	}
 }
 
+// shade fills the space between two lines. Where one is infinite, it reaches the edge.
 func (p *plot) shade(a, b []Point) {
+	share := func(v float64) float64 {
+		if math.IsInf(v, 0) {
+			return v
+		}
+		return p.axis.share(v)
+	}
 	for i := 0; i+1 < len(a); i++ {
-		if finite(a[i].Y) && finite(b[i].Y) {
-			p.box(shade, p.place(float64(a[i].Call), p.axis.share(a[i].Y)), p.place(float64(a[i+1].Call), p.axis.share(b[i].Y)))
+		if !math.IsNaN(a[i].Y) && !math.IsNaN(b[i].Y) {
+			p.box(shade, p.place(float64(a[i].Call), share(a[i].Y)), p.place(float64(a[i+1].Call), share(b[i].Y)))
 		}
 	}
 }

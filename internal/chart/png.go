@@ -25,7 +25,8 @@ func PNG(w io.Writer, heading string, charts ...Chart) error {
 	}
 	b := bitmap{image.NewRGBA(image.Rectangle{Max: pixel(sheetSize(charts))}), map[float64]font.Face{}}
 	for _, size := range []float64{textSize, titleSize} {
-		if b.faces[size], err = opentype.NewFace(typeface, &opentype.FaceOptions{Size: size, DPI: 72 * density}); err != nil {
+		b.faces[size], err = opentype.NewFace(typeface, &opentype.FaceOptions{Size: size, DPI: 72 * density})
+		if err != nil {
 			return err
 		}
 	}
@@ -49,7 +50,8 @@ func (b bitmap) box(c color.RGBA, from, to xy) {
 func (b bitmap) line(p pen, path ...xy) {
 	half := p.width / 2
 	for i, to := range path[1:] {
-		low, high := xy{min(path[i].x, to.x), min(path[i].y, to.y)}, xy{max(path[i].x, to.x), max(path[i].y, to.y)}
+		low := xy{min(path[i].x, to.x), min(path[i].y, to.y)}
+		high := xy{max(path[i].x, to.x), max(path[i].y, to.y)}
 		length, period := math.Inf(1), math.Inf(1)
 		if p.dashed {
 			length, period = dashLength-p.width, 2*dashLength
@@ -74,7 +76,8 @@ func (b bitmap) dot(c color.RGBA, at xy, radius float64) {
 }
 
 func (b bitmap) text(f face, at xy, text string) {
-	d := font.Drawer{Dst: b.image, Src: image.NewUniform(f.color), Face: b.faces[f.size], Dot: fixed.P(pixel(at).X, pixel(at).Y)}
+	d := font.Drawer{Dst: b.image, Src: image.NewUniform(f.color), Face: b.faces[f.size]}
+	d.Dot = fixed.P(pixel(at).X, pixel(at).Y)
 	d.Dot.X -= fixed.Int26_6(f.anchor * float64(d.MeasureString(text)))
 	d.DrawString(text)
 }

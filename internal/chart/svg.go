@@ -18,7 +18,7 @@ func SVG(w io.Writer, heading string, charts ...Chart) error {
 
 // Element returns the chart as an svg element for an HTML page.
 func (c *Chart) Element() string {
-	s := newSVG(xy{width, height}, c.Title)
+	s := newSVG(xy{width, height}, c.Title+": "+c.Summary)
 	c.draw(s, xy{})
 	return s.end()
 }
@@ -27,8 +27,8 @@ type svg struct{ strings.Builder }
 
 func newSVG(size xy, title string) *svg {
 	s := new(svg)
-	s.printf(`<svg width="%g" height="%g" viewBox="0 0 %[1]g %[2]g" role="img" aria-label="%s" font-family="system-ui, sans-serif">`+"\n",
-		size.x, size.y, html.EscapeString(title))
+	s.printf(`<svg width="%g" height="%g" viewBox="0 0 %[1]g %[2]g" `, size.x, size.y)
+	s.printf(`role="img" aria-label="%s" font-family="system-ui, sans-serif">`+"\n", html.EscapeString(title))
 	return s
 }
 
@@ -56,7 +56,8 @@ func (s *svg) line(p pen, path ...xy) {
 
 // box asks for crisp edges, so that no seam shows between neighbours.
 func (s *svg) box(c color.RGBA, from, to xy) {
-	s.printf(`<path fill="%s" shape-rendering="crispEdges" d="M%.1f %.1fH%.1fV%.1fH%.1[2]fz"/>`+"\n", hex(c), from.x, from.y, to.x, to.y)
+	s.printf(`<path fill="%s" shape-rendering="crispEdges" d="M%.1f %.1fH%.1fV%.1fH%.1[2]fz"/>`+"\n",
+		hex(c), from.x, from.y, to.x, to.y)
 }
 
 func (s *svg) dot(c color.RGBA, at xy, radius float64) {

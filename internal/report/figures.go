@@ -1,13 +1,13 @@
 package report
 
 import (
+	"fmt"
 	"image/color"
-	"math"
-	"slices"
 
 	"certverify/internal/chart"
 	"certverify/internal/present"
 	"certverify/protocol"
+	"certverify/verify"
 )
 
 var (
@@ -16,6 +16,9 @@ var (
 	red    = color.RGBA{0xb4, 0x23, 0x2c, 0xff}
 	slate  = color.RGBA{0x3d, 0x47, 0x52, 0xff}
 )
+
+// longestSummary is the number of letters that fit across a chart.
+const longestSummary = 62
 
 // A figure is a chart and what the page says under it.
 type figure struct {
@@ -27,67 +30,89 @@ func (r *Report) figures() []figure {
 	switch {
 	case r.refuted():
 		return []figure{r.valueFigure()}
-	case slices.ContainsFunc(r.samples, func(s sample) bool { return known(s.bestValue) }):
+	case known(r.last().bestValue):
 		return []figure{r.gapFigure(), r.optimumFigure()}
 	}
 	return []figure{r.gapFigure()}
 }
 
-func (r *Report) points(y func(sample) float64) (points []chart.Point) {
-	for _, s := range r.samples {
-		points = append(points, chart.Point{Call: s.calls, Y: y(s)})
+// last returns what the whole run proves.
+func (r *Report) last() sample {
+	if len(r.samples) == 0 {
+		return unknownAt(0)
 	}
-	return points
+	return r.samples[len(r.samples)-1]
+}
+
+func (r *Report) line(label string, c color.RGBA, y func(sample) float64) chart.Series {
+	series := chart.Series{Label: label, Color: c}
+	for _, s := range r.samples {
+		series.Points = append(series.Points, chart.Point{Call: s.calls, Y: y(s)})
+	}
+	return series
 }
 
 func (r *Report) gapFigure() figure {
 	result := r.outcome.Result
-	f := figure{Chart: chart.Chart{Title: "Proved gap", Calls: result.Steps, Log: true, Note: "no gap can be proved"}}
-	if len(r.samples) == 0 || !known(r.samples[len(r.samples)-1].gap) {
+	f := figure{Chart: chart.Chart{
+		Title: "Proved gap", Summary: gapSummary(result), Calls: result.Steps, Log: true, Note: "no gap can be proved",
+	}}
+	if !known(r.last().gap) {
 		return f
 	}
-	f.Caption = "The gap that the calls so far prove for their best or induced point, worked out " + present.Count(len(r.samples), "time") + " along the run."
-	f.Series = []chart.Series{{Label: "least gap", Color: blue, Points: r.points(func(s sample) float64 { return s.gap })}}
+	mark := func(label string, c color.RGBA, style chart.Style, y float64) {
+		at := []chart.Point{{Call: result.Steps, Y: y}}
+		f.Series = append(f.Series, chart.Series{Label: label, Color: c, Style: style, Points: at})
+	}
+	f.Series = []chart.Series{r.line("least gap", blue, func(s sample) float64 { return s.gap })}
+	f.Caption = "The gap that the calls so far prove for their best or induced point, worked out " +
+		present.Count(len(r.samples), "time") + " along the run."
 	if result.Gap != nil {
-		f.Series = append(f.Series, chart.Series{Label: "this verdict", Color: slate, Style: chart.Dots, Points: []chart.Point{{Call: result.Steps, Y: *result.Gap}}})
+		mark("this verdict", slate, chart.Dots, *result.Gap)
 		f.Caption += " The dot is the gap that the verdict rests on."
 	}
 	if result.Threshold != nil {
-		f.Series = append(f.Series, chart.Series{Label: "threshold", Color: red, Style: chart.Level, Points: []chart.Point{{Y: *result.Threshold}}})
+		mark("threshold", red, chart.Level, *result.Threshold)
 	}
 	return f
+}
+
+// gapSummary states the verdict's gap, for a plot that is seen without its page.
+func gapSummary(r *verify.Result) string {
+	if r.Gap == nil {
+		return "none for the point that was asked about"
+	}
+	text := "at most " + present.Up(*r.Gap, present.Digits)
+	if r.Threshold != nil {
+		text += fmt.Sprint("; the threshold is ", *r.Threshold)
+	}
+	return text
 }
 
 func (r *Report) optimumFigure() figure {
-	result, side := r.outcome.Result, "lower bound"
-	if result.Protocol.Sense == protocol.Max {
+	p, last, side := r.outcome.Result.Protocol, r.last(), "lower bound"
+	if p.Sense == protocol.Max {
 		side = "upper bound"
 	}
 	f := figure{
-		Chart: chart.Chart{Title: "Where the optimum lies", Calls: result.Steps, Shade: true, FitFrom: r.zoom(), Series: []chart.Series{
-			{Label: "best value", Color: orange, Points: r.points(func(s sample) float64 { return s.bestValue })},
-			{Label: side, Color: blue, Points: r.points(func(s sample) float64 { return s.optimumBound })},
+		Chart: chart.Chart{Title: "Where the optimum lies", Calls: len(p.Steps), Shade: true, Series: []chart.Series{
+			r.line("best value", orange, func(s sample) float64 { return s.bestValue }),
+			r.line(side, blue, func(s sample) float64 { return s.optimumBound }),
 		}},
-		Caption: "The optimum is between the best value so far and the proved " + side + ". The first calls may lie off the chart.",
+		Caption: "The optimum is between the best value so far and the proved " + side + ".",
 	}
-	if result.Protocol.ValueSlack() > 0 {
+	if known(last.optimumBound) {
+		b := &chart.Band{Low: min(last.optimumBound, last.bestValue), High: max(last.optimumBound, last.bestValue)}
+		b.LowLabel, b.HighLabel = present.Interval(b.Low, b.High)
+		f.Band, f.Summary = b, "between "+b.LowLabel+" and "+b.HighLabel
+		f.Caption += " The dark band is the final interval, enlarged: outside it, the scale is logarithmic."
+	} else {
+		f.Summary, f.Caption = "no "+side+" is proved", "The optimum may be anywhere in the shade, or beyond."
+	}
+	if p.ValueSlack() > 0 {
 		f.Caption += " The best value is widened by the oracle's error."
 	}
 	return f
-}
-
-// zoom returns the call from which the optimum's chart is scaled. The first
-// bounds are often so loose that they would flatten the rest.
-func (r *Report) zoom() (calls int) {
-	// A narrower interval, against its place, would take long labels.
-	const skipped, narrowest = 0.2, 1e-4
-	for _, s := range r.samples {
-		if float64(s.calls) > skipped*float64(r.outcome.Result.Steps) || math.Abs(s.bestValue-s.optimumBound) <= narrowest*math.Abs(s.bestValue) {
-			break
-		}
-		calls = s.calls
-	}
-	return calls
 }
 
 func (r *Report) valueFigure() figure {
@@ -100,8 +125,15 @@ func (r *Report) valueFigure() figure {
 		}
 		series.Points = append(series.Points, chart.Point{Call: s.calls, Y: s.value})
 	}
-	return figure{
-		Chart:   chart.Chart{Title: "Recorded values", Calls: r.outcome.Result.Steps, Series: []chart.Series{values, named}, Note: "the file records no values"},
+	f := figure{
+		Chart: chart.Chart{
+			Title: "Recorded values", Calls: r.outcome.Result.Steps, Series: []chart.Series{values, named},
+			Note: "the file records no values",
+		},
 		Caption: "The values as the file gives them; of a long run, the extremes of each stretch. They prove nothing.",
 	}
+	if cause, _ := splitCause(r.outcome.Result.Findings); cause != nil {
+		f.Summary = shorten("refuted by "+cause.Code+atSteps(cause.Steps), longestSummary)
+	}
+	return f
 }

@@ -25,6 +25,11 @@ type sample struct {
 	finding string
 }
 
+func unknownAt(calls int) sample {
+	none := math.NaN()
+	return sample{calls: calls, gap: none, bestValue: none, optimumBound: none, value: none}
+}
+
 // sampleCounts returns the numbers of calls at which to prove a bound: evenly
 // spaced, and doubling before the first, where the gap falls fastest.
 func sampleCounts(steps, dim int) (counts []int) {
@@ -183,8 +188,10 @@ func values(r *verify.Result) (samples []sample) {
 		}
 	}
 	for _, t := range slices.Sorted(maps.Keys(findingAt)) {
-		if none := math.NaN(); t >= 1 && t <= len(p.Steps) {
-			samples = append(samples, sample{calls: t, gap: none, bestValue: none, optimumBound: none, value: valueAt(p, t), finding: findingAt[t]})
+		if t >= 1 && t <= len(p.Steps) {
+			s := unknownAt(t)
+			s.value, s.finding = valueAt(p, t), findingAt[t]
+			samples = append(samples, s)
 		}
 	}
 	return samples

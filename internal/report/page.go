@@ -6,6 +6,7 @@ import (
 	"html/template"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -21,28 +22,62 @@ type page struct {
 	*verify.Result
 	File, Meaning, Command, Version string
 	Facts, Assumed, Source          []present.Row
-	Figures                         []figure
-	Certificate                     *certificate
+	// Cause is the error that refutes the run, and Others are the remaining findings.
+	Cause       *verify.Finding
+	Others      []verify.Finding
+	Figures     []figure
+	Certificate *certificate
 }
 
 // HTML writes one page that needs no other file and runs no script.
 func (r *Report) HTML(w io.Writer) error {
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"safe":    present.Safe,
-		"element": func(f figure) template.HTML { return template.HTML(f.Element()) }, // The chart escapes its own text.
+		"atSteps": atSteps,
+		// The chart escapes its own text.
+		"element": func(f figure) template.HTML { return template.HTML(f.Element()) },
 	}).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
 	const longestLabel = 300
 	o, p := r.outcome, r.outcome.Result.Protocol
-	source := []present.Row{{Label: "SHA-256", Text: o.SHA256}, {Label: "problem", Text: shorten(p.Problem, longestLabel)}, {Label: "solver", Text: shorten(p.Solver, longestLabel)}}
+	source := []present.Row{
+		{Label: "SHA-256", Text: o.SHA256},
+		{Label: "problem", Text: shorten(p.Problem, longestLabel)},
+		{Label: "solver", Text: shorten(p.Solver, longestLabel)},
+	}
+	cause, others := splitCause(o.Result.Findings)
 	return t.Execute(w, page{
-		Result: o.Result, File: shorten(o.File, longestLabel), Meaning: meaning(o.Result), Command: shellLine(r.Command), Version: r.Version,
+		Result: o.Result, File: shorten(o.File, longestLabel), Meaning: meaning(o.Result),
+		Command: shellLine(r.Command), Version: r.Version, Cause: cause, Others: others,
 		Facts: present.BoundRows(o.Result), Assumed: present.AssumptionRows(o.Result),
 		Source:  slices.DeleteFunc(source, func(row present.Row) bool { return row.Text == "" }),
 		Figures: r.figures(), Certificate: newCertificate(o.Result),
 	})
+}
+
+// splitCause takes the first error, if there is one, out of the findings.
+func splitCause(findings []verify.Finding) (cause *verify.Finding, others []verify.Finding) {
+	i := slices.IndexFunc(findings, func(f verify.Finding) bool { return f.Severity == verify.Error })
+	if i < 0 {
+		return nil, findings
+	}
+	return &findings[i], slices.Concat(findings[:i], findings[i+1:])
+}
+
+// atSteps returns " at steps 1, 2", or nothing.
+func atSteps(steps []int) (text string) {
+	for _, t := range steps {
+		text += ", " + strconv.Itoa(t)
+	}
+	switch len(steps) {
+	case 0:
+		return ""
+	case 1:
+		return " at step" + text[1:]
+	}
+	return " at steps" + text[1:]
 }
 
 func meaning(r *verify.Result) string {
@@ -70,12 +105,14 @@ func shellLine(words []string) string {
 
 func shellWord(word string) string {
 	special := func(r rune) bool {
-		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_./:@+,=", r)
+		plain := unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-_./:@+,=", r)
+		return r > unicode.MaxASCII || !plain
 	}
+	unprintable := func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar }
 	switch {
 	case word != "" && word[0] != '=' && !strings.ContainsFunc(word, special): // Zsh expands a leading =.
 		return word
-	case !strings.ContainsFunc(word, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar }):
+	case !strings.ContainsFunc(word, unprintable):
 		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 	}
 	// A page cannot show these bytes, so they are spelt out.

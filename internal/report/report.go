@@ -17,6 +17,7 @@ import (
 
 	"certverify/internal/chart"
 	"certverify/internal/present"
+	"certverify/protocol"
 	"certverify/verify"
 )
 
@@ -65,7 +66,8 @@ func FormatOf(name string) (Format, error) {
 	case ".csv":
 		return (*Report).CSV, nil
 	}
-	return nil, fmt.Errorf("cannot tell what to write to %s; hint: end the name in .html (the page), .svg or .png (its plots), or .csv (their numbers)", name)
+	return nil, protocol.WithHint(fmt.Errorf("cannot tell what to write to %s", name),
+		"end the name in .html (the page), .svg or .png (its plots), or .csv (their numbers)")
 }
 
 // SVG writes the plots.

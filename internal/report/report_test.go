@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"errors"
+	"html"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -120,6 +121,19 @@ func TestHistoryAgreesWithChecksOfPrefixes(t *testing.T) {
 	}
 }
 
+func TestPlotsStateTheGapAndTheFinalInterval(t *testing.T) {
+	r := build(t, absolute(2, -0.5, 0.25), verify.Options{Eps: new(0.125)})
+	plots := render(t, r, (*Report).SVG)
+	for _, want := range []string{">at most 0.25; the threshold is 0.125<", ">between 0 and 0.25<"} {
+		if !strings.Contains(plots, want) {
+			t.Errorf("the plots lack %q", want)
+		}
+	}
+	if band := r.optimumFigure().Band; band.Low != 0 || band.High != 0.25 {
+		t.Errorf("the band is %+v", band)
+	}
+}
+
 func TestCSVRoundTrips(t *testing.T) {
 	r := build(t, fixture(t, "far-from-origin"), verify.Options{})
 	rows, err := csv.NewReader(strings.NewReader(render(t, r, (*Report).CSV))).ReadAll()
@@ -166,6 +180,10 @@ func TestRefutedRunsShowNoBoundAndMarkTheirSteps(t *testing.T) {
 		r := build(t, fixture(t, name), verify.Options{})
 		assertNoBound(t, r)
 		first := r.outcome.Result.Findings[0]
+		header, _, _ := strings.Cut(render(t, r, (*Report).HTML), "</header>")
+		if !strings.Contains(header, html.EscapeString(first.Message)) {
+			t.Errorf("%s: the page does not lead with %q", name, first.Message)
+		}
 		for _, step := range first.Steps {
 			if !slices.ContainsFunc(r.samples, func(s sample) bool { return s.calls == step && s.finding == first.Code }) {
 				t.Errorf("%s: step %d is not marked", name, step)
