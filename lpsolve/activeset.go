@@ -92,7 +92,9 @@ func (x *activeSet) load(p *Problem) {
 	x.p, x.best, x.stiffness, x.value = p, incumbent{}, 0, math.Inf(1)
 	x.pool.load(p.Rows)
 	if x.support == nil || len(x.factors.q) < len(x.support)-1 || slices.ContainsFunc(x.support, func(t int) bool { return !p.Rows[t].usable() }) {
-		x.support, x.weights, x.factors = []int{x.seed()}, []float64{1}, qr{}
+		if !x.adopt(p.start) {
+			x.support, x.weights, x.factors = []int{x.seed()}, []float64{1}, qr{}
+		}
 	}
 	x.offerWeights(x.weights)
 	x.value = x.best.Value

@@ -4,14 +4,17 @@
 //
 // It solves
 //
-//	max s − (μ/2)‖y‖²  over y in a box or a ball,  ⟨a_t, y⟩ + s·[t productive] ≤ c_t for every row t,
+//	max s − (μ/2)‖y‖² − (h(y) − h(0))  over y in a box or a ball,
+//	⟨a_t, y⟩ + s·[t productive] ≤ c_t  for every row t,
 //
-// and returns the multipliers of the rows. It works in plain floating point and
-// needs no trust: package cert proves whatever weights come out.
+// where h(y) = Σ l1ₖ|yₖ − zeroₖ| + (l2ₖ/2)(yₖ − zeroₖ)² is a penalty, and returns the
+// multipliers of the rows. It works in plain floating point and needs no trust:
+// package cert proves whatever weights come out.
 //
-// Every method here is a dual one, so its weights are valid at each iteration
-// and only improve: a simplex method on a box (simplex.go), an active-set method
-// on a ball (activeset.go), and a few rounds of both for μ > 0 on a box (curved.go).
+// Every method here is a dual one, so its weights are valid at each iteration: a
+// simplex method for a linear program on a bounded box (simplex.go), an active-set
+// method on a ball (activeset.go), and for penalties, open sides and μ > 0 on a box,
+// a proximal method whose steps are problems on an infinite ball (proximal.go).
 package lpsolve
 
 import (
@@ -46,17 +49,21 @@ type Row struct {
 // A Problem is most accurately solved when the origin is near its solution.
 type Problem struct {
 	Rows []Row
-	// Lower and Upper give a box. If they are nil, Center and Radius give a ball.
+	// Lower and Upper give a box, whose sides may be infinite. If they are nil, Center and Radius give a ball.
 	Lower, Upper []float64
 	Center       []float64
 	Radius       float64
 	// Curvature is μ ≥ 0.
 	Curvature float64
+	// L1 ≥ 0, L2 ≥ 0 and Zero give the penalty. Each may be nil, for zeros.
+	L1, L2, Zero []float64
 	// Tolerance lets the search stop once Value − Limit ≤ Tolerance·|Value|. The default is 1e-9.
 	Tolerance float64
 
 	// coarseness is the share of the active rows' size by which any row may be left violated.
 	coarseness float64
+	// start holds weights for a cold active set to begin with, or is nil.
+	start *Solution
 }
 
 // A Solution is a set of weights, and the evidence of how good they are.
@@ -65,7 +72,10 @@ type Solution struct {
 	// There are at most n + 1, and the productive ones' weights sum to about 1.
 	Rows    []int
 	Weights []float64
-	// Value is the upper bound on the maximum that these weights give.
+	// Ball is the multiplier of (‖y − Center‖² − Radius²)/2 ≤ 0, in a problem with a penalty.
+	Ball float64
+	// Value is the upper bound on the maximum that these weights give. With a penalty or an open
+	// side, a slope that is within rounding of a limit counts as being at it.
 	Value float64
 	// Point is in the domain and meets the separators up to rounding. Limit is the
 	// objective there, so no weights give less. It is −Inf if no such point was found.
@@ -74,6 +84,8 @@ type Solution struct {
 	// Infeasible says that the separators leave nothing of the domain, so that
 	// Value can be made as low as one likes. There may then be n + 2 rows.
 	Infeasible bool
+	// Ray is nil, or a direction in which the objective rises without end. Value is then +Inf.
+	Ray []float64
 	// Stalled says that better weights may exist.
 	Stalled bool
 }
@@ -82,12 +94,13 @@ type Solution struct {
 var ErrNoProductiveRow = errors.New("lpsolve: no productive row has a finite offset")
 
 // A Solver remembers where its last search ended and starts the next one there.
-// Between calls, rows may be appended, and offsets, curvature and the domain's
-// position may change; a row's normal and flag, and the domain's kind, may not.
+// Between calls, rows may be appended, and offsets, curvature, the penalty and the
+// domain's position may change; a row's normal and flag, and the domain's kind, may not.
 // The zero value starts cold. Results are deterministic.
 type Solver struct {
 	box  *simplex
 	ball *ballSolver
+	rest *proximal
 }
 
 // Solve returns the best weights. It fails only on a malformed problem, with
@@ -104,7 +117,8 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
 		*s = Solver{}
 		first := solution
 		if solution = s.search(ctx, &coarse); first.Rows != nil && !(solution.Value <= first.Value) {
-			solution.Rows, solution.Weights, solution.Value, solution.Infeasible = first.Rows, first.Weights, first.Value, false
+			solution.Rows, solution.Weights, solution.Ball = first.Rows, first.Weights, first.Ball
+			solution.Value, solution.Infeasible, solution.Ray = first.Value, false, nil
 		}
 	}
 	if err := ctx.Err(); err != nil {
@@ -114,20 +128,27 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
 }
 
 func (s *Solver) search(ctx context.Context, p *Problem) Solution {
-	if p.Lower == nil {
-		if s.ball == nil {
-			s.ball = new(ballSolver)
-		}
-		return s.ball.solve(ctx, p)
-	}
 	if s.box == nil {
-		s.box = new(simplex)
+		*s = Solver{new(simplex), new(ballSolver), new(proximal)}
 	}
-	solution := s.box.solve(ctx, p)
-	if p.Curvature > 0 && !solution.Infeasible {
-		return curveBox(ctx, p, solution, s.box.scale)
+	switch {
+	case p.Lower == nil && p.penalized():
+		return s.rest.solveBall(ctx, p)
+	case p.Lower == nil:
+		return s.ball.solve(ctx, p)
+	case p.penalized() || p.Curvature > 0 || p.open():
+		return s.rest.solve(ctx, p, 0)
 	}
-	return solution
+	return s.box.solve(ctx, p)
+}
+
+func (p *Problem) penalized() bool {
+	positive := func(v float64) bool { return v > 0 }
+	return slices.ContainsFunc(p.L1, positive) || slices.ContainsFunc(p.L2, positive)
+}
+
+func (p *Problem) open() bool {
+	return slices.Contains(p.Lower, math.Inf(-1)) || slices.Contains(p.Upper, math.Inf(1))
 }
 
 func (p *Problem) dim() int { return max(len(p.Lower), len(p.Center)) }
@@ -138,6 +159,11 @@ func (p *Problem) validate() error {
 	n := p.dim()
 	if n == 0 || len(p.Upper) != len(p.Lower) || (p.Lower == nil) != (p.Center != nil && p.Radius > 0) {
 		return errors.New("lpsolve: give either Lower and Upper, or Center and a positive Radius")
+	}
+	for _, v := range [][]float64{p.L1, p.L2, p.Zero} {
+		if v != nil && len(v) != n {
+			return errors.New("lpsolve: the penalty and the domain differ in length")
+		}
 	}
 	usable := false
 	for i := range p.Rows {

@@ -1,0 +1,220 @@
+package lpsolve
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"certverify/lpsolve/internal/kernel"
+)
+
+// A piece is a problem with every coordinate kept in its place: a held one is a
+// constant, and a loose one has its place's formula and no stops. Scaled to
+// unit curvature, that is the problem on an infinite ball, in the loose
+// coordinates alone, so the work follows their number.
+type piece struct {
+	problem Problem
+	solver  ballSolver
+	columns []column
+	// base is the point from which the piece measures y.
+	base []float64
+	// last holds the latest weights, from which a rebuilt piece starts.
+	last Solution
+}
+
+// A column is a loose coordinate: y[k] = base[k] + unit·(the piece's coordinate).
+type column struct {
+	k          int
+	tilt, unit float64
+}
+
+// solve returns the piece's best weights and point. Its Value is the piece's own.
+func (c *piece) solve(ctx context.Context, x *newton) Solution {
+	p := x.p
+	columns, constant := c.describe(x.terms, x.places)
+	if !slices.Equal(columns, c.columns) || len(p.Rows) < len(c.problem.Rows) || c.problem.Center == nil {
+		// A spare zero coordinate keeps the problem from being empty.
+		c.problem = Problem{Rows: c.problem.Rows[:0], Center: make([]float64, len(columns)+1), Radius: math.Inf(1)}
+		c.columns, c.solver = columns, ballSolver{}
+	}
+	c.problem.Curvature, c.problem.Tolerance, c.problem.coarseness = 1, p.Tolerance, p.coarseness
+	c.addRows(p)
+	c.setOffsets(p, constant, x.spread(slopeUlps*roundoff*max(x.reach(c.base), x.value)))
+	if c.problem.validate() != nil {
+		return Solution{}
+	}
+	c.problem.start = &c.last
+	solution := c.solver.solve(ctx, &c.problem)
+	if solution.Rows == nil {
+		return solution
+	}
+	// Only a search that ran off along a ray ends with dependent rows.
+	set := &c.solver.set
+	solution.Infeasible = len(set.factors.q) < len(set.support)-1
+	var last Solution
+	if !solution.Infeasible && last.setWeights(p, set.support, set.refined()) {
+		// The last weights match the point; the best by value may differ from them by noise.
+		solution.Rows, solution.Weights, c.last = last.Rows, last.Weights, last
+	}
+	y := slices.Clone(c.base)
+	for j, column := range c.columns {
+		y[column.k] += column.unit * solution.Point[j]
+	}
+	solution.Point = y
+	return solution
+}
+
+// ray returns the separators that the last search found to contradict each other, weighted as it left them.
+func (c *piece) ray() *Solution {
+	set, ray, length := &c.solver.set, new(Solution), 0.0
+	for i, t := range set.support {
+		if set.target[i] > 0 && !set.rows[t].Productive {
+			ray.Rows, ray.Weights = append(ray.Rows, t), append(ray.Weights, set.target[i])
+			if set.target[i] == slices.Max(set.target) {
+				length = set.weights[i] / set.target[i]
+			}
+		}
+	}
+	floats.Scale(cmp.Or(length, 1), ray.Weights)
+	return ray
+}
+
+// describe sets base, and returns the loose coordinates and the terms' sum at base. A
+// loose coordinate's base is where its two quadratics' slopes cancel, so that a
+// new proximal centre changes only offsets and the factors stay valid.
+func (c *piece) describe(terms []term, places []place) (columns []column, constant float64) {
+	c.base = resize(c.base, len(terms))
+	for k, at := range places {
+		t := &terms[k]
+		base, _ := t.extent(at)
+		if at.loose() {
+			curvature := t.curvature + t.stiffness
+			base = t.stiffness / curvature * t.center
+			columns = append(columns, column{k, t.tilt(at), 1 / math.Sqrt(curvature)})
+		}
+		c.base[k] = base
+		constant += t.cost(base, at) + t.stiffness/2*(base-t.center)*(base-t.center)
+	}
+	return columns, constant
+}
+
+func (c *piece) addRows(p *Problem) {
+	rows, n := p.Rows[len(c.problem.Rows):], len(c.problem.Center)
+	normals := make([]float64, len(rows)*n)
+	for t := range rows {
+		row, normal := &rows[t], normals[t*n:][:n:n]
+		slope := row.slope()
+		for j, column := range c.columns {
+			normal[j] = (row.Normal[column.k] + slope*column.tilt) * column.unit
+		}
+		c.problem.Rows = append(c.problem.Rows, Row{Normal: normal, Productive: row.Productive})
+	}
+}
+
+// setOffsets moves each separator out by what the blur of base could change, lest rounding
+// part the two sides of an equality.
+func (c *piece) setOffsets(p *Problem, constant float64, blur []float64) {
+	base := newSparse(c.base)
+	for t := range p.Rows {
+		row := &p.Rows[t]
+		offset := row.Offset - base.dot(row.Normal) - row.slope()*constant
+		if !row.Productive {
+			offset += kernel.AbsDot(row.Normal, blur)
+		}
+		c.problem.Rows[t].Offset = offset
+	}
+}
+
+// adopt makes the usable rows of earlier weights the support, and reports whether a productive one is among them.
+func (x *activeSet) adopt(start *Solution) bool {
+	if start == nil {
+		return false
+	}
+	var rows []int
+	var weights []float64
+	for i, t := range start.Rows {
+		if t < len(x.rows) && x.rows[t].usable() {
+			rows, weights = append(rows, t), append(weights, start.Weights[i])
+		}
+	}
+	var kept Solution
+	if !kept.setWeights(x.p, rows, weights) {
+		return false
+	}
+	x.member(x.seed()).active = false
+	x.support, x.weights = kept.Rows, kept.Weights
+	for _, t := range x.support {
+		x.member(t).active = true
+	}
+	x.chooseAnchor()
+	// Whether dependent rows contradict each other is judged at their mean distance.
+	anchor, offsets, sizes := &x.rows[x.support[0]], 0.0, 0.0
+	for j, t := range x.support[1:] {
+		offsets, sizes = offsets+math.Abs(x.rows[t].Offset-x.rows[t].slope()*anchor.Offset), sizes+x.differenceSize(j)
+	}
+	if sizes > 0 {
+		x.reach = offsets / sizes
+	}
+	return true
+}
+
+// refined returns the weights of a solved piece after one step of iterative refinement, which
+// makes the slope's error in each coordinate that of the coordinate's own terms.
+func (x *activeSet) refined() []float64 {
+	residual := make([]float64, len(x.y))
+	x.p.combine(residual, x.support, x.weights)
+	kernel.Axpy(residual, 1, x.y)
+	change := make([]float64, len(x.factors.q))
+	kernel.Dots(change, x.factors.q, residual)
+	x.factors.solve(change)
+	weights := slices.Clone(x.weights)
+	for j, by := range change {
+		weights[j+1] -= by
+		weights[0] += by * x.rows[x.support[j+1]].slope()
+	}
+	// Among nearly equal rows the correction can swing the weights far below zero.
+	for i, w := range weights {
+		if !(-w*x.sizes[x.support[i]] <= noiseUlps*roundoff*x.scale) {
+			return x.weights
+		}
+	}
+	return weights
+}
+
+// A sparse is a vector that multiplies by its nonzero entries alone, where those are few.
+type sparse struct {
+	dense   []float64
+	nonzero []int
+}
+
+func newSparse(v []float64) sparse {
+	s := sparse{dense: v}
+	for k := range v {
+		if v[k] != 0 {
+			s.nonzero = append(s.nonzero, k)
+		}
+	}
+	return s
+}
+
+func (s *sparse) dot(v []float64) (sum float64) {
+	const scatterCost = 16
+	if scatterCost*len(s.nonzero) > len(v) {
+		return kernel.Dot(v, s.dense)
+	}
+	for _, k := range s.nonzero {
+		sum += v[k] * s.dense[k]
+	}
+	return sum
+}
+
+func absolute(v []float64) []float64 {
+	sizes := make([]float64, len(v))
+	for k := range v {
+		sizes[k] = math.Abs(v[k])
+	}
+	return sizes
+}
