@@ -5,7 +5,9 @@
 //	err = process.Close()
 //
 // The program reads one line {"x":[…]} for each question, and answers with one
-// line {"productive":true,"f":…,"e":[…]}, which may also hold "delta" and "u".
+// line {"productive":true,"f":…,"e":[…]}, which may also hold "c", "constraints",
+// "delta" and "u"; or with {"undefined":true}. Once it answers with a MessagePack
+// map instead, it is asked in MessagePack too.
 package oracle
 
 import (
@@ -19,6 +21,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
 
@@ -34,21 +37,33 @@ const (
 
 // A Process is a running oracle. It answers one question at a time.
 type Process struct {
+	// command is nil if the oracle is the caller of this program.
 	command       *exec.Cmd
 	timeout       time.Duration
 	stdin, stdout *os.File
 	stderr        tail
-	// lines carries the program's output. Once it is closed, endless may be read.
-	lines   chan []byte
+	// replies carries the program's output. Once it is closed, endless may be read.
+	replies chan reply
 	endless bool
-	exited  chan struct{}
+	// packed says that the program has answered in MessagePack.
+	packed bool
+	exited chan struct{}
 	// err is set once the program has been stopped.
 	err error
 }
 
 // Start runs a command, which is split into words at spaces outside quotes; no
 // shell is involved. Each answer must come within the timeout, unless that is 0.
+//
+// The command "-" is whoever started this program: it is asked on standard output,
+// answers on standard input, and has no time limit.
 func Start(command string, timeout time.Duration) (*Process, error) {
+	p := &Process{replies: make(chan reply)}
+	if command == "-" {
+		p.stdin, p.stdout = os.Stdout, os.Stdin
+		go p.read()
+		return p, nil
+	}
 	words, err := split(command)
 	if err != nil {
 		return nil, fmt.Errorf("the oracle's command %w", err)
@@ -56,9 +71,10 @@ func Start(command string, timeout time.Duration) (*Process, error) {
 	if timeout < 0 {
 		return nil, fmt.Errorf("the oracle's time limit, %v, is negative", timeout)
 	}
-	p := &Process{command: exec.Command(words[0], words[1:]...), timeout: timeout, lines: make(chan []byte), exited: make(chan struct{})}
+	p.command, p.timeout, p.exited = exec.Command(words[0], words[1:]...), timeout, make(chan struct{})
 	if err := p.start(); err != nil {
-		return nil, fmt.Errorf("the oracle cannot start: %w; hint: give a program and its arguments, as in \"python3 oracle.py\"; there is no shell", err)
+		return nil, protocol.WithHint(fmt.Errorf("the oracle cannot start: %w", err),
+			`give a program and its arguments, as in "python3 oracle.py"; there is no shell`)
 	}
 	go p.read()
 	go func() {
@@ -98,17 +114,19 @@ func closeAll(files ...*os.File) {
 
 // read does without bufio.Scanner, which takes quadratic time on a long line from a pipe.
 func (p *Process) read() {
-	defer close(p.lines)
+	defer close(p.replies)
 	limited := &io.LimitedReader{R: p.stdout}
 	reader := bufio.NewReader(limited)
 	for {
 		limited.N = maxLine
-		line, err := reader.ReadBytes('\n')
-		if p.endless = err != nil && limited.N == 0; p.endless {
-			return
+		if first, err := reader.Peek(1); err == nil && isPackedMap(first[0]) {
+			p.replies <- readPacked(reader)
+			continue
 		}
-		if line = bytes.TrimSpace(line); len(line) > 0 {
-			p.lines <- line
+		line, err := reader.ReadBytes('\n')
+		p.endless = err != nil && limited.N == 0
+		if line = bytes.TrimSpace(line); len(line) > 0 && !p.endless {
+			p.replies <- readLine(line)
 		}
 		if err != nil {
 			return
@@ -116,60 +134,70 @@ func (p *Process) read() {
 	}
 }
 
-// Ask returns the oracle's step at x. After an error, the program has been
-// stopped, and every later question fails.
+// Ask returns the oracle's answer at x, or [protocol.ErrUndefined]. After any other
+// error, the program has been stopped, and every later question fails.
 func (p *Process) Ask(ctx context.Context, x []float64) (protocol.Step, error) {
 	if p.err != nil {
 		return protocol.Step{}, p.err
 	}
-	line, err := p.exchange(ctx, x)
+	r, err := p.exchange(ctx, x)
 	if err == nil {
+		p.packed = p.packed || r.packed
 		var step protocol.Step
-		if step, err = parse(line, x); err == nil {
-			return step, nil
+		if step, err = r.at(slices.Clone(x)); err == nil || errors.Is(err, protocol.ErrUndefined) {
+			return step, err
 		}
-		err = fmt.Errorf("the oracle answered %s: %w", excerpt(line), err)
+		err = fmt.Errorf("the oracle answered %s: %w", r.shown, err)
 	}
 	p.stop()
 	p.err = cmp.Or(ctx.Err(), p.withStderr(err))
 	return protocol.Step{}, p.err
 }
 
-func (p *Process) exchange(ctx context.Context, x []float64) ([]byte, error) {
-	question, err := json.Marshal(map[string][]float64{"x": x})
+func (p *Process) question(x []float64) ([]byte, error) {
+	if p.packed {
+		return packQuestion(x), nil
+	}
+	line, err := json.Marshal(map[string][]float64{"x": x})
+	return append(line, '\n'), err
+}
+
+func (p *Process) exchange(ctx context.Context, x []float64) (none reply, err error) {
+	question, err := p.question(x)
 	if err != nil {
-		return nil, fmt.Errorf("the oracle cannot be asked: %w", err)
+		return none, fmt.Errorf("the oracle cannot be asked: %w", err)
 	}
 	var late <-chan time.Time
 	if p.timeout > 0 {
 		late = time.After(p.timeout)
 	}
 	select {
-	case line, open := <-p.lines:
+	case r, open := <-p.replies:
 		if open {
-			return nil, unasked(line)
+			return none, unasked(r)
 		}
 	default:
 	}
 	// The write blocks if the program does not read. If it fails, no answer comes.
-	go func() { _, _ = p.stdin.Write(append(question, '\n')) }()
+	go func() { _, _ = p.stdin.Write(question) }()
 	exited, drained := p.exited, (<-chan time.Time)(nil)
 	for {
 		select {
-		case line, open := <-p.lines:
+		case r, open := <-p.replies:
 			if !open {
-				return nil, p.silence()
+				return none, p.silence()
 			}
-			return line, nil
+			return r, nil
 		case <-exited: // Its answer may be on the way; or a child of its own keeps the pipe open.
 			exited, drained = nil, time.After(grace)
 		case <-drained:
-			return nil, p.death()
+			return none, p.death()
 		case <-late:
-			return nil, fmt.Errorf("the oracle gave no answer within %v; hint: it must end each answer with a newline and flush its output "+
-				"(in Python, print(..., flush=True)); if it is just slow, raise --oracle-timeout", p.timeout)
+			return none, protocol.WithHint(fmt.Errorf("the oracle gave no answer within %v", p.timeout),
+				"it must end each answer with a newline and flush its output (in Python, print(..., flush=True)); "+
+					"if it is just slow, raise --oracle-timeout")
 		case <-ctx.Done():
-			return nil, ctx.Err()
+			return none, ctx.Err()
 		}
 	}
 }
@@ -179,18 +207,20 @@ func (p *Process) silence() error {
 	if p.endless {
 		return fmt.Errorf("the oracle wrote %d MiB without ending the line", maxLine>>20)
 	}
-	if !p.endsInTime() {
+	if p.command == nil || !p.endsInTime() {
 		return errors.New("the oracle closed its output without answering")
 	}
 	return p.death()
 }
 
 func (p *Process) death() error {
-	return fmt.Errorf("the oracle ended without answering (%v); hint: it is started once, and must answer each line of its input", p.command.ProcessState)
+	return protocol.WithHint(fmt.Errorf("the oracle ended without answering (%v)", p.command.ProcessState),
+		"it is started once, and must answer each line of its input")
 }
 
-func unasked(line []byte) error {
-	return fmt.Errorf("the oracle wrote %s without being asked; hint: it must write one line for each question, and anything else to standard error", excerpt(line))
+func unasked(r reply) error {
+	return protocol.WithHint(fmt.Errorf("the oracle wrote %s without being asked", r.shown),
+		"it must write one line for each question, and anything else to standard error")
 }
 
 func (p *Process) endsInTime() bool {
@@ -204,31 +234,29 @@ func (p *Process) endsInTime() bool {
 
 // stop kills the program and all that it started.
 func (p *Process) stop() {
+	if p.command == nil {
+		return
+	}
 	kill(p.command.Process)
 	closeAll(p.stdin, p.stdout)
 	<-p.exited
-	for range p.lines { // This lets read end.
+	for range p.replies { // This lets read end.
 	}
 }
 
-// withStderr adds the stopped program's last words to an error, before its hint.
+// withStderr adds the stopped program's last words to an error.
 func (p *Process) withStderr(err error) error {
 	said := strings.Join(strings.Fields(string(p.stderr)), " ")
 	if said == "" {
 		return err
 	}
-	message, hint, hinted := strings.Cut(err.Error(), "; hint: ")
-	message += fmt.Sprintf("; its standard error ends with %q", said)
-	if hinted {
-		message += "; hint: " + hint
-	}
-	return errors.New(message)
+	return fmt.Errorf("%w; its standard error ends with %q", err, said)
 }
 
 // Close ends the program's input, and kills it if it does not end soon. It fails
 // if an answer is left over, since answers may then have gone to the wrong questions.
 func (p *Process) Close() error {
-	if p.err != nil {
+	if p.err != nil || p.command == nil {
 		return nil
 	}
 	p.err = errors.New("the oracle is closed")
@@ -236,13 +264,13 @@ func (p *Process) Close() error {
 	closeAll(p.stdin)
 	for late := time.After(grace); ; {
 		select {
-		case line, open := <-p.lines:
+		case r, open := <-p.replies:
 			if !open {
 				p.endsInTime()
 				return nil
 			}
-			if line[0] == '{' {
-				return unasked(line)
+			if r.isAnswer {
+				return unasked(r)
 			}
 		case <-late:
 			return nil

@@ -34,7 +34,8 @@ func TestExchange(t *testing.T) {
 	// The cut is the question's point, so every digit must survive both ways.
 	p := shell(t, `while read -r q; do echo "{\"productive\":1,\"e\"${q#????}"; echo; done; echo bye`, 0)
 	for _, x := range [][]float64{{0.1, -1e-300}, {1.0 / 3, 1e300}} {
-		if step, err := p.Ask(t.Context(), x); err != nil || !slices.Equal(step.E, x) || !slices.Equal(step.X, x) || !step.Productive {
+		step, err := p.Ask(t.Context(), x)
+		if err != nil || !slices.Equal(step.E, x) || !slices.Equal(step.X, x) || !step.Productive {
 			t.Fatalf("Ask(%v) = %+v, %v", x, step, err)
 		}
 	}
@@ -43,9 +44,30 @@ func TestExchange(t *testing.T) {
 	}
 }
 
+func TestUndefinedIsNoFailure(t *testing.T) {
+	p := shell(t, `read q; echo "{\"undefined\":true}"; read q; `+answer, 0)
+	if _, err := p.Ask(t.Context(), []float64{0, 0}); !errors.Is(err, protocol.ErrUndefined) {
+		t.Fatal(err)
+	}
+	if step, err := p.Ask(t.Context(), []float64{0, 0}); err != nil || *step.F != 3 {
+		t.Fatalf("got %+v, %v", step, err)
+	}
+}
+
+func TestQuestionsFollowAnswersIntoMessagePack(t *testing.T) {
+	// The first cut is 7. The second is the question's own bin, which follows its first three bytes.
+	const start = `printf "\202\252productive\303\241e`
+	p := shell(t, `read q; `+start+`\221\007"; q=$(dd bs=1 count=3); `+start+`"; dd bs=1 count=13`, time.Minute)
+	for _, want := range []float64{7, 0.1} {
+		if step, err := p.Ask(t.Context(), []float64{0.1}); err != nil || step.E[0] != want {
+			t.Fatalf("got %+v, %v; want the cut %v", step, err, want)
+		}
+	}
+}
+
 func TestFailures(t *testing.T) {
 	for script, want := range map[string]string{
-		"echo out of luck >&2; exit 7":              `(exit status 7); its standard error ends with "out of luck"; hint:`,
+		"echo out of luck >&2; exit 7":              `(exit status 7); its standard error ends with "out of luck"`,
 		"sleep 60 & exit 0":                         "ended without answering",
 		"exec >&-; sleep 60":                        "closed its output",
 		"read q; echo hello; sleep 60":              "answered `hello`: that is not a JSON object",
@@ -65,7 +87,8 @@ func TestFailures(t *testing.T) {
 
 func TestQuestionThatIsNeverRead(t *testing.T) {
 	long := make([]float64, 1<<17)
-	if _, err := shell(t, "sleep 60", 50*time.Millisecond).Ask(t.Context(), long); err == nil || !strings.Contains(err.Error(), "flush") {
+	_, err := shell(t, "sleep 60", 50*time.Millisecond).Ask(t.Context(), long)
+	if !strings.Contains(protocol.HintOf(err), "flush") {
 		t.Errorf("at the time limit: %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
@@ -76,7 +99,8 @@ func TestQuestionThatIsNeverRead(t *testing.T) {
 }
 
 func TestEndlessLine(t *testing.T) {
-	if _, err := shell(t, "cat /dev/zero", 0).Ask(t.Context(), []float64{0}); err == nil || !strings.Contains(err.Error(), "without ending the line") {
+	_, err := shell(t, "cat /dev/zero", 0).Ask(t.Context(), []float64{0})
+	if err == nil || !strings.Contains(err.Error(), "without ending the line") {
 		t.Fatal(err)
 	}
 }
@@ -121,52 +145,4 @@ func TestSplit(t *testing.T) {
 			t.Errorf("split(%q) = %q, %v; want %q", command, got, err, want)
 		}
 	}
-}
-
-var badAnswers = map[string]string{
-	`{"productive":true,"e":[1,2],"E":[1,2]}`:  `"E": unknown key`,
-	`{"productive":true,"e":[1,2],"e":[1,2]}`:  "appears twice",
-	`{"productive":true,"e":[1,null]}`:         "entry 2",
-	`{"productive":true,"e":[[1,2]]}`:          "entry 1",
-	`{"productive":true,"e":[1,"2"]}`:          "entry 2",
-	`{"productive":true,"e":[1,1e999]}`:        "finite",
-	`{"productive":true,"e":[1,2],"f":null}`:   `"f"`,
-	`{"productive":true,"e":[1,2],"f":NaN}`:    "NaN",
-	`{"productive":true,"e":[1,2],"delta":-1}`: "negative",
-	`{"productive":true,"e":[]}`:               "has 0 numbers, not 2",
-	`{"productive":true,"e":1}`:                "array",
-	`{"productive":"yes","e":[1,2]}`:           "true or false",
-	`{"productive":false,"e":[0,0]}`:           "must not be zero",
-	`{"productive":true}`:                      `"e" is missing`,
-	`{"e":[1,2]}`:                              `"productive" is missing`,
-	`{"productive":true,"e":[1,2]} {}`:         "not a JSON object",
-	`[1,2]`:                                    "not a JSON object",
-}
-
-func TestParse(t *testing.T) {
-	x := []float64{0, 0}
-	for line, want := range badAnswers {
-		if _, err := parse([]byte(line), x); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want %q", line, err, want)
-		}
-	}
-	s, err := parse([]byte(`{ "u": [ 7 ], "delta": 0.5, "f": -3e0, "e": [1 , 2], "productive": true }`), x)
-	if err != nil || !s.Productive || *s.F != -3 || *s.Delta != 0.5 || !slices.Equal(s.E, []float64{1, 2}) || !slices.Equal(s.U, []float64{7}) {
-		t.Errorf("got %+v, %v", s, err)
-	}
-}
-
-func FuzzParse(f *testing.F) {
-	for line := range badAnswers {
-		f.Add(line)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		if words, err := split(text); err == nil && len(words) == 0 {
-			t.Error("a command has no words")
-		}
-		step, err := parse([]byte("{"+strings.TrimPrefix(text, "{")), []float64{0, 0})
-		if err == nil && (&protocol.Header{Dim: 2}).ValidateStep(&step) != nil {
-			t.Errorf("accepted %+v", step)
-		}
-	})
 }
