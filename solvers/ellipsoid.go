@@ -108,7 +108,8 @@ func (s *ellipsoid) shortestAxis() []float64 {
 	n := len(s.x)
 	axes, work := make([]float64, n*n), make([]float64, 5*n)
 	// Weights from any direction are a certificate, so a failure to converge does no harm.
-	gonum.Implementation{}.Dgesvd(lapack.SVDAll, lapack.SVDNone, n, n, slices.Clone(s.b), n, make([]float64, n), axes, n, nil, 1, work, len(work))
+	gonum.Implementation{}.Dgesvd(lapack.SVDAll, lapack.SVDNone, n, n, slices.Clone(s.b), n,
+		make([]float64, n), axes, n, nil, 1, work, len(work))
 	h := make([]float64, n)
 	for k := range h {
 		h[k] = axes[k*n+n-1]

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -21,7 +22,7 @@ const (
 type judge struct {
 	header  protocol.Header
 	options verify.Options
-	// online is nil if no gap was asked for.
+	// online is nil if no gap was asked for, or is to be shown.
 	online *verify.Online
 	// next is the step after which a bound is due, and previous the one that gave previousGap.
 	next, previous int
@@ -31,9 +32,9 @@ type judge struct {
 }
 
 func newJudge(h protocol.Header, o Options) (*judge, error) {
-	j := &judge{header: h, options: verify.Options{Eps: o.Eps, Point: o.Point}}
+	j := &judge{header: h, options: verify.Options{Eps: o.Eps, Point: o.Point}, previousGap: math.Inf(1)}
 	err := j.options.Validate()
-	if err == nil && o.Eps != nil {
+	if err == nil && (o.Eps != nil || o.Progress != nil) {
 		j.online, err = verify.NewOnline(h)
 	}
 	return j, err
@@ -52,6 +53,12 @@ func (j *judge) add(ctx context.Context, steps []protocol.Step) (Reason, error) 
 		return "", err
 	}
 	bound, err := j.online.Bound(ctx)
+	if j.options.Eps == nil { // The gap is only shown, and a fault is left to the last check.
+		if j.next = t + t/4; err == nil {
+			j.previousGap = bound.Gap
+		}
+		return "", nil
+	}
 	if errors.Is(err, verify.ErrRefuted) {
 		return j.confirm(ctx, steps, err)
 	} else if err != nil {
@@ -71,7 +78,7 @@ func (j *judge) add(ctx context.Context, steps []protocol.Step) (Reason, error) 
 // those that the gap needs at its latest rate, but between t/20 and t/2.
 func (j *judge) pause(t int, gap float64) int {
 	needed := float64(t-j.previous) * math.Log(gap / *j.options.Eps) / math.Log(j.previousGap/gap)
-	if !(needed >= 0 && needed < float64(t)) { // The gap has hardly fallen, or there is none yet.
+	if !(needed > 0 && needed < float64(t)) { // The gap has hardly fallen, or there is none yet.
 		return t / 2
 	}
 	return max(int(needed/2), t/20)
@@ -85,6 +92,7 @@ func (j *judge) confirm(ctx context.Context, steps []protocol.Step, refutation e
 	}
 	if refutation != nil && r.Verdict != verify.Refuted { // The two test different pairs of steps.
 		message, hint, _ := strings.Cut(refutation.Error(), "; hint: ")
+		hint = cmp.Or(hint, protocol.HintOf(refutation))
 		r.Add(verify.Finding{Severity: verify.Error, Code: "refuted-online", Message: message, Hint: hint})
 	}
 	j.latest, j.next = r, len(steps)+len(steps)/10

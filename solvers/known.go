@@ -53,12 +53,11 @@ func separator(x, e []float64, excess, size float64) (step protocol.Step, outsid
 // sumError bounds the relative error of a norm or a sum of n rounded terms.
 func sumError(n int) float64 { return float64(n+4) * ulp }
 
-// stationary reports whether a productive step's cut is least, over the domain, at its own point.
-func stationary(h *protocol.Header, s *protocol.Step) bool {
-	d := &h.Domain
-	for k, e := range s.E {
+// stationary reports whether a productive step's cut, with this slope, is least over the domain at its own point.
+func stationary(d *protocol.Domain, s *protocol.Step, slope []float64) bool {
+	for k, e := range slope {
 		side := d.Upper
-		if h.Sign(s)*e > 0 {
+		if e > 0 {
 			side = d.Lower
 		}
 		if e != 0 && (d.Kind == protocol.KindBall || s.X[k] != side.At(k)) {

@@ -41,7 +41,13 @@ func (l Lagrangian) Dual() (Problem, error) {
 	case !(l.Norm >= 1):
 		return Problem{}, fmt.Errorf("the Lagrangian's Norm must be 1 or more, or +Inf, not %v", l.Norm)
 	}
-	h := protocol.Header{Dim: l.Count, Domain: protocol.Box(0, l.Bound+1), Delta: l.Delta, Sense: protocol.Max, Problem: "Lagrange dual"}
+	h := protocol.Header{
+		Dim:     l.Count,
+		Domain:  protocol.Box(0, l.Bound+1),
+		Delta:   l.Delta,
+		Sense:   protocol.Max,
+		Problem: "Lagrange dual",
+	}
 	return Problem{h, l.ask}, h.Validate()
 }
 
@@ -75,7 +81,8 @@ func (l Lagrangian) ask(ctx context.Context, x []float64) (protocol.Step, error)
 	}
 	g := l.Constraints(u)
 	if len(g) != l.Count {
-		return protocol.Step{}, fmt.Errorf("the Lagrangian's Constraints returned %d numbers, but its Count is %d", len(g), l.Count)
+		return protocol.Step{}, fmt.Errorf("the Lagrangian's Constraints returned %d numbers, but its Count is %d",
+			len(g), l.Count)
 	}
 	return protocol.Step{Productive: true, F: new(l.Objective(u) + floats.Dot(x, g)), E: g, U: u}, nil
 }

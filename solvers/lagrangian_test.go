@@ -28,7 +28,15 @@ func balls(random *rand.Rand, norm, delta float64) (l solvers.Lagrangian, optimu
 		return v
 	}
 	half := func(a, b []float64) float64 { return math.Pow(floats.Distance(a, b, 2), 2) / 2 }
-	best, target, multipliers := vector(), make([]float64, size), []float64{0, 3 * random.Float64(), 3 * random.Float64(), random.Float64()}
+	best, target, multipliers := vector(), make(
+		[]float64,
+		size,
+	), []float64{
+		0,
+		3 * random.Float64(),
+		3 * random.Float64(),
+		random.Float64(),
+	}
 	floats.AddScaled(target, 1+floats.Sum(multipliers), best)
 	var centers [count][]float64
 	levels := [count]float64{1} // The first constraint is slack.
@@ -69,7 +77,11 @@ func TestProposition2(t *testing.T) {
 				t.Run(fmt.Sprint("p=", p, "/delta=", delta, "/", method), func(t *testing.T) {
 					l, optimum := balls(rand.New(rand.NewPCG(uint64(i), uint64(j))), p, delta)
 					for _, calls := range []int{40, 100, 2000} {
-						r, run, err := l.Solve(t.Context(), method, solvers.Options{Eps: new(1e-7 + 1.1*delta), MaxCalls: calls})
+						r, run, err := l.Solve(
+							t.Context(),
+							method,
+							solvers.Options{Eps: new(1e-7 + 1.1*delta), MaxCalls: calls},
+						)
 						if err != nil || r.Verdict == verify.Refuted {
 							t.Fatal(err, r)
 						}
@@ -86,10 +98,22 @@ func TestProposition2(t *testing.T) {
 							}
 						}
 						bound := *r.EpsCert + delta + rounding
-						if violation := floats.Norm(violations, q); violation > bound || floats.Sum(violations) > *r.Violation+rounding {
-							t.Errorf("the violation is %g; the bounds are %g, and %g in the 1-norm", violation, bound, *r.Violation)
+						if violation := floats.Norm(
+							violations,
+							q,
+						); violation > bound ||
+							floats.Sum(violations) > *r.Violation+rounding {
+							t.Errorf(
+								"the violation is %g; the bounds are %g, and %g in the 1-norm",
+								violation,
+								bound,
+								*r.Violation,
+							)
 						}
-						if gap := l.Objective(r.U) - optimum; gap > *r.ObjectiveGap+rounding || *r.ObjectiveGap > bound {
+						if gap := l.Objective(
+							r.U,
+						) - optimum; gap > *r.ObjectiveGap+rounding ||
+							*r.ObjectiveGap > bound {
 							t.Errorf("the objective's gap is %g; the bounds are %g and %g", gap, *r.ObjectiveGap, bound)
 						}
 					}
@@ -143,7 +167,12 @@ func TestBadLagrangian(t *testing.T) {
 	} {
 		l, _ := balls(rand.New(rand.NewPCG(1, 1)), 2, 0)
 		spoil(&l)
-		if _, _, err := l.Solve(t.Context(), solvers.Vaidya{}, solvers.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := l.Solve(
+			t.Context(),
+			solvers.Vaidya{},
+			solvers.Options{},
+		); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -18,7 +18,13 @@ import (
 	"certverify/verify"
 )
 
-var methods = []solvers.Method{solvers.Vaidya{}, paperVaidya, solvers.AnalyticCenter{}, solvers.Ellipsoid{}, solvers.Subgradient{}}
+var methods = []solvers.Method{
+	solvers.Vaidya{},
+	paperVaidya,
+	solvers.AnalyticCenter{},
+	solvers.Ellipsoid{},
+	solvers.Subgradient{},
+}
 
 var paperVaidya = solvers.Vaidya{Tau: 1, Drop: 0.005, NewtonSteps: 5}
 
@@ -47,9 +53,17 @@ func plant(random *rand.Rand) *planted {
 	}
 	radius, center := math.Ldexp(1, random.IntN(12)-4), vector(8)
 	p := &planted{
-		Header:    protocol.Header{Dim: n, Domain: protocol.Domain{Kind: protocol.KindBall, Center: center, Radius: radius}},
-		minimizer: floats.AddTo(make([]float64, n), center, vector(radius/4)), wall: make([]float64, n),
-		pieces: [][]float64{make([]float64, n)}, mu: float64(random.IntN(3)) / radius, scale: math.Ldexp(1, random.IntN(21)-10),
+		Header: protocol.Header{
+			Dim:    n,
+			Domain: protocol.Domain{Kind: protocol.KindBall, Center: center, Radius: radius},
+		},
+		minimizer: floats.AddTo(make([]float64, n), center, vector(radius/4)),
+		wall:      make([]float64, n),
+		pieces: [][]float64{
+			make([]float64, n),
+		},
+		mu:    float64(random.IntN(3)) / radius,
+		scale: math.Ldexp(1, random.IntN(21)-10),
 	}
 	p.optimum = p.scale * random.NormFloat64()
 	for range random.IntN(2 * n) {
@@ -85,7 +99,10 @@ func plant(random *rand.Rand) *planted {
 // excess returns F(x) − optimum and a subgradient.
 func (p *planted) excess(x []float64) (float64, []float64) {
 	d := floats.SubTo(make([]float64, len(x)), x, p.minimizer)
-	top := slices.MaxFunc(p.pieces, func(a, b []float64) int { return int(math.Copysign(1, floats.Dot(a, d)-floats.Dot(b, d))) })
+	top := slices.MaxFunc(
+		p.pieces,
+		func(a, b []float64) int { return int(math.Copysign(1, floats.Dot(a, d)-floats.Dot(b, d))) },
+	)
 	e := floats.SubTo(make([]float64, len(x)), top, p.wall)
 	f := floats.Dot(e, d) + p.mu*floats.Dot(d, d)/2
 	floats.AddScaled(e, p.mu, d)
@@ -154,7 +171,12 @@ func (p *planted) testBounds(t *testing.T, r *verify.Result) {
 }
 
 // record returns a run, and the protocol that is read back from its record.
-func record(t *testing.T, p solvers.Problem, m solvers.Method, o solvers.Options) (*solvers.Result, *protocol.Protocol) {
+func record(
+	t *testing.T,
+	p solvers.Problem,
+	m solvers.Method,
+	o solvers.Options,
+) (*solvers.Result, *protocol.Protocol) {
 	t.Helper()
 	var file bytes.Buffer
 	o.Record = &file

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -32,9 +33,17 @@ func newRegion(h *protocol.Header) (region, error) {
 	if err := h.Validate(); err != nil {
 		return r, err
 	}
+	if h.Field == protocol.Monotone {
+		return r, errors.New("the methods minimize a function, and a monotone field has none")
+	}
+	if !d.Bounded() {
+		return r, protocol.WithHint(errors.New("the methods start from the whole domain, so it must be bounded"),
+			"give a box or a ball that holds a minimizer; certify needs none")
+	}
 	for i, c := range h.Constraints {
 		if c.Lower != nil && c.Upper != nil && *c.Lower == *c.Upper {
-			return r, fmt.Errorf("constraint %d is an equality, and the methods need a feasible set with an interior; hint: use it to eliminate a variable", i+1)
+			err := fmt.Errorf("constraint %d is an equality, and the methods need a feasible set with an interior", i+1)
+			return r, protocol.WithHint(err, "use it to eliminate a variable")
 		}
 	}
 	for k := range h.Dim {
@@ -70,7 +79,8 @@ func (r region) restrict(vector []float64) []float64 {
 
 func (r region) fitsDense(m Method) error {
 	if len(r.free) > maxDenseDim {
-		return fmt.Errorf("the method %v takes at most %d variables, not %d; hint: use the method subgradient", m, maxDenseDim, len(r.free))
+		err := fmt.Errorf("the method %v takes at most %d variables, not %d", m, maxDenseDim, len(r.free))
+		return protocol.WithHint(err, "use the method subgradient")
 	}
 	return nil
 }

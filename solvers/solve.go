@@ -35,7 +35,7 @@ func Solve(ctx context.Context, p Problem, m Method, o Options) (*Result, error)
 	if reason == "" {
 		return nil, err
 	}
-	r := &Result{Reason: reason, Protocol: l.sofar()}
+	r := &Result{Reason: reason, Protocol: l.sofar(), Calls: l.asker.calls}
 	if reason == Proved {
 		r.Protocol.End.Claim = o.Eps
 	}
@@ -58,10 +58,9 @@ type loop struct {
 	judge   *judge
 	writer  *protocol.Writer
 	steps   []protocol.Step
-	// feasible says that some step is productive.
-	feasible bool
-	// primal is the length of the steps' U, once one has it.
-	primal int
+	asker   asker
+	// productive is the point of the last productive step, or nil.
+	productive []float64
 }
 
 func newLoop(p Problem, m Method, o Options) (l *loop, err error) {
@@ -72,7 +71,7 @@ func newLoop(p Problem, m Method, o Options) (l *loop, err error) {
 		return nil, fmt.Errorf("the limit on calls, %d, is negative", o.MaxCalls)
 	}
 	p.Solver = cmp.Or(p.Solver, m.String())
-	l = &loop{Problem: p, options: o}
+	l = &loop{Problem: p, options: o, asker: asker{header: &p.Header, oracle: p.Oracle}}
 	if l.region, err = newRegion(&l.Header); err != nil {
 		return nil, err
 	}
@@ -92,25 +91,27 @@ func newLoop(p Problem, m Method, o Options) (l *loop, err error) {
 
 // advance takes one step, and returns the reason to stop, if there is one.
 func (l *loop) advance(ctx context.Context) (Reason, error) {
-	t := len(l.steps) + 1
-	step, err := l.ask(ctx, l.region.expand(l.search.point()))
+	t, x := len(l.steps)+1, l.region.expand(l.search.point())
+	step, err := l.ask(ctx, x)
 	if err != nil && ctx.Err() != nil {
 		return Interrupted, ctx.Err()
 	} else if err != nil {
 		return OracleFailed, fmt.Errorf("step %d: %w", t, err)
 	}
-	reason := l.cut(t, &step)
+	reason := l.cut(t, x, &step)
 	if err := l.writer.Step(step); err != nil {
 		return "", err
 	}
-	l.steps, l.feasible = append(l.steps, step), l.feasible || step.Productive
+	if l.steps = append(l.steps, step); step.Productive {
+		l.productive = step.X
+	}
 	if l.options.Watch != nil {
 		l.options.Watch(t, l.sofar)
 	}
 	if reason == "" && t == l.options.MaxCalls {
 		reason = CallLimit
 	}
-	if reason != "" && !l.feasible {
+	if reason != "" && l.productive == nil {
 		reason = NoFeasiblePoint
 	}
 	verdict, err := l.judge.add(ctx, l.steps)
@@ -122,51 +123,72 @@ func (l *loop) advance(ctx context.Context) (Reason, error) {
 	} else if err != nil {
 		return "", err
 	}
+	if l.options.Progress != nil {
+		l.options.Progress(t, l.judge.previousGap)
+	}
 	return cmp.Or(verdict, reason), nil
 }
 
-// ask returns a valid step at x that shares no memory with the oracle.
+// ask returns the step for the method's point x. If the function is undefined there, it is
+// taken on the way from the last productive point, where the cut rules x out.
 func (l *loop) ask(ctx context.Context, x []float64) (protocol.Step, error) {
-	if err := ctx.Err(); err != nil {
-		return protocol.Step{}, err
+	const halvings = 53
+	step, err := l.askAt(ctx, x)
+	if !errors.Is(err, protocol.ErrUndefined) {
+		return step, err
 	}
+	defined, undefined := l.productive, x
+	for i := 0; i < halvings && defined != nil; i++ {
+		middle := floats.ScaleTo(make([]float64, len(x)), 0.5, defined)
+		floats.AddScaled(middle, 0.5, undefined)
+		step, err := l.askAt(ctx, middle)
+		switch {
+		case errors.Is(err, protocol.ErrUndefined):
+			undefined = middle
+		case err != nil || floats.Dot(l.slope(&step), floats.SubTo(slices.Clone(x), x, middle)) >= 0:
+			return step, err
+		default:
+			defined = middle
+		}
+	}
+	return step, protocol.WithHint(err, "the method needs a cut there: answer with a separator, or narrow the domain")
+}
+
+// askAt returns one step at x. Of an answer's constraints, it takes the most violated as a separator.
+func (l *loop) askAt(ctx context.Context, x []float64) (protocol.Step, error) {
 	if step, outside := knownSeparator(&l.Header, x); outside {
-		return step, nil
+		return step, ctx.Err()
 	}
-	answer, err := l.Oracle(ctx, slices.Clone(x))
-	if err != nil {
-		return answer, err
+	step, err := l.asker.ask(ctx, x)
+	constraints, worst := step.Constraints, 0.0
+	step.Constraints = nil
+	for _, c := range constraints {
+		if c.C > worst {
+			step, worst = protocol.Step{X: x, E: c.E, C: &c.C}, c.C
+		}
 	}
-	step := protocol.Step{
-		X: x, E: slices.Clone(answer.E), Productive: answer.Productive,
-		F: clone(answer.F), Delta: clone(answer.Delta), U: slices.Clone(answer.U),
-	}
-	err = l.ValidateStep(&step)
-	if l.primal = cmp.Or(l.primal, len(step.U)); len(step.U) > 0 && len(step.U) != l.primal {
-		err = fmt.Errorf("u has %d numbers, but an earlier step's has %d", len(step.U), l.primal)
-	}
-	if err != nil {
-		return step, fmt.Errorf("the oracle's answer is malformed: %w", err)
-	}
-	return step, nil
+	return step, err
 }
 
-func clone(v *float64) *float64 {
-	if v == nil {
-		return nil
+// slope returns the normal of a step's cut for the method, which minimizes F with the penalty.
+func (l *loop) slope(step *protocol.Step) []float64 {
+	e := floats.ScaleTo(make([]float64, l.Dim), l.Sign(step), step.E)
+	for k, v := range step.X {
+		if step.Productive && v != 0 {
+			e[k] += math.Copysign(l.Penalty.L1.At(k), v) + l.Penalty.L2.At(k)*v
+		}
 	}
-	return new(*v)
+	return e
 }
 
-// cut hands step t to the method, and notes in the step where the method cut.
-func (l *loop) cut(t int, step *protocol.Step) Reason {
-	if stationary(&l.Header, step) {
+// cut hands step t to the method, which is at x, and notes in the step where the method cut.
+func (l *loop) cut(t int, x []float64, step *protocol.Step) Reason {
+	e := l.slope(step)
+	if stationary(&l.Domain, step, e) {
 		return Stationary
 	}
-	e := l.region.restrict(step.E)
-	floats.Scale(l.Sign(step), e)
-	room, more := l.search.cut(t, e)
-	if b := l.Sign(step)*floats.Dot(step.E, step.X) + room; room > 0 && finite(b) {
+	room, more := l.search.cut(t, l.region.restrict(e))
+	if b := floats.Dot(e, x) + room; room > 0 && finite(b) && l.Penalty.IsZero() {
 		step.B = &b
 	}
 	if !more || !finite(l.search.point()...) {
@@ -177,11 +199,12 @@ func (l *loop) cut(t int, step *protocol.Step) Reason {
 
 func (l *loop) sofar() *protocol.Protocol {
 	end := l.search.end()
-	if t := len(l.steps); t > 0 && stationary(&l.Header, &l.steps[t-1]) {
+	if t := len(l.steps); t > 0 && stationary(&l.Domain, &l.steps[t-1], l.slope(&l.steps[t-1])) {
 		end = protocol.End{Weights: &protocol.Weights{Steps: []int{t}, Values: []float64{1}}}
 	}
 	// A method's weights are no certificate until they reach a productive step.
-	if w := end.Weights; w != nil && !slices.ContainsFunc(w.Steps, func(t int) bool { return l.steps[t-1].Productive }) {
+	productive := func(t int) bool { return l.steps[t-1].Productive }
+	if w := end.Weights; w != nil && !slices.ContainsFunc(w.Steps, productive) {
 		end.Weights = nil
 	}
 	return &protocol.Protocol{Header: l.Header, Steps: slices.Clip(l.steps), End: &end}

@@ -16,7 +16,9 @@ import (
 )
 
 func TestMethodsConverge(t *testing.T) {
-	for _, p := range []problems.Known{problems.Nesterov(1, 1), problems.Nesterov(6, 0.1), problems.MaxQuad(), problems.L1Ball(5)} {
+	for _, p := range []problems.Known{
+		problems.Nesterov(1, 1), problems.Nesterov(6, 0.1), problems.MaxQuad(), problems.L1Ball(5),
+	} {
 		for _, method := range methods {
 			eps := 1e-9
 			if method == (solvers.Subgradient{}) {
@@ -27,8 +29,21 @@ func TestMethodsConverge(t *testing.T) {
 				t.Fatalf("%s, %v: stopped as %s", p.Header.Problem, method, run.Reason)
 			}
 			// With no options, the threshold is the record's claim.
-			if r := check(t, written, verify.Options{}); r.Verdict != verify.Certified || *r.OptimumBound > p.Optimum+1e-14 || *r.BestValue < p.Optimum-1e-14 {
-				t.Errorf("%s, %v: %s, with the optimum %v in [%v, %v]", p.Header.Problem, method, r.Verdict, p.Optimum, *r.OptimumBound, *r.BestValue)
+			if r := check(
+				t,
+				written,
+				verify.Options{},
+			); r.Verdict != verify.Certified || *r.OptimumBound > p.Optimum+1e-14 ||
+				*r.BestValue < p.Optimum-1e-14 {
+				t.Errorf(
+					"%s, %v: %s, with the optimum %v in [%v, %v]",
+					p.Header.Problem,
+					method,
+					r.Verdict,
+					p.Optimum,
+					*r.OptimumBound,
+					*r.BestValue,
+				)
 			}
 		}
 	}
@@ -36,20 +51,41 @@ func TestMethodsConverge(t *testing.T) {
 
 func TestStopsAtTheFirstProof(t *testing.T) {
 	for _, point := range []verify.Point{verify.PointAuto, verify.PointInduced} {
-		run, written := record(t, problems.MaxQuad().Problem, solvers.Vaidya{}, solvers.Options{Eps: new(1e-4), Point: point})
+		run, written := record(
+			t,
+			problems.MaxQuad().Problem,
+			solvers.Vaidya{},
+			solvers.Options{Eps: new(1e-4), Point: point},
+		)
 		written.Steps, written.End = written.Steps[:len(written.Steps)-1], nil
-		if earlier := check(t, written, verify.Options{Point: point}); run.Reason != solvers.Proved || *earlier.Gap <= 1e-4 {
+		if earlier := check(
+			t,
+			written,
+			verify.Options{Point: point},
+		); run.Reason != solvers.Proved ||
+			*earlier.Gap <= 1e-4 {
 			t.Errorf("%s: stopped as %s, and the step before proves %g", point, run.Reason, *earlier.Gap)
 		}
 	}
 }
 
 func TestManyVariables(t *testing.T) {
-	run, written := record(t, problems.Nesterov(2000, 1).Problem, solvers.Subgradient{}, solvers.Options{Eps: new(0.03)})
+	run, written := record(
+		t,
+		problems.Nesterov(2000, 1).Problem,
+		solvers.Subgradient{},
+		solvers.Options{Eps: new(0.03)},
+	)
 	// The bounds are spaced out, but the run must not go on for long once it could stop.
 	written.Steps, written.End = written.Steps[:len(written.Steps)*3/5], nil
 	if earlier := check(t, written, verify.Options{}); run.Reason != solvers.Proved || *earlier.Gap <= 0.03 {
-		t.Errorf("stopped as %s after %d steps, and %d prove %g", run.Reason, run.Check.Steps, earlier.Steps, *earlier.Gap)
+		t.Errorf(
+			"stopped as %s after %d steps, and %d prove %g",
+			run.Reason,
+			run.Check.Steps,
+			earlier.Steps,
+			*earlier.Gap,
+		)
 	}
 }
 
@@ -72,7 +108,9 @@ func TestReasons(t *testing.T) {
 		{"zero subgradient", on(protocol.Ball(1), square), solvers.Proved, verify.Certified},
 		{"one point", on(protocol.Box(2, 2), slope), solvers.Proved, verify.Certified},
 		{"no floats inside", on(protocol.Box(1, math.Nextafter(1, 2)), slope), "", verify.Certified},
-		{"infeasible", on(protocol.Box(-1, 1), func([]float64) protocol.Step { return protocol.Step{E: []float64{1, 2}} }), solvers.NoFeasiblePoint, verify.NotCertified},
+		{"infeasible", on(protocol.Box(-1, 1), func([]float64) protocol.Step {
+			return protocol.Step{E: []float64{1, 2}}
+		}), solvers.NoFeasiblePoint, verify.NotCertified},
 		{"wrong sign", on(protocol.Box(-1, 3), func(x []float64) protocol.Step {
 			return protocol.Step{Productive: true, F: square(x).F, E: []float64{-x[0], -x[1]}}
 		}), solvers.Refuted, verify.Refuted},
@@ -86,13 +124,24 @@ func TestReasons(t *testing.T) {
 	}
 	for _, method := range methods {
 		run, written := record(t, on(protocol.Ball(1), square), method, solvers.Options{})
-		if r := check(t, written, verify.Options{Method: verify.MethodSupplied}); run.Reason != solvers.Stationary || *r.Gap != 0 {
+		if r := check(
+			t,
+			written,
+			verify.Options{Method: verify.MethodSupplied},
+		); run.Reason != solvers.Stationary ||
+			*r.Gap != 0 {
 			t.Errorf("%v: at a zero subgradient, stopped as %s with a gap of %v", method, run.Reason, *r.Gap)
 		}
 	}
 	for _, method := range methods[:4] {
 		for _, p := range []solvers.Problem{problems.L1Ball(3).Problem, on(protocol.Box(0, 1), square)} {
-			if run, _ := record(t, p, method, solvers.Options{}); run.Reason != solvers.Precision || *run.Check.Gap > 1e-9 {
+			if run, _ := record(
+				t,
+				p,
+				method,
+				solvers.Options{},
+			); run.Reason != solvers.Precision ||
+				*run.Check.Gap > 1e-9 {
 				t.Errorf("%v: with no limit, stopped as %s with a gap of %v", method, run.Reason, *run.Check.Gap)
 			}
 		}
@@ -102,7 +151,10 @@ func TestReasons(t *testing.T) {
 func TestExtremeScales(t *testing.T) {
 	for _, size := range []float64{1e-300, 1e-150, 1e150, 1e300} {
 		p := on(protocol.Box(-size, size), func(x []float64) protocol.Step {
-			return protocol.Step{Productive: true, E: []float64{math.Copysign(1/size, x[0]-size/3), math.Copysign(1/size, x[1]+size/7)}}
+			return protocol.Step{
+				Productive: true,
+				E:          []float64{math.Copysign(1/size, x[0]-size/3), math.Copysign(1/size, x[1]+size/7)},
+			}
 		})
 		for _, method := range methods {
 			if run, _ := record(t, p, method, solvers.Options{Eps: new(0.05)}); run.Reason != solvers.Proved {
@@ -119,7 +171,10 @@ func TestBrokenRunKeepsItsSteps(t *testing.T) {
 		"+Inf":              func(s *protocol.Step, _ context.CancelFunc) error { *s.F = math.Inf(1); return nil },
 		"has 1 numbers":     func(s *protocol.Step, _ context.CancelFunc) error { s.E = s.E[:1]; return nil },
 		"an earlier step's": func(s *protocol.Step, _ context.CancelFunc) error { s.U = s.E; return nil },
-		"canceled":          func(_ *protocol.Step, cancel context.CancelFunc) error { cancel(); return errors.New("killed") },
+		"canceled": func(_ *protocol.Step, cancel context.CancelFunc) error {
+			cancel()
+			return errors.New("killed")
+		},
 	} {
 		for _, method := range methods {
 			ctx, cancel := context.WithCancel(t.Context())
@@ -162,7 +217,12 @@ func (w *shortWriter) Write(data []byte) (int, error) {
 
 func TestLostRecord(t *testing.T) {
 	for writes := range shortWriter(4) { // The header, two steps and the end.
-		run, err := solvers.Solve(t.Context(), problems.MaxQuad().Problem, solvers.Vaidya{}, solvers.Options{MaxCalls: 2, Record: new(writes)})
+		run, err := solvers.Solve(
+			t.Context(),
+			problems.MaxQuad().Problem,
+			solvers.Vaidya{},
+			solvers.Options{MaxCalls: 2, Record: new(writes)},
+		)
 		if run != nil || !errors.Is(err, io.ErrShortWrite) {
 			t.Errorf("after %d writes: %v", writes, err)
 		}
@@ -177,17 +237,23 @@ func TestRefusals(t *testing.T) {
 		method  solvers.Method
 		options solvers.Options
 	}{
-		"required":    {problem: small},
-		"dim":         {problem: problems.L1Ball(0).Problem, method: solvers.Vaidya{}},
-		"equality":    {problem: plane, method: solvers.Vaidya{}},
-		"subgradient": {problem: problems.L1Ball(1001).Problem, method: solvers.Ellipsoid{}},
-		"tau":         {problem: small, method: solvers.Vaidya{Tau: math.NaN()}},
-		"drop":        {problem: small, method: solvers.Vaidya{Drop: 0.5}},
-		"Newton":      {problem: small, method: solvers.Vaidya{NewtonSteps: -1}},
-		"eps":         {small, solvers.Vaidya{}, solvers.Options{Eps: new(-1.0)}},
-		"calls":       {small, solvers.Vaidya{}, solvers.Options{MaxCalls: -1}},
+		"required":     {problem: small},
+		"dim":          {problem: problems.L1Ball(0).Problem, method: solvers.Vaidya{}},
+		"equality":     {problem: plane, method: solvers.Vaidya{}},
+		"at most 1000": {problem: problems.L1Ball(1001).Problem, method: solvers.Ellipsoid{}},
+		"tau":          {problem: small, method: solvers.Vaidya{Tau: math.NaN()}},
+		"drop":         {problem: small, method: solvers.Vaidya{Drop: 0.5}},
+		"Newton":       {problem: small, method: solvers.Vaidya{NewtonSteps: -1}},
+		"eps":          {small, solvers.Vaidya{}, solvers.Options{Eps: new(-1.0)}},
+		"calls":        {small, solvers.Vaidya{}, solvers.Options{MaxCalls: -1}},
 	} {
-		if _, err := solvers.Solve(t.Context(), c.problem, c.method, c.options); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := solvers.Solve(
+			t.Context(),
+			c.problem,
+			c.method,
+			c.options,
+		); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -199,7 +265,10 @@ func BenchmarkSolve(b *testing.B) {
 		for _, m := range []struct {
 			name string
 			solvers.Method
-		}{{"vaidya", methods[0]}, {"vaidya-paper", methods[1]}, {"analytic-center", methods[2]}, {"ellipsoid", methods[3]}} {
+		}{
+			{"vaidya", methods[0]}, {"vaidya-paper", methods[1]},
+			{"analytic-center", methods[2]}, {"ellipsoid", methods[3]},
+		} {
 			name, _, _ := strings.Cut(p.Header.Problem, ",")
 			b.Run(name+"/"+m.name, func(b *testing.B) {
 				for b.Loop() {

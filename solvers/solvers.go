@@ -21,6 +21,8 @@ import (
 // An Oracle answers for a point of the domain. If the point is feasible, the
 // step is Productive, with a δ-subgradient E and, if known, the value F. If not,
 // E is a separator: ⟨E, y − x⟩ ≤ 0 for every feasible y. X and B are ignored.
+// A productive step may instead list every nonlinear constraint in Constraints, feasible
+// or not. Where the value or the gradient is not finite, the error is [protocol.ErrUndefined].
 // The oracle may keep x, and may reuse the step's memory in its next answer.
 type Oracle func(ctx context.Context, x []float64) (protocol.Step, error)
 
@@ -63,6 +65,8 @@ type Options struct {
 	// Watch is called after each step. During the call, sofar returns the protocol
 	// with the end record that a stop there would give. It must not be changed.
 	Watch func(steps int, sofar func() *protocol.Protocol)
+	// Progress is called after each step, with the latest proved gap or +Inf.
+	Progress func(steps int, gap float64)
 }
 
 // A Result is a run and what it proves.
@@ -71,6 +75,8 @@ type Result struct {
 	Protocol *protocol.Protocol
 	// Check is the verdict on Protocol. It is nil if Solve returned an error.
 	Check *verify.Result
+	// Calls counts the questions that the oracle was asked.
+	Calls int
 }
 
 // A Reason says why a run stopped.

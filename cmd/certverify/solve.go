@@ -2,14 +2,14 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
 
 	"certverify/internal/cmdline"
 	"certverify/internal/outfile"
@@ -24,8 +24,11 @@ func solveCommand(s *invocation) *cli.Command {
 		Name:  "solve",
 		Usage: "minimize a convex function to a proved gap, and record the run",
 		UsageText: "certverify solve --problem NAME [flags] -o OUT\n" +
-			"certverify solve --oracle COMMAND --dim N --domain B [flags] -o OUT",
-		Description: oracleDescription + "\n\n" + encodeDescription + "\nAfter Ctrl-C or a failure of the oracle, OUT holds the steps so far.",
+			"certverify solve --oracle COMMAND --dim N --domain B [flags] -o OUT\n" +
+			"certverify solve FILE --oracle COMMAND [flags] -o OUT",
+		Description: "The header of FILE states the problem; its steps are not used.\n\n" +
+			oracleDescription + "\n\n" + encodeDescription +
+			"\nAfter Ctrl-C or a failure of the oracle, OUT holds the steps so far.",
 		Flags: append(problemFlags(), pointFlag(), jsonFlag(), outputFlag("the run to `OUT`"),
 			cmdline.Choice(&cli.StringFlag{
 				Name: "method", Category: methodCategory, Value: "vaidya",
@@ -58,11 +61,8 @@ func solveCommand(s *invocation) *cli.Command {
 }
 
 func (s *invocation) solve(c *cli.Context) error {
-	if c.NArg() > 0 {
-		return cmdline.UsageError(c, fmt.Errorf("solve takes no file, but was given %q", c.Args().First()))
-	}
 	method, err := methodOf(c)
-	err = cmp.Or(err, require(c, "output"), positive(c, "max-calls"), checkOutputs(c), checkEnding(c.String("output")))
+	err = cmp.Or(err, require(c, "output"), checkOracleRun(c))
 	if err != nil {
 		return err
 	}
@@ -85,9 +85,13 @@ func runSolver(c *cli.Context, problem solvers.Problem, method solvers.Method) (
 	o, hash := &present.Outcome{File: c.String("output")}, sha256.New()
 	meter := startMeter(c)
 	defer meter.Stop()
-	options := solvers.Options{Eps: optional(c, "eps"), Point: verify.Point(c.String("point")), MaxCalls: c.Int("max-calls")}
-	if total := options.MaxCalls; total > 0 {
-		options.Watch = func(steps int, _ func() *protocol.Protocol) { meter.Set(steps, total) }
+	options := solvers.Options{
+		Eps: optional(c, "eps"), Point: verify.Point(c.String("point")), MaxCalls: c.Int("max-calls"),
+	}
+	if term.IsTerminal(int(os.Stderr.Fd())) { // Otherwise nobody would see the gaps, which take time.
+		options.Progress = func(steps int, gap float64) {
+			meter.Say(present.Count(steps, "step") + gapText("at most", gap))
+		}
 	}
 	var run *solvers.Result
 	// Not writeOutput: an interrupt keeps the steps so far.
@@ -96,7 +100,8 @@ func runSolver(c *cli.Context, problem solvers.Problem, method solvers.Method) (
 		if !isLog(o.File) && !isCompressed(o.File) { // Only MessagePack is written as the run goes.
 			options.Record = w
 		}
-		if run, o.Err = solvers.Solve(c.Context, problem, method, options); run == nil || len(run.Protocol.Steps) == 0 {
+		run, o.Err = solvers.Solve(c.Context, problem, method, options)
+		if run == nil || len(run.Protocol.Steps) == 0 {
 			return o.Err
 		}
 		if options.Record == nil {
@@ -108,11 +113,8 @@ func runSolver(c *cli.Context, problem solvers.Problem, method solvers.Method) (
 		return nil, err
 	}
 	o.SHA256 = hex.EncodeToString(hash.Sum(nil))
-	if errors.Is(o.Err, context.Canceled) {
-		o.Err = errors.New("interrupted")
-	}
 	if o.Err != nil {
-		o.Err = fmt.Errorf("%s holds the %s so far: %w", o.File, present.Count(len(run.Protocol.Steps), "step"), o.Err)
+		o.Err = brokeOff(o.File, run.Protocol, o.Err)
 		return o, nil
 	}
 	o.Result, o.Rows = run.Check, []present.Row{{Label: "stopped", Text: explain(run.Reason)}}
@@ -129,7 +131,7 @@ func explain(reason solvers.Reason) string {
 		solvers.CallLimit:       "the limit on calls is reached; --max-calls raises it",
 		solvers.Stationary:      "the last subgradient leaves no way down within the domain",
 		solvers.Precision:       "float64 has no digits left to place another point",
-		solvers.NoFeasiblePoint: "no feasible point was found; the feasible set must have an interior within the domain",
+		solvers.NoFeasiblePoint: "no feasible point was found; the feasible set must have an interior in the domain",
 		solvers.Refuted:         "the oracle's answers contradict each other",
 	}[reason]
 }
@@ -145,7 +147,8 @@ func methodOf(c *cli.Context) (solvers.Method, error) {
 			return method, onlyWith(c, "--method vaidya", tuning...)
 		}
 	}
-	return nil, fmt.Errorf("there is no method %q; hint: the methods are vaidya, analytic-center, ellipsoid and subgradient", c.String("method"))
+	return nil, protocol.WithHint(fmt.Errorf("there is no method %q", c.String("method")),
+		"the methods are vaidya, analytic-center, ellipsoid and subgradient")
 }
 
 // positive fails if one of the numeric flags was given and is not above 0.

@@ -17,7 +17,11 @@ import (
 )
 
 func problemFlags() []cli.Flag {
-	return append(slices.Concat(oracleFlags(), assumptionFlags(defaults{domain: "a built-in problem's own", contains: string(protocol.FeasibleSet), number: "0"})),
+	unset := defaults{
+		domain: "the file's, or a built-in problem's own", contains: "the file's, or feasible-set",
+		number: "the file's, or 0",
+	}
+	return append(slices.Concat(oracleFlags(), assumptionFlags(unset), readingFlags()),
 		cmdline.Choice(&cli.StringFlag{
 			Name: "problem", Category: problemCategory,
 			Usage: "solve the built-in problem `NAME`: nesterov, maxquad, or l1-ball (constrained)",
@@ -36,28 +40,23 @@ func problemFlags() []cli.Flag {
 		})
 }
 
-// problemOf returns the problem that the flags describe, and what ends its oracle.
+// problemOf returns the problem that the file and the flags describe, and what ends its oracle.
 func problemOf(c *cli.Context) (p solvers.Problem, closeOracle func() error, err error) {
 	switch {
 	case c.IsSet("problem") == c.IsSet("oracle"):
 		err = cmdline.UsageError(c, errors.New("solve needs either --problem or --oracle"))
+	case c.NArg() > 0:
+		p.Header, err = headerOfFile(c)
 	case c.IsSet("oracle"):
-		p.Dim, err = c.Int("dim"), cmp.Or(require(c, "dim", "domain"), onlyWith(c, "--problem", "mu", "seed"))
+		p.Dim = c.Int("dim")
+		err = cmp.Or(require(c, "dim", "domain"), onlyWith(c, "--problem", "mu", "seed"))
 	default:
 		p, err = builtIn(c)
 	}
+	if err == nil && c.NArg() == 0 {
+		err = assume(c, &p.Header)
+	}
 	if err != nil {
-		return p, nil, err
-	}
-	if c.IsSet("domain") {
-		domain, err := settings.Domain(c.String("domain"))
-		if err != nil {
-			return p, nil, err
-		}
-		p.Domain = *domain
-	}
-	p.Contains, p.Delta, p.StrongConvexity = protocol.Contains(c.String("contains")), c.Float64("delta"), c.Float64("strong-convexity")
-	if err := validateHeader(c, &p.Header); err != nil {
 		return p, nil, err
 	}
 	if c.IsSet("problem") {
@@ -72,6 +71,36 @@ func problemOf(c *cli.Context) (p solvers.Problem, closeOracle func() error, err
 	}
 	p.Oracle = process.Ask
 	return p, process.Close, nil
+}
+
+// headerOfFile returns the problem of the command's file, without what describes that file's own steps.
+func headerOfFile(c *cli.Context) (protocol.Header, error) {
+	for _, flag := range []string{"problem", "dim", "mu", "seed"} {
+		if c.IsSet(flag) {
+			err := fmt.Errorf("%s states the problem, so --%s does not apply", c.Args().First(), flag)
+			return protocol.Header{}, cmdline.UsageError(c, err)
+		}
+	}
+	run, err := loadRestated(c)
+	if err != nil {
+		return protocol.Header{}, err
+	}
+	run.Solver, run.Rounding = "", protocol.Rounding{}
+	return run.Header, nil
+}
+
+// assume writes the assumption flags into the header of a problem that has no file.
+func assume(c *cli.Context, h *protocol.Header) error {
+	if c.IsSet("domain") {
+		domain, err := settings.Domain(c.String("domain"))
+		if err != nil {
+			return err
+		}
+		h.Domain = *domain
+	}
+	h.Contains = protocol.Contains(c.String("contains"))
+	h.Delta, h.StrongConvexity = c.Float64("delta"), c.Float64("strong-convexity")
+	return validateHeader(c, h)
 }
 
 func builtIn(c *cli.Context) (solvers.Problem, error) {
@@ -92,5 +121,6 @@ func builtIn(c *cli.Context) (solvers.Problem, error) {
 		}
 		return p, err
 	}
-	return solvers.Problem{}, fmt.Errorf("there is no problem %q; hint: the problems are nesterov, maxquad and l1-ball; give your own with --oracle", name)
+	return solvers.Problem{}, protocol.WithHint(fmt.Errorf("there is no problem %q", name),
+		"the problems are nesterov, maxquad and l1-ball; give your own with --oracle")
 }

@@ -23,16 +23,24 @@ type Known struct {
 	Optimum float64
 }
 
-func known(name string, dim int, domain protocol.Domain, optimum float64, answer func(x []float64) protocol.Step) Known {
+func known(
+	name string,
+	dim int,
+	domain protocol.Domain,
+	optimum float64,
+	answer func(x []float64) protocol.Step,
+) Known {
 	oracle := func(_ context.Context, x []float64) (protocol.Step, error) { return answer(x), nil }
-	return Known{solvers.Problem{Header: protocol.Header{Dim: dim, Domain: domain, Problem: name}, Oracle: oracle}, optimum}
+	header := protocol.Header{Dim: dim, Domain: domain, Problem: name}
+	return Known{solvers.Problem{Header: header, Oracle: oracle}, optimum}
 }
 
 // Nesterov is the paper's problem: max_i x_i + (μ/2)‖x‖² for μ > 0, on the ball
 // around 0 that is ten times as large as the minimizer.
 func Nesterov(dim int, mu float64) Known {
 	n := float64(dim)
-	return known(fmt.Sprintf("nesterov, mu = %v", mu), dim, protocol.Ball(10/(mu*math.Sqrt(n))), -1/(2*mu*n), func(x []float64) protocol.Step {
+	name, domain := fmt.Sprintf("nesterov, mu = %v", mu), protocol.Ball(10/(mu*math.Sqrt(n)))
+	return known(name, dim, domain, -1/(2*mu*n), func(x []float64) protocol.Step {
 		e, k := floats.ScaleTo(make([]float64, dim), mu, x), floats.MaxIdx(x)
 		f := x[k] + floats.Dot(e, x)/2
 		e[k]++

@@ -46,7 +46,9 @@ func tiltWithin(d protocol.Domain, x, noisy, exact []float64, delta float64) boo
 
 func TestNoisyIsATrueDeltaOracle(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for _, p := range []problems.Known{problems.Nesterov(1, 0.1), problems.Nesterov(5, 0.1), problems.MaxQuad(), problems.L1Ball(1)} {
+	for _, p := range []problems.Known{
+		problems.Nesterov(1, 0.1), problems.Nesterov(5, 0.1), problems.MaxQuad(), problems.L1Ball(1),
+	} {
 		for _, delta := range []float64{1e-15, 1e-3, 10} {
 			noisy, other, used := problems.Noisy(p.Problem, delta, 1), problems.Noisy(p.Problem, delta, 2), false
 			for range 100 {
@@ -56,7 +58,11 @@ func TestNoisyIsATrueDeltaOracle(t *testing.T) {
 				}
 				exact, _ := p.Oracle(t.Context(), x)
 				got, _ := noisy.Oracle(t.Context(), x)
-				if off := difference(*got.F, *exact.F); off.Abs(off).Cmp(difference(delta, 0)) > 0 || !tiltWithin(p.Domain, x, got.E, exact.E, delta) {
+				if off := difference(
+					*got.F,
+					*exact.F,
+				); off.Abs(off).Cmp(difference(delta, 0)) > 0 ||
+					!tiltWithin(p.Domain, x, got.E, exact.E, delta) {
 					t.Fatalf("%s: at %v the noise exceeds %g", p.Header.Problem, x, delta)
 				}
 				again, _ := noisy.Oracle(t.Context(), x)
