@@ -55,7 +55,7 @@ func TestAHintIsBesideTheMessage(t *testing.T) {
 }
 
 func TestOneBadEntryIsFoundAnywhere(t *testing.T) {
-	for dim := 1; dim <= 20; dim++ {
+	for dim := 1; dim <= 40; dim++ {
 		h := protocol.Header{Dim: dim, Domain: protocol.Ball(1)}
 		for k := range dim {
 			s := protocol.Step{X: make([]float64, dim), E: make([]float64, dim), Productive: true}

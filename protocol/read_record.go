@@ -88,7 +88,7 @@ func (r *Reader) checkStep(rec *record) error {
 	case !rec.hasFlag:
 		return wire.At("productive", wire.ErrMissing)
 	}
-	return cmp.Or(r.header.validateCut(&rec.step), r.primal.check(&rec.step), r.d.Spend(recordOverhead))
+	return firstOf(r.header.validateCut(&rec.step), r.primal.check(&rec.step), r.d.Spend(recordOverhead))
 }
 
 func (r *Reader) endField(rec *record, key string) (err error) {

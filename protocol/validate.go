@@ -1,10 +1,8 @@
 package protocol
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
@@ -29,7 +27,7 @@ func (p *Protocol) Validate() error {
 	}
 	var primal primalLength
 	for i := range p.Steps {
-		if err := cmp.Or(p.validateRecord(&p.Steps[i]), primal.check(&p.Steps[i])); err != nil {
+		if err := firstOf(p.validateRecord(&p.Steps[i]), primal.check(&p.Steps[i])); err != nil {
 			return placed(stepPlace(i+1), err)
 		}
 	}
@@ -54,7 +52,7 @@ func (h *Header) validate() error {
 	if max(len(h.Problem), len(h.Solver)) > maxLabelSize {
 		return fmt.Errorf("a label is longer than %d bytes", maxLabelSize)
 	}
-	return cmp.Or(
+	return firstOf(
 		wire.At("domain", h.Domain.Validate(h.Dim)),
 		either("contains", h.Contains, FeasibleSet, Minimizer),
 		either("sense", h.Sense, Min, Max),
@@ -74,7 +72,7 @@ func (h *Header) validate() error {
 }
 
 func (p Precision) validate() error {
-	return cmp.Or(nonnegative("relative", &p.Relative), nonnegative("absolute", &p.Absolute))
+	return firstOf(nonnegative("relative", &p.Relative), nonnegative("absolute", &p.Absolute))
 }
 
 // validateMonotone refuses the keys that speak of an objective, which an operator does not have.
@@ -113,7 +111,7 @@ func (c Constraint) validate(dim int) error {
 	if c.Lower != nil && c.Upper != nil && *c.Lower > *c.Upper {
 		return wire.Errorf("lower", "%v is above the upper side %v", *c.Lower, *c.Upper)
 	}
-	return cmp.Or(wire.At("a", validateVector(c.A, dim)),
+	return firstOf(wire.At("a", validateVector(c.A, dim)),
 		optionalFinite("lower", c.Lower), optionalFinite("upper", c.Upper))
 }
 
@@ -124,11 +122,11 @@ func (h *Header) ValidateStep(s *Step) error {
 		point = wire.At("offset", validateVector(s.Offset[:], len(s.Offset)))
 	}
 	for i, c := range s.Constraints {
-		if err := cmp.Or(optionalFinite("c", &c.C), wire.At("e", validateVector(c.E, h.Dim))); err != nil {
+		if err := firstOf(optionalFinite("c", &c.C), wire.At("e", validateVector(c.E, h.Dim))); err != nil {
 			return wire.At("constraints."+strconv.Itoa(i+1), err)
 		}
 	}
-	return cmp.Or(point, wire.At("e", validateVector(s.E, h.Dim)), wire.At("u", validateVector(s.U, len(s.U))),
+	return firstOf(point, wire.At("e", validateVector(s.E, h.Dim)), wire.At("u", validateVector(s.U, len(s.U))),
 		optionalFinite("f", s.F), optionalFinite("b", s.B), optionalFinite("c", s.C), h.validateCut(s))
 }
 
@@ -154,7 +152,7 @@ func (h *Header) validateCut(s *Step) error {
 	case s.F != nil && h.Field == Monotone:
 		return refuse("f", "a monotone field has no objective, so its steps have no values", "leave them out")
 	}
-	return cmp.Or(nonnegative("delta", s.Delta), nonnegative("violation", &s.Violation))
+	return firstOf(nonnegative("delta", s.Delta), nonnegative("violation", &s.Violation))
 }
 
 // primalLength is the length that the first u fixed for all others.
@@ -171,7 +169,7 @@ func (n *primalLength) check(s *Step) error {
 }
 
 func (e *End) validate(h *Header, count int) error {
-	err := cmp.Or(nonnegative("claim", e.Claim), existing("localizer", count, e.Localizer...))
+	err := firstOf(nonnegative("claim", e.Claim), existing("localizer", count, e.Localizer...))
 	if err == nil && e.Solution != 0 {
 		err = existing("solution", count, e.Solution)
 	}
@@ -207,7 +205,7 @@ func (w *Weights) Validate(h *Header, count int) error {
 	if w.Ball > 0 && h.Domain.Kind != KindBall {
 		return wire.Errorf("ball", "weighs a ball, but the domain is a box")
 	}
-	return cmp.Or(nonnegative("limit", &w.Limit), nonnegative("ball", &w.Ball), existing("steps", count, w.Steps...))
+	return firstOf(nonnegative("limit", &w.Limit), nonnegative("ball", &w.Ball), existing("steps", count, w.Steps...))
 }
 
 const numberingHint = "steps are numbered from 1"
@@ -219,59 +217,4 @@ func existing(key string, count int, steps ...int) error {
 		}
 	}
 	return nil
-}
-
-func either[T ~string](key string, value, first, second T) error {
-	if value != "" && value != first && value != second {
-		return wire.Errorf(key, "%q is neither %q nor %q", value, first, second)
-	}
-	return nil
-}
-
-func nonnegative(key string, v *float64) error {
-	if v != nil && *v < 0 {
-		return wire.Errorf(key, "%v is negative", *v)
-	}
-	return optionalFinite(key, v)
-}
-
-func optionalFinite(key string, v *float64) error {
-	if v != nil && !finite(*v) {
-		return wire.Errorf(key, "%v is not a finite number", *v)
-	}
-	return nil
-}
-
-func validateVector(vector []float64, length int) error {
-	if len(vector) != length {
-		return fmt.Errorf("has %d numbers, not %d", len(vector), length)
-	}
-	if finite(sum(vector)) { // Then so is each entry, and this is quicker.
-		return nil
-	}
-	for k, v := range vector {
-		if !finite(v) {
-			return fmt.Errorf("entry %d: %v is not a finite number", k+1, v)
-		}
-	}
-	return nil
-}
-
-// sum adds in an order that keeps several additions in flight.
-func sum(v []float64) float64 {
-	var a, b float64
-	for ; len(v) >= 8; v = v[8:] {
-		a += (v[0] + v[1]) + (v[2] + v[3])
-		b += (v[4] + v[5]) + (v[6] + v[7])
-	}
-	for _, rest := range v {
-		a += rest
-	}
-	return a + b
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func isZero(vector []float64) bool {
-	return !slices.ContainsFunc(vector, func(v float64) bool { return v != 0 })
 }
