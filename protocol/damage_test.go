@@ -38,8 +38,10 @@ func TestACutAtEveryByte(t *testing.T) {
 				before++
 			}
 			strict, strictErr := read(data[:size])
-			lenient, lenientErr := protocol.Read(bytes.NewReader(data[:size]), protocol.ReadOptions{AllowTruncated: true})
-			if between && (strictErr != nil || !same(strict, lenient)) || !between && !errors.Is(strictErr, protocol.ErrTruncated) {
+			allowed := protocol.ReadOptions{AllowTruncated: true}
+			lenient, lenientErr := protocol.Read(bytes.NewReader(data[:size]), allowed)
+			if between && (strictErr != nil || !same(strict, lenient)) ||
+				!between && !errors.Is(strictErr, protocol.ErrTruncated) {
 				t.Fatalf("%s cut at %d: %v", sample.name, size, strictErr)
 			}
 			if before == 0 {
@@ -81,12 +83,16 @@ func TestAnnouncedLengthsAllocateLittle(t *testing.T) {
 		wide := header.with("dim", protocol.MaxDim)
 		for i, records := range []list{
 			{dict}, {record{text, 0}}, {header.with("problem", text)}, {header.with("constraints", array)},
-			{header.with("meta", dict)}, {header.with("meta", record{0, bin})}, {header.with("meta", record{0, raw("\xc9" + length)})},
+			{header.with("meta", dict)}, {header.with("meta", record{0, bin})},
+			{header.with("meta", record{0, raw("\xc9" + length)})},
 			{header.with("domain", box.with("lower", array))}, {header.with("domain", box.with("lower", bin))},
 			{header.with("penalty", record{"l1", array})}, {header.with("constraints", list{record{"a", bin}})},
-			{header.with("points", array)}, {header.with("points", list{array})}, {header.with("values", array)}, {header.with("values", bin)},
-			{header.with("points", numpy("<f8", []byte{}, 1<<31-1, 0))}, {header.with("points", numpy("<f8", []byte{}, 1<<30, 1<<30, 16))},
-			{header, record{"u", array}}, {header, record{"u", bin}}, {header, record{"u", numpy("<f8", bin, 1)}}, {header, record{"u", record{"shape", array}}},
+			{header.with("points", array)}, {header.with("points", list{array})}, {header.with("values", array)},
+			{header.with("values", bin)},
+			{header.with("points", numpy("<f8", []byte{}, 1<<31-1, 0))},
+			{header.with("points", numpy("<f8", []byte{}, 1<<30, 1<<30, 16))},
+			{header, record{"u", array}}, {header, record{"u", bin}}, {header, record{"u", numpy("<f8", bin, 1)}},
+			{header, record{"u", record{"shape", array}}},
 			{header, record{"localizer", array}}, {header, record{"weights", record{"values", bin}}},
 			{wide, record{"x", raw("\xdd\x00\x98\x96\x80")}}, {wide, record{"x", raw("\xc6\x04\xc4\xb4\x00")}},
 		} {
@@ -154,7 +160,8 @@ func TestWhatIsJustWithinTheLimitsIsRead(t *testing.T) {
 }
 
 func TestReaderKeepsFailing(t *testing.T) {
-	r, err := protocol.NewReader(iotest.HalfReader(bytes.NewReader(pack(header, step.without("e"), step))), protocol.ReadOptions{})
+	r, err := protocol.NewReader(iotest.HalfReader(bytes.NewReader(pack(header, step.without("e"), step))),
+		protocol.ReadOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}

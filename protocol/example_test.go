@@ -20,7 +20,8 @@ func Example() {
 	}
 	for x, length := 1.5, 2.0; length > 0.25; length /= 2 {
 		slope := math.Copysign(1, x)
-		if err := w.Step(protocol.Step{X: []float64{x}, E: []float64{slope}, F: new(math.Abs(x)), Productive: true}); err != nil {
+		err := w.Step(protocol.Step{X: []float64{x}, E: []float64{slope}, F: new(math.Abs(x)), Productive: true})
+		if err != nil {
 			log.Fatal(err)
 		}
 		x -= length * slope
@@ -42,7 +43,9 @@ func ExampleReader() {
 	var file bytes.Buffer
 	err := protocol.Write(&file, &protocol.Protocol{
 		Header: protocol.Header{Dim: 1, Domain: protocol.Ball(1)},
-		Steps:  []protocol.Step{{X: []float64{2}, E: []float64{1}}, {X: []float64{0.5}, E: []float64{1}, Productive: true}},
+		Steps: []protocol.Step{
+			{X: []float64{2}, E: []float64{1}}, {X: []float64{0.5}, E: []float64{1}, Productive: true},
+		},
 	})
 	if err != nil {
 		log.Fatal(err)

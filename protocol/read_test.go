@@ -53,7 +53,10 @@ func pack(records ...any) []byte {
 func packed(vector ...float64) []byte { return wire.Packed(vector) }
 
 func numpy(dtype string, data any, shape ...int) record {
-	return record{[]byte("nd"), true, []byte("type"), dtype, []byte("kind"), []byte{}, []byte("shape"), shape, []byte("data"), data}
+	return record{
+		[]byte("nd"), true, []byte("type"), dtype, []byte("kind"), []byte{}, []byte("shape"), shape, []byte("data"),
+		data,
+	}
 }
 
 var (
@@ -104,10 +107,18 @@ func TestAcceptedForms(t *testing.T) {
 		{"productive 0", withStep("productive", 0.0), separator},
 		{"productive false", withStep("productive", false), separator},
 		{"a zero gradient", withStep("e", list{0, 0}), func(p *run) { p.Steps[0].E[0] = 0 }},
-		{"keys in any order", list{header.with("dim", 2, "format", "certverify-protocol"), step.with("x", list{1, -2})}, nil},
+		{
+			"keys in any order",
+			list{header.with("dim", 2, "format", "certverify-protocol"), step.with("x", list{1, -2})},
+			nil,
+		},
 		{"keys as bin", list{header, append(step.without("x"), []byte("x"), list{1, -2})}, nil},
 		{"whole floats as counts", list{header.with("version", 1.0, "dim", 2.0), step}, nil},
-		{"nil as absence", list{header.with("delta", nil, "meta", nil, "points", nil), step.with("f", nil, "u", nil, "end", nil)}, nil},
+		{
+			"nil as absence",
+			list{header.with("delta", nil, "meta", nil, "points", nil), step.with("f", nil, "u", nil, "end", nil)},
+			nil,
+		},
 		{"no steps", list{header}, func(p *run) { p.Steps = nil }},
 		{"an end", list{header, step, end.with("claim", nil)}, func(p *run) { p.End = new(protocol.End) }},
 		{"a flat box", withDomain("kind", "box", "lower", list{1, -2}, "upper", packed(1, 2)), func(p *run) {
@@ -135,13 +146,18 @@ func TestAcceptedForms(t *testing.T) {
 		{"one number as the centre", withDomain("kind", "ball", "radius", 3, "center", 7), func(p *run) {
 			p.Domain = protocol.Domain{Kind: protocol.KindBall, Radius: 3, Center: protocol.Coordinates{7}}
 		}},
-		{"anything in meta", list{header.with("meta", record{"a", math.NaN(), "a", list{}, 1, nil}), step}, func(p *run) {
-			p.Meta = pack(record{"a", math.NaN(), "a", list{}, 1, nil})
-		}},
+		{"anything in meta", list{header.with("meta", record{"a", math.NaN(), "a", list{}, 1, nil}), step},
+			func(p *run) {
+				p.Meta = pack(record{"a", math.NaN(), "a", list{}, 1, nil})
+			}},
 		{"columns", list{columns}, nil},
 		{"columns and an end", list{columns, end}, func(p *run) { p.End = new(protocol.End) }},
 		{"columns of bins", list{columns.with("points", list{packed(1, -2)}, "values", packed(3))}, value(3)},
-		{"numpy columns", list{columns.with("points", numpy("<f8", packed(1, -2), 1, 2), "productive", numpy("|b1", []byte{0}, 1))}, separator},
+		{
+			"numpy columns",
+			list{columns.with("points", numpy("<f8", packed(1, -2), 1, 2), "productive", numpy("|b1", []byte{0}, 1))},
+			separator,
+		},
 		{"nil among the values", list{columns.with("values", list{nil})}, nil},
 		{"NaN among numpy values", list{columns.with("values", numpy("<f8", packed(math.NaN()), 1))}, nil},
 	} {
@@ -153,7 +169,8 @@ func TestAcceptedForms(t *testing.T) {
 			c.differs(want)
 		}
 		got, err := read(pack(c.records...))
-		slowly, slowErr := protocol.Read(iotest.OneByteReader(bytes.NewReader(pack(c.records...))), protocol.ReadOptions{})
+		slowly, slowErr := protocol.Read(iotest.OneByteReader(bytes.NewReader(pack(c.records...))),
+			protocol.ReadOptions{})
 		if err != nil || slowErr != nil || !same(got, want) || !same(slowly, want) {
 			t.Errorf("%s: %v, %v\n got %+v\nwant %+v", c.name, err, slowErr, got, want)
 		}

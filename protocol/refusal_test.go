@@ -21,7 +21,9 @@ func refusals() []refusal {
 	inHeader := func(pairs ...any) list { return list{header.with(pairs...)} }
 	inBox := func(pairs ...any) list { return inHeader("domain", box.with(pairs...)) }
 	inBall := func(pairs ...any) list { return inHeader("domain", record{"kind", "ball", "radius", 1}.with(pairs...)) }
-	inConstraint := func(pairs ...any) list { return inHeader("constraints", list{record{"a", list{1, 1}}.with(pairs...)}) }
+	inConstraint := func(pairs ...any) list {
+		return inHeader("constraints", list{record{"a", list{1, 1}}.with(pairs...)})
+	}
 	inPenalty := func(pairs ...any) list { return inHeader("penalty", record(pairs)) }
 	monotone := func(pairs ...any) list { return list{header.with("field", "monotone").with(pairs...)} }
 	inColumns := func(pairs ...any) list { return list{columns.with(pairs...)} }
@@ -198,7 +200,8 @@ func TestRefusalsNameThePlaceTheKeyAndTheCause(t *testing.T) {
 		// Leave to ignore a cut must not excuse any other fault.
 		p, err := protocol.Read(bytes.NewReader(data), protocol.ReadOptions{AllowTruncated: true})
 		fault, ok := errors.AsType[*protocol.Error](err)
-		if p != nil || !ok || fault.Place != c.place || fault.Key != c.key || !strings.Contains(fault.Err.Error()+protocol.HintOf(err), c.cause) || fault.Offset > int64(len(data)) {
+		if p != nil || !ok || fault.Place != c.place || fault.Key != c.key ||
+			!strings.Contains(fault.Err.Error()+protocol.HintOf(err), c.cause) || fault.Offset > int64(len(data)) {
 			t.Errorf("got %v\nwant %s: key %q: %s", err, c.place, c.key, c.cause)
 		}
 	}

@@ -43,10 +43,14 @@ func randomRun(random *rand.Rand, dim, steps int) *protocol.Protocol {
 	size := func() *float64 { return new(math.Abs(anyBits(random))) }
 	p := &protocol.Protocol{Header: protocol.Header{
 		Dim: dim, Domain: protocol.Domain{Kind: protocol.KindBall, Center: vector(dim), Radius: max(*size(), 1)},
-		Delta: *size(), ValueDelta: size(), StrongConvexity: *size(), Rounding: protocol.Rounding{Relative: *size(), Absolute: *size()},
-		Penalty:     protocol.Penalty{L1: []float64{*size()}, L2: slices.Repeat([]float64{*size()}, dim)},
-		ValueLimit:  &vector(1)[0],
-		Constraints: []protocol.Constraint{{A: vector(dim), Lower: &vector(1)[0]}, {A: vector(dim), Upper: &vector(1)[0]}},
+		Delta: *size(), ValueDelta: size(), StrongConvexity: *size(), Rounding: protocol.Rounding{
+			Relative: *size(), Absolute: *size(),
+		},
+		Penalty:    protocol.Penalty{L1: []float64{*size()}, L2: slices.Repeat([]float64{*size()}, dim)},
+		ValueLimit: &vector(1)[0],
+		Constraints: []protocol.Constraint{
+			{A: vector(dim), Lower: &vector(1)[0]}, {A: vector(dim), Upper: &vector(1)[0]},
+		},
 	}}
 	for range steps {
 		s := protocol.Step{X: vector(dim), E: vector(dim), Productive: true}
@@ -123,10 +127,12 @@ func TestWriterWritesWholeValidRecordsOnly(t *testing.T) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
-	if err := w.End(protocol.End{Weights: new(protocol.Weights)}); err != nil || w.Step(goodStep) == nil || w.End(protocol.End{}) == nil {
+	err := w.End(protocol.End{Weights: new(protocol.Weights)})
+	if err != nil || w.Step(goodStep) == nil || w.End(protocol.End{}) == nil {
 		t.Errorf("the end gives %v, or a record may follow it", err)
 	}
-	if p, err := read(bytes.Join(out.writes, nil)); err != nil || len(out.writes) != 3 || len(p.Steps) != 1 || p.End == nil {
+	p, err := read(bytes.Join(out.writes, nil))
+	if err != nil || len(out.writes) != 3 || len(p.Steps) != 1 || p.End == nil {
 		t.Errorf("%d writes hold %+v: %v", len(out.writes), p, err)
 	}
 }
@@ -137,7 +143,8 @@ func TestWriterStopsAfterAFailedWrite(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, err := range []error{w.Step(goodStep), w.Step(goodStep), w.End(protocol.End{}), protocol.Write(&calls{}, &protocol.Protocol{Header: goodHeader})} {
+	for _, err := range []error{w.Step(goodStep), w.Step(goodStep), w.End(protocol.End{}),
+		protocol.Write(&calls{}, &protocol.Protocol{Header: goodHeader})} {
 		if !errors.Is(err, io.ErrShortWrite) || len(out.writes) != 1 {
 			t.Errorf("%v, after %d writes", err, len(out.writes))
 		}
@@ -157,10 +164,12 @@ func TestWhatAReaderWouldRefuseIsNotValidOrWritten(t *testing.T) {
 		`header: key "penalty.l1"`:    func(p *protocol.Protocol) { p.Penalty.L1 = []float64{math.NaN()} },
 		`header: key "value_limit"`:   func(p *protocol.Protocol) { p.ValueLimit = new(math.NaN()) },
 		`step 2: key "c"`:             func(p *protocol.Protocol) { p.Steps[1].C = new(math.NaN()) },
-		`step 2: key "constraints"`:   func(p *protocol.Protocol) { p.Steps[1].Constraints = make([]protocol.Nonlinear, 1) },
-		`step 2: key "u"`:             func(p *protocol.Protocol) { p.Steps[1].U = []float64{1, 2} },
-		`step 2: key "b"`:             func(p *protocol.Protocol) { p.Steps[1].B = new(math.NaN()) },
-		`end record: key "claim"`:     func(p *protocol.Protocol) { p.End = &protocol.End{Claim: new(math.NaN())} },
+		`step 2: key "constraints"`: func(p *protocol.Protocol) {
+			p.Steps[1].Constraints = make([]protocol.Nonlinear, 1)
+		},
+		`step 2: key "u"`:         func(p *protocol.Protocol) { p.Steps[1].U = []float64{1, 2} },
+		`step 2: key "b"`:         func(p *protocol.Protocol) { p.Steps[1].B = new(math.NaN()) },
+		`end record: key "claim"`: func(p *protocol.Protocol) { p.End = &protocol.End{Claim: new(math.NaN())} },
 	} {
 		p := &protocol.Protocol{Header: goodHeader, Steps: []protocol.Step{goodStep, goodStep}}
 		edit(p)
@@ -173,7 +182,8 @@ func TestWhatAReaderWouldRefuseIsNotValidOrWritten(t *testing.T) {
 	for _, meta := range []string{"\x01", "\x81\x00", "\x80\x80"} {
 		h := goodHeader
 		h.Meta = raw(meta)
-		if _, err := protocol.NewWriter(io.Discard, h); err == nil || !strings.HasPrefix(err.Error(), `header: key "meta"`) {
+		_, err := protocol.NewWriter(io.Discard, h)
+		if err == nil || !strings.HasPrefix(err.Error(), `header: key "meta"`) {
 			t.Errorf("meta %x: %v", meta, err)
 		}
 	}
@@ -197,7 +207,8 @@ func TestDomainInJSONAndInWords(t *testing.T) {
 		}
 	}
 	for _, text := range []string{`[1,null]`, `null`, `"1"`, `[[1]]`, `1e999`} {
-		if c := (protocol.Coordinates{7}); json.Unmarshal([]byte(text), &c) == nil || !reflect.DeepEqual(c, protocol.Coordinates{7}) {
+		c := (protocol.Coordinates{7})
+		if json.Unmarshal([]byte(text), &c) == nil || !reflect.DeepEqual(c, protocol.Coordinates{7}) {
 			t.Errorf("%s is read as %v", text, c)
 		}
 	}

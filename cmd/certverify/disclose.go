@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -31,7 +32,7 @@ func discloseCommand(s *invocation) *cli.Command {
 }
 
 func (s *invocation) disclose(c *cli.Context) error {
-	if err := checkUsage(c, "output"); err != nil {
+	if err := cmp.Or(checkUsage(c, "output"), checkEnding(c.String("output"))); err != nil {
 		return err
 	}
 	hide, err := parseHide(c.StringSlice("hide"))

@@ -34,16 +34,19 @@ func keygen(c *cli.Context) error {
 	name := c.String("output")
 	_, base := filepath.Split(name)
 	if c.NArg() > 0 || name == "-" || base == "" {
-		return cmdline.UsageError(c, errors.New("keygen takes only -o NAME, the name of two files without their endings"))
+		err := errors.New("keygen takes only -o NAME, the name of two files without their endings")
+		return cmdline.UsageError(c, err)
 	}
 	private, public, err := seal.GenerateKey(base)
 	if err := cmp.Or(err, c.Context.Err()); err != nil {
 		return err
 	}
-	if err := outfile.Create(outfile.Key{Name: name + ".pub", Text: public, Public: true}, outfile.Key{Name: name + ".key", Text: private}); err != nil {
+	publicKey := outfile.Key{Name: name + ".pub", Text: public, Public: true}
+	if err := outfile.Create(publicKey, outfile.Key{Name: name + ".key", Text: private}); err != nil {
 		return err
 	}
 	// The keys are whole, so a message that cannot be shown is no failure.
-	_, _ = fmt.Fprintf(os.Stdout, "%s.key: private; it seals\n%[1]s.pub: public; give it to whoever checks\n", present.Safe(name))
+	_, _ = fmt.Fprintf(os.Stdout, "%s.key: private; it seals\n%[1]s.pub: public; give it to whoever checks\n",
+		present.Safe(name))
 	return nil
 }

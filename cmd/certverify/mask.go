@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -36,7 +37,7 @@ func maskCommand(s *invocation) *cli.Command {
 }
 
 func (s *invocation) mask(c *cli.Context) error {
-	if err := checkUsage(c, "secret", "output"); err != nil {
+	if err := cmp.Or(checkUsage(c, "secret", "output"), checkEnding(c.String("output"))); err != nil {
 		return err
 	}
 	// A new secret is saved only once there is a masked run that needs it.
@@ -62,12 +63,14 @@ func (s *invocation) mask(c *cli.Context) error {
 		if err := saveSecret(c, fresh); err != nil {
 			return err
 		}
-		rows = append(rows, present.Row{Label: "new secret", Text: c.String("secret") + "; keep it private, and keep it for `certverify unmask`"})
+		const advice = "; keep it private, and keep it for `certverify unmask`"
+		rows = append(rows, present.Row{Label: "new secret", Text: c.String("secret") + advice})
 	}
 	if err := writeOutput(c, "output", func(w io.Writer) error { return protocol.Write(w, masked) }); err != nil {
 		return err
 	}
-	return present.Table(resultStream(c), fmt.Sprintf("%s: %s masked", c.String("output"), present.Count(len(masked.Steps), "step")), rows)
+	heading := fmt.Sprintf("%s: %s masked", c.String("output"), present.Count(len(masked.Steps), "step"))
+	return present.Table(resultStream(c), heading, rows)
 }
 
 func saveSecret(c *cli.Context, text string) error {

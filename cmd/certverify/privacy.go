@@ -15,7 +15,9 @@ import (
 
 // prepare gives the command's file to the work of disclose or mask. If work finds
 // it refuted, prepare shows why and returns no change.
-func (s *invocation) prepare(c *cli.Context, work func(context.Context, task) (*privacy.Change, error)) (change *privacy.Change, err error) {
+func (s *invocation) prepare(
+	c *cli.Context, work func(context.Context, task) (*privacy.Change, error),
+) (change *privacy.Change, err error) {
 	o, err := judgeOne(c, func(ctx context.Context, t task, _ *present.Outcome) (err error) {
 		change, err = work(ctx, t)
 		return err
@@ -25,7 +27,8 @@ func (s *invocation) prepare(c *cli.Context, work func(context.Context, task) (*
 	}
 	if refuted, ok := errors.AsType[*privacy.RefutedError](o.Err); ok {
 		s.conclude(verify.Refuted)
-		o.Result, o.Err, o.Rows = refuted.Result, nil, []present.Row{{Label: "output", Text: "none: it could hide the fault"}}
+		o.Result, o.Err = refuted.Result, nil
+		o.Rows = []present.Row{{Label: "output", Text: "none: it could hide the fault"}}
 		return nil, present.Text(os.Stderr, o)
 	}
 	return change, o.Err
@@ -41,7 +44,8 @@ func changeRows(change *privacy.Change) (rows []present.Row) {
 	}
 	add := func(label string, before, after *float64) {
 		if before != nil || after != nil {
-			rows = append(rows, present.Row{Label: label, Text: fmt.Sprintf("gap %s; before, %s", show(after), show(before))})
+			text := fmt.Sprintf("gap %s; before, %s", show(after), show(before))
+			rows = append(rows, present.Row{Label: label, Text: text})
 		}
 	}
 	before, after := change.Before, change.After

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
@@ -30,7 +31,7 @@ func sealCommand() *cli.Command {
 }
 
 func sealRun(c *cli.Context) error {
-	if err := checkUsage(c, "key", "output"); err != nil {
+	if err := cmp.Or(checkUsage(c, "key", "output"), checkEnding(c.String("output"))); err != nil {
 		return err
 	}
 	key, err := readKey(c, "key", seal.ParsePrivateKey)
@@ -52,5 +53,6 @@ func sealRun(c *cli.Context) error {
 	if meter.Stop(); err != nil {
 		return err
 	}
-	return present.Table(resultStream(c), fmt.Sprintf("%s: %s sealed by %s", c.String("output"), present.Count(len(p.Steps), "step"), key.Name()), nil)
+	heading := fmt.Sprintf("%s: %s sealed by %s", c.String("output"), present.Count(len(p.Steps), "step"), key.Name())
+	return present.Table(resultStream(c), heading, nil)
 }

@@ -65,7 +65,8 @@ func (s *invocation) unmask(c *cli.Context) error {
 	if err := writePoint(c, "output", point); err != nil {
 		return err
 	}
-	return present.Table(resultStream(c), c.String("output")+": the point in the original coordinates", []present.Row{{Label: "gap", Text: present.Gap(r)}})
+	heading := c.String("output") + ": the point in the original coordinates"
+	return present.Table(resultStream(c), heading, []present.Row{{Label: "gap", Text: present.Gap(r)}})
 }
 
 // unmaskPoint proves the gap of the induced point, and returns that point if there is one.
@@ -133,11 +134,12 @@ func readWeights(name string, checked *load.Input) (*protocol.Weights, error) {
 	}
 	switch err := json.NewDecoder(bytes.NewReader(text)).Decode(&report); {
 	case err != nil:
-		return nil, fmt.Errorf("%w; hint: give the output of `certverify check --json`", err)
+		return nil, protocol.WithHint(err, "give the output of `certverify check --json`")
 	case report.Weights == nil:
 		return nil, errors.New(`the report has no "weights", so it proves nothing about an induced point`)
 	case report.SHA256 != "" && report.SHA256 != checked.SHA256:
-		return nil, errors.New("the report is about another file; hint: if the auditor checked a disclosure, name it with --disclosure")
+		return nil, protocol.WithHint(errors.New("the report is about another file"),
+			"if the auditor checked a disclosure, name it with --disclosure")
 	}
 	return report.Weights, report.Weights.Validate(&checked.Protocol.Header, len(checked.Protocol.Steps))
 }

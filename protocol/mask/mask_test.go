@@ -86,7 +86,8 @@ func TestMaskOnlyWeakens(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if err := errors.Join(checkDomain(p, masked, f), checkConstraint(p, masked, f), checkSteps(p, masked, f)); err != nil {
+		err = errors.Join(checkDomain(p, masked, f), checkConstraint(p, masked, f), checkSteps(p, masked, f))
+		if err != nil {
 			t.Fatalf("trial %d: %v\n%+v", trial, err, p.Header)
 		}
 	}
@@ -156,7 +157,8 @@ func checkSteps(p, masked *protocol.Protocol, f *frame) error {
 		}
 		mu := masked.StrongConvexity
 		curvature := mul(mul(rat(mu), rat(0.5)), sub(maskedX.dot(maskedX), x.dot(x)))
-		if mu != p.StrongConvexity || !neverPositive(p.Domain, slope.plus(mu, x.plus(-1, maskedX)), add(add(constant, rise), curvature)) {
+		if mu != p.StrongConvexity || !neverPositive(p.Domain, slope.plus(mu, x.plus(-1, maskedX)),
+			add(add(constant, rise), curvature)) {
 			return fmt.Errorf("the lower model of step %d is above the original", i+1)
 		}
 	}
@@ -182,7 +184,8 @@ func TestInvertUndoesApply(t *testing.T) {
 				t.Fatalf("got %v, want %v", got, want)
 			}
 		}
-		if _, err := Invert(&masked.Header, testSecret(t), want); err == nil || !strings.Contains(err.Error(), "another secret") {
+		_, err = Invert(&masked.Header, testSecret(t), want)
+		if err == nil || !strings.Contains(err.Error(), "another secret") {
 			t.Fatalf("with another secret: %v", err)
 		}
 	}
@@ -190,9 +193,13 @@ func TestInvertUndoesApply(t *testing.T) {
 
 func TestEachMaskIsFreshAndBare(t *testing.T) {
 	p := &protocol.Protocol{
-		Header: protocol.Header{Dim: 2, Domain: protocol.Box(0, 1), Problem: "label", Solver: "label", Meta: []byte("\x81\xa5label\x01")},
-		Steps:  []protocol.Step{{X: []float64{0.1, 0.2}, E: []float64{3, 4}, Productive: true, F: new(7.0), B: new(2.0), U: []float64{1}}},
-		End:    &protocol.End{Claim: new(0.5), Solution: 1, Localizer: []int{1}},
+		Header: protocol.Header{
+			Dim: 2, Domain: protocol.Box(0, 1), Problem: "label", Solver: "label", Meta: []byte("\x81\xa5label\x01"),
+		},
+		Steps: []protocol.Step{
+			{X: []float64{0.1, 0.2}, E: []float64{3, 4}, Productive: true, F: new(7.0), B: new(2.0), U: []float64{1}},
+		},
+		End: &protocol.End{Claim: new(0.5), Solution: 1, Localizer: []int{1}},
 	}
 	secret := testSecret(t)
 	var steps []protocol.Step
@@ -206,7 +213,8 @@ func TestEachMaskIsFreshAndBare(t *testing.T) {
 			t.Fatal(err)
 		}
 		s, end := masked.Steps[0], masked.End
-		if bytes.Contains(file.Bytes(), []byte("label")) || s.B != nil || s.U != nil || end.Localizer != nil || *end.Claim != 0.5 || end.Solution != 1 {
+		if bytes.Contains(file.Bytes(), []byte("label")) || s.B != nil || s.U != nil || end.Localizer != nil ||
+			*end.Claim != 0.5 || end.Solution != 1 {
 			t.Errorf("kept %q", file.Bytes())
 		}
 		if math.Abs(*s.F) > 3.5 {
@@ -222,7 +230,9 @@ func TestEachMaskIsFreshAndBare(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	step := protocol.Step{X: []float64{0, 0}, E: []float64{1e10, 1}, Productive: true}
 	for _, side := range []float64{1e308, math.MaxFloat64} {
-		p := &protocol.Protocol{Header: protocol.Header{Dim: 2, Domain: protocol.Box(-side, side)}, Steps: []protocol.Step{step}}
+		p := &protocol.Protocol{
+			Header: protocol.Header{Dim: 2, Domain: protocol.Box(-side, side)}, Steps: []protocol.Step{step},
+		}
 		p.Steps[0].E[0] = 1e300
 		if _, err := Apply(t.Context(), p, testSecret(t), 0); !errors.Is(err, errRange) {
 			t.Errorf("a side of %v: %v", side, err)
@@ -248,7 +258,8 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("when interrupted: %v", err)
 	}
 	text := GenerateSecret()
-	for _, bad := range []string{"", text[:len(text)-2], text + "00", text[len(secretPrefix):], text[:len(text)-1] + "g"} {
+	for _, bad := range []string{"", text[:len(text)-2], text + "00", text[len(secretPrefix):],
+		text[:len(text)-1] + "g"} {
 		if _, err := ParseSecret(bad); err == nil || strings.Contains(err.Error(), text[20:40]) {
 			t.Errorf("%q: %v", bad, err)
 		}

@@ -33,8 +33,10 @@ func TestRotationMixes(t *testing.T) {
 				largest = max(largest, math.Abs(x)*math.Sqrt(n))
 			}
 		}
-		if math.Abs(mean) > 0.06 || math.Abs(fourth-1) > 0.1 || largest > 6 || math.Abs(own-1) > 5/math.Sqrt(float64(trials)) {
-			t.Errorf("n = %d: scaled mean %.3f, fourth moment %.3f, largest %.3f, share left in place %.3f", dim, mean, fourth, largest, own)
+		if math.Abs(mean) > 0.06 || math.Abs(fourth-1) > 0.1 || largest > 6 ||
+			math.Abs(own-1) > 5/math.Sqrt(float64(trials)) {
+			t.Errorf("n = %d: scaled mean %.3f, fourth moment %.3f, largest %.3f, share left in place %.3f", dim, mean,
+				fourth, largest, own)
 		}
 	}
 }

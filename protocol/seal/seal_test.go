@@ -29,17 +29,25 @@ func must[T any](v T, err error) T {
 func sample() (*protocol.Protocol, []bool) {
 	return &protocol.Protocol{
 		Header: protocol.Header{
-			Dim: 2, Domain: protocol.Box(-3, 3), Contains: protocol.Minimizer, Sense: protocol.Max, Delta: 0.01, ValueDelta: new(0.021),
+			Dim: 2, Domain: protocol.Box(-3, 3), Contains: protocol.Minimizer, Sense: protocol.Max, Delta: 0.01,
+			ValueDelta:  new(0.021),
 			Constraints: []protocol.Constraint{{A: []float64{1.7, 0}, Upper: new(1.9)}}, StrongConvexity: 0.31,
-			Rounding: protocol.Rounding{Relative: 1e-7}, Problem: "a label", Solver: "a label", Meta: []byte("\x81\xa7a label\x01"),
+			Rounding: protocol.Rounding{Relative: 1e-7}, Problem: "a label", Solver: "a label",
+			Meta: []byte("\x81\xa7a label\x01"),
 		},
 		Steps: []protocol.Step{
-			{X: []float64{0.11, 0.12}, E: []float64{0.13, 0.14}, Productive: true, F: new(0.15), B: new(0.16), U: []float64{0.17}},
+			{
+				X: []float64{0.11, 0.12}, E: []float64{0.13, 0.14}, Productive: true, F: new(0.15), B: new(0.16),
+				U: []float64{0.17},
+			},
 			{X: []float64{2.21, 0.22}, E: []float64{0.23, 0.24}, Productive: true, F: new(0.25), Delta: new(0.26)},
 			{X: []float64{0.41, 0.42}, E: []float64{0.43, 0.44}},
 			{X: []float64{0.51, 0.52}, E: []float64{0.53, 0.54}, Productive: true, F: new(0.55)},
 		},
-		End: &protocol.End{Claim: new(0.6), Solution: 1, Localizer: []int{2}, Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{0.7}}},
+		End: &protocol.End{
+			Claim: new(0.6), Solution: 1, Localizer: []int{2},
+			Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{0.7}},
+		},
 	}, []bool{true, false, false, true}
 }
 
@@ -70,7 +78,8 @@ func TestSealedFileHoldsTheWholeRun(t *testing.T) {
 	file, public := sealSample()
 	got := must(read(file))
 	_, other, _ := GenerateKey("owner")
-	if s := got.Signature; s.Verify(public) != nil || s.Verify("") != nil || s.Verify(other) == nil || s.Verify("junk") == nil {
+	s := got.Signature
+	if s.Verify(public) != nil || s.Verify("") != nil || s.Verify(other) == nil || s.Verify("junk") == nil {
 		t.Error("only the owner's key, or none, must verify")
 	}
 	got.Signature = nil
@@ -107,7 +116,8 @@ func checkEveryByte(t *testing.T, file []byte, public string) {
 }
 
 func sameData(a, b *protocol.Protocol) bool {
-	return reflect.DeepEqual(a.Header, b.Header) && reflect.DeepEqual(a.Steps, b.Steps) && reflect.DeepEqual(a.End, b.End)
+	return reflect.DeepEqual(a.Header, b.Header) && reflect.DeepEqual(a.Steps, b.Steps) &&
+		reflect.DeepEqual(a.End, b.End)
 }
 
 func TestWhatIsHiddenStaysOut(t *testing.T) {
@@ -115,7 +125,8 @@ func TestWhatIsHiddenStaysOut(t *testing.T) {
 	cuts := disclose(file, Selection{Steps: map[int]Shown{2: {}}})
 	// A disclosure can be cut down further, but cannot show more than it has.
 	narrowed := disclose(disclose(file, everything()), Selection{})
-	for _, shown := range [][]byte{cuts, narrowed, disclose(cuts, Selection{Steps: map[int]Shown{1: {true, true}, 2: {true, true}}, Constraints: true})} {
+	for _, shown := range [][]byte{cuts, narrowed,
+		disclose(cuts, Selection{Steps: map[int]Shown{1: {true, true}, 2: {true, true}}, Constraints: true})} {
 		p := must(read(shown))
 		if err := p.Signature.Verify(public); err != nil {
 			t.Fatal(err)
@@ -173,7 +184,8 @@ func TestLeavesSayNothingOfOrderOrLength(t *testing.T) {
 		}
 	}
 	if math.Abs(float64(ascending)/trials-0.5) > 0.04 || math.Abs(mean-minLeaves/2) > 6 {
-		t.Errorf("the first step precedes the last in %d of %d seals, and its mean index is %v", ascending, trials, mean)
+		t.Errorf("the first step precedes the last in %d of %d seals, and its mean index is %v", ascending, trials,
+			mean)
 	}
 	for count, want := range map[int]int{0: 256, 255: 256, 256: 512, 511: 512, 1500: 2048} {
 		if got := len(newKeyring([32]byte{}).shuffle(count)); got != want {
@@ -214,7 +226,8 @@ func TestWriteRefusals(t *testing.T) {
 		"not a whole run":  must(read(disclose(file, everything()))),
 		"changed after":    must(read(bytes.Replace(file, []byte("a label"), []byte("a lapel"), 1))),
 	} {
-		if err := Write(io.Discard, p, feasible, must(ParsePrivateKey(private))); err == nil || !strings.Contains(err.Error(), want) {
+		err := Write(io.Discard, p, feasible, must(ParsePrivateKey(private)))
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -222,14 +235,17 @@ func TestWriteRefusals(t *testing.T) {
 
 func TestKeys(t *testing.T) {
 	private, public, err := GenerateKey("a b+c\x1b\xff")
-	if err != nil || must(ParsePublicKey(public+"\r\n")).Name() != "a-b-c--" || must(ParsePrivateKey(private+"\r\n")).Name() != "a-b-c--" {
+	if err != nil || must(ParsePublicKey(public+"\r\n")).Name() != "a-b-c--" ||
+		must(ParsePrivateKey(private+"\r\n")).Name() != "a-b-c--" {
 		t.Fatal(public, err)
 	}
 	_, asPublic := ParsePublicKey(private)
 	_, asPrivate := ParsePrivateKey(public)
 	_, damaged := ParsePrivateKey(private[:len(private)-4])
-	for want, err := range map[string]error{"is a private key": asPublic, "is a public key": asPrivate, "damaged": damaged} {
-		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), private[len(private)-20:][:10]) {
+	for want, err := range map[string]error{"is a private key": asPublic, "is a public key": asPrivate,
+		"damaged": damaged} {
+		if err == nil || !strings.Contains(err.Error(), want) ||
+			strings.Contains(err.Error(), private[len(private)-20:][:10]) {
 			t.Errorf("got %v, want %q and no secret", err, want)
 		}
 	}

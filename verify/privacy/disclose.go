@@ -43,7 +43,8 @@ func Disclose(ctx context.Context, p *protocol.Protocol, hide Hide, o verify.Opt
 		return nil, nil, err
 	}
 	if shown.Verdict == verify.Refuted {
-		return nil, nil, fmt.Errorf("the disclosure would be refuted (%s); hint: `certverify audit` tests every pair of steps; if the fault is rounding, state a delta", refutation(shown))
+		return nil, nil, protocol.WithHint(fmt.Errorf("the disclosure would be refuted (%s)", refutation(shown)),
+			"`certverify audit` tests every pair of steps; if the fault is rounding, state a delta")
 	}
 	return file, &Change{whole, shown}, nil
 }
@@ -93,7 +94,9 @@ func largestStep(p *protocol.Protocol) (largest int) {
 	return largest
 }
 
-func discloseAndCheck(ctx context.Context, p *protocol.Protocol, s seal.Selection, o verify.Options) ([]byte, *verify.Result, error) {
+func discloseAndCheck(
+	ctx context.Context, p *protocol.Protocol, s seal.Selection, o verify.Options,
+) ([]byte, *verify.Result, error) {
 	var file bytes.Buffer
 	if err := seal.Disclose(&file, p, s); err != nil {
 		return nil, nil, err

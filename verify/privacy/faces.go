@@ -68,7 +68,8 @@ func pressure(p *protocol.Protocol, w *protocol.Weights, mu float64) []float64 {
 		if downhill[k] /= total; mu > 0 {
 			// Curvature stops the descent in a coordinate, unless a side does so first.
 			x := mean[k] / total
-			downhill[k] = max(0, downhill[k]-mu*(p.Domain.Upper.At(k)-x)) + min(0, downhill[k]-mu*(p.Domain.Lower.At(k)-x))
+			above, below := p.Domain.Upper.At(k)-x, p.Domain.Lower.At(k)-x
+			downhill[k] = max(0, downhill[k]-mu*above) + min(0, downhill[k]-mu*below)
 		}
 	}
 	return downhill
@@ -111,5 +112,6 @@ func addFace(p *protocol.Protocol, normal []float64) {
 		side.Add(side, new(big.Float).SetPrec(bits).Mul(big.NewFloat(slope), big.NewFloat(corner[k])))
 	}
 	nearest, _ := side.Float64()
-	p.Constraints = append(p.Constraints, protocol.Constraint{A: normal, Upper: new(math.Nextafter(nearest, math.Inf(1)))})
+	upper := math.Nextafter(nearest, math.Inf(1))
+	p.Constraints = append(p.Constraints, protocol.Constraint{A: normal, Upper: &upper})
 }

@@ -24,7 +24,9 @@ const allPairsWork = 4e8
 // A check's tolerance for rounding depends on the coordinates. So where the masked
 // numbers would fail a test that the original passed, Mask widens a slack, a side
 // or the radius, each of which only weakens a bound.
-func Mask(ctx context.Context, p *protocol.Protocol, secret *mask.Secret, o verify.Options) (*protocol.Protocol, *Change, error) {
+func Mask(
+	ctx context.Context, p *protocol.Protocol, secret *mask.Secret, o verify.Options,
+) (*protocol.Protocol, *Change, error) {
 	before, err := checkHonest(ctx, p, o)
 	if err != nil {
 		return nil, nil, err
@@ -43,7 +45,8 @@ func Mask(ctx context.Context, p *protocol.Protocol, secret *mask.Secret, o veri
 		return nil, nil, err
 	}
 	if after.Verdict == verify.Refuted {
-		return nil, nil, fmt.Errorf("the masked file would be refuted (%s); hint: if the fault is the oracle's rounding, give --delta", refutation(after))
+		return nil, nil, protocol.WithHint(fmt.Errorf("the masked file would be refuted (%s)", refutation(after)),
+			"if the fault is the oracle's rounding, state a delta")
 	}
 	return masked, &Change{before, after}, nil
 }
@@ -91,6 +94,11 @@ func shortfall(gap, original *float64) float64 {
 	return *original - *gap
 }
 
+// errLastPoint refuses to blank the last productive step, since another point would become the last.
+var errLastPoint = protocol.WithHint(
+	errors.New("the run's last point breaks a known constraint by less than masked coordinates can show"),
+	"give the variables similar scales, or a smaller domain")
+
 // keepFeasibility makes the same points count as feasible as in the original. A
 // step whose violation the masked coordinates are too coarse to show is blanked.
 func keepFeasibility(p *protocol.Protocol, feasible []bool) error {
@@ -106,8 +114,8 @@ func keepFeasibility(p *protocol.Protocol, feasible []bool) error {
 			if !passes || feasible[i] {
 				continue
 			}
-			if !slices.ContainsFunc(p.Steps[i+1:], func(s protocol.Step) bool { return s.Productive }) { // Another point would become the last.
-				return errors.New("the run's last point breaks a known constraint by less than masked coordinates can show; hint: give the variables similar scales, or a smaller domain")
+			if !slices.ContainsFunc(p.Steps[i+1:], func(s protocol.Step) bool { return s.Productive }) {
+				return errLastPoint
 			}
 			p.Steps[i], changed = blank(p), true
 		}

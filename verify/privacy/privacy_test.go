@@ -52,18 +52,21 @@ func checkDisclosures(t *testing.T, p *protocol.Protocol) {
 		}
 		same := got.Verdict != verify.Refuted && near(got.GapInduced, whole.GapInduced)
 		if !hide.Values {
-			same = same && near(got.GapBest, whole.GapBest) && near(got.Gap, whole.Gap) && near(got.OptimumBound, whole.OptimumBound)
+			same = same && near(got.GapBest, whole.GapBest) && near(got.Gap, whole.Gap) &&
+				near(got.OptimumBound, whole.OptimumBound)
 		}
 		if !same && (got.Verdict == verify.Refuted || !stalled(got) && !stalled(whole)) {
 			t.Errorf("%+v: got %s, want %s", hide, show(got), show(whole))
 		}
-		if slices.ContainsFunc(shown.Steps, func(s protocol.Step) bool { return hide.Points && s.X != nil || hide.Values && s.F != nil }) {
+		if slices.ContainsFunc(shown.Steps,
+			func(s protocol.Step) bool { return hide.Points && s.X != nil || hide.Values && s.F != nil }) {
 			t.Errorf("%+v: something hidden is shown", hide)
 		}
 		if beside := len(shown.Steps) - min(shown.End.Solution, 1); hide.Points && hide.Values && beside > p.Dim+1 {
 			t.Errorf("%d steps are shown beside the solution, for n = %d", beside, p.Dim)
 		}
-		if _, again, err := Disclose(t.Context(), shown, Hide{Points: true, Values: true}, verify.Options{Signer: public}); err != nil || !near(again.After.GapInduced, whole.GapInduced) {
+		_, again, err := Disclose(t.Context(), shown, Hide{Points: true, Values: true}, verify.Options{Signer: public})
+		if err != nil || !near(again.After.GapInduced, whole.GapInduced) {
 			t.Errorf("%+v: disclosing it again: %v", hide, err)
 		}
 	}
@@ -90,7 +93,8 @@ func TestFixtures(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if a, b := change.After, change.Before; a.Verdict != b.Verdict || !near(a.GapInduced, b.GapInduced) || !near(a.GapBest, b.GapBest) {
+			a, b := change.After, change.Before
+			if a.Verdict != b.Verdict || !near(a.GapInduced, b.GapInduced) || !near(a.GapBest, b.GapBest) {
 				t.Errorf("masked: %s, before: %s", show(a), show(b))
 			}
 			checkDisclosures(t, p)
@@ -117,7 +121,8 @@ func TestRandomProblems(t *testing.T) {
 			// A face that became a constraint rules out the points beyond it.
 			alike := len(masked.Constraints) == len(q.Constraints) && !stalled(after)
 			for i, gaps := range [][2]*float64{{after.GapInduced, before.GapInduced}, {after.GapBest, before.GapBest}} {
-				if gaps[1] != nil && (gaps[0] == nil || *gaps[0] > 1.01**gaps[1]+oracleError || *gaps[0] < 0.99**gaps[1]) && alike {
+				if gaps[1] != nil && (gaps[0] == nil || *gaps[0] > 1.01**gaps[1]+oracleError ||
+					*gaps[0] < 0.99**gaps[1]) && alike {
 					t.Errorf("gap %d changed: %s, before: %s", i, show(after), show(before))
 				}
 			}
@@ -153,7 +158,8 @@ func TestMaskKeepsHonestRunsHonest(t *testing.T) {
 	off := 4 * (math.Nextafter(far, 2*far) - far)
 	for name, edit := range map[string]func(*protocol.Protocol){
 		"values": func(p *protocol.Protocol) {
-			*p = *oneVariable([3]float64{0.5, far + 0.5, 1}, [3]float64{0.25, far + 0.25 - 10*off, 1}, [3]float64{-0.5, far + 0.5, -1})
+			*p = *oneVariable([3]float64{0.5, far + 0.5, 1}, [3]float64{0.25, far + 0.25 - 10*off, 1},
+				[3]float64{-0.5, far + 0.5, -1})
 		},
 		"domain": func(p *protocol.Protocol) {
 			p.Domain = protocol.Domain{Kind: protocol.KindBall, Center: []float64{far}, Radius: 0.5 - off}
@@ -173,7 +179,8 @@ func TestMaskKeepsHonestRunsHonest(t *testing.T) {
 		masked, change, err := Mask(t.Context(), p, newSecret(), verify.Options{})
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
-		} else if *change.After.Gap > *change.Before.Gap+1e-5 || slices.Contains(verify.Feasible(masked)[:len(p.Steps)], false) {
+		} else if *change.After.Gap > *change.Before.Gap+1e-5 ||
+			slices.Contains(verify.Feasible(masked)[:len(p.Steps)], false) {
 			t.Errorf("%s: masked: %s, before: %s", name, show(change.After), show(change.Before))
 		}
 	}
@@ -187,7 +194,8 @@ func TestMaskNeverTightensAGap(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if a, b := change.After, change.Before; *b.GapBest < 1e-7 || *a.GapBest < 0.99**b.GapBest || *a.GapInduced < 0.99**b.GapInduced {
+	a, b := change.After, change.Before
+	if *b.GapBest < 1e-7 || *a.GapBest < 0.99**b.GapBest || *a.GapInduced < 0.99**b.GapInduced {
 		t.Errorf("masked: %s, before: %s", show(a), show(b))
 	}
 }
@@ -199,7 +207,9 @@ func TestMaskNeverMakesAPointFeasible(t *testing.T) {
 	}
 	p := &protocol.Protocol{
 		Header: protocol.Header{
-			Dim: 2, Domain: protocol.Domain{Kind: protocol.KindBox, Lower: []float64{-1, -1e12}, Upper: []float64{1, 1e12}},
+			Dim: 2, Domain: protocol.Domain{
+				Kind: protocol.KindBox, Lower: []float64{-1, -1e12}, Upper: []float64{1, 1e12},
+			},
 			Constraints: []protocol.Constraint{{A: []float64{1, 0}, Upper: new(0.0)}},
 		},
 		Steps: []protocol.Step{step(1e-3), step(-0.5)},
@@ -210,11 +220,13 @@ func TestMaskNeverMakesAPointFeasible(t *testing.T) {
 		t.Errorf("%v, %+v", err, change)
 	}
 	p.End.Solution = 1
-	if _, change, err = Mask(t.Context(), p, newSecret(), verify.Options{}); err != nil || change.After.Verdict != verify.NotCertified {
+	_, change, err = Mask(t.Context(), p, newSecret(), verify.Options{})
+	if err != nil || change.After.Verdict != verify.NotCertified {
 		t.Errorf("with an infeasible solution: %v, %+v", err, change)
 	}
 	slices.Reverse(p.Steps)
-	if _, _, err := Mask(t.Context(), p, newSecret(), verify.Options{}); err == nil || !strings.Contains(err.Error(), "breaks a known constraint") {
+	_, _, err = Mask(t.Context(), p, newSecret(), verify.Options{})
+	if err == nil || !strings.Contains(err.Error(), "breaks a known constraint") {
 		t.Errorf("with an infeasible last point: %v", err)
 	}
 }

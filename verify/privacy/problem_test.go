@@ -73,7 +73,9 @@ func randomProblem(r *rand.Rand) *problem {
 	sometimes := func(v float64) float64 { return float64(r.IntN(3)/2) * v }
 	n, far := 1+r.IntN(6), sometimes(1e6)
 	q := &problem{Protocol: new(protocol.Protocol), level: sometimes(1e5), kink: 0.7, mu: sometimes(2)}
-	q.Header = protocol.Header{Dim: n, Domain: protocol.Domain{Kind: protocol.KindBox}, StrongConvexity: q.mu, Delta: sometimes(1e-4)}
+	q.Header = protocol.Header{
+		Dim: n, Domain: protocol.Domain{Kind: protocol.KindBox}, StrongConvexity: q.mu, Delta: sometimes(1e-4),
+	}
 	if r.IntN(2) == 0 {
 		q.Sense = protocol.Max
 	}

@@ -97,11 +97,15 @@ func withHeader(r record, key string, value any) record {
 // claim, which its best step would meet; and its last step breaks the constraint.
 func tamperedRun(scale float64) *protocol.Protocol {
 	p := oneVariable()
-	p.Sense, p.Contains, p.Delta, p.ValueDelta, p.StrongConvexity = protocol.Max, protocol.Minimizer, 1e-3, new(2e-3), 2*scale
-	p.Constraints, p.Rounding = []protocol.Constraint{{A: []float64{1}, Upper: new(0.5)}}, protocol.Rounding{Relative: 1e-12, Absolute: 1e-15}
+	p.Sense, p.Contains = protocol.Max, protocol.Minimizer
+	p.Delta, p.ValueDelta, p.StrongConvexity = 1e-3, new(2e-3), 2*scale
+	p.Constraints = []protocol.Constraint{{A: []float64{1}, Upper: new(0.5)}}
+	p.Rounding = protocol.Rounding{Relative: 1e-12, Absolute: 1e-15}
 	for _, x := range []float64{0.3, -0.01, 0.02, 0.6} {
 		sign := x / max(x, -x)
-		p.Steps = append(p.Steps, protocol.Step{X: []float64{x}, F: new(-scale * (sign*x + x*x)), E: []float64{-scale * (sign + 2*x)}, Productive: true})
+		p.Steps = append(p.Steps, protocol.Step{
+			X: []float64{x}, F: new(-scale * (sign*x + x*x)), E: []float64{-scale * (sign + 2*x)}, Productive: true,
+		})
 	}
 	p.Steps[1].Delta, p.End = new(5e-3), &protocol.End{Claim: new(0.1), Solution: 1}
 	return p
@@ -132,7 +136,8 @@ func TestTampering(t *testing.T) {
 			return
 		}
 		tighter := func(got, best *float64) bool { return got != nil && *got < *best*(1-1e-9) }
-		if !mayPass || r.Verdict != verify.NotCertified || tighter(r.Gap, whole.Gap) || tighter(r.GapInduced, whole.GapInduced) || tighter(r.GapBest, whole.GapBest) {
+		if !mayPass || r.Verdict != verify.NotCertified || tighter(r.Gap, whole.Gap) ||
+			tighter(r.GapInduced, whole.GapInduced) || tighter(r.GapBest, whole.GapBest) {
 			t.Errorf("%s: %s; the whole run: %s", name, show(r), show(whole))
 		}
 	}
@@ -153,13 +158,15 @@ func TestTampering(t *testing.T) {
 				for part, key := range stepParts {
 					if j != i && r[key] != nil && donor[key] != nil {
 						salts := with(r["salts"].(record), part, donor["salts"].(record)[part])
-						try(fmt.Sprint("the ", part, " of ", j, " for ", i), false, replaced(i, with(with(r, key, donor[key]), "salts", salts)))
+						try(fmt.Sprint("the ", part, " of ", j, " for ", i), false,
+							replaced(i, with(with(r, key, donor[key]), "salts", salts)))
 					}
 				}
 			}
 			// Hiding a part properly is allowed only if nothing that stays needs it.
 			for part, hash := range bare[i]["hashes"].(record) {
-				hidden := with(with(r, "salts", with(r["salts"].(record), part, nil)), "hashes", with(r["hashes"].(record), part, hash))
+				hidden := with(with(r, "salts", with(r["salts"].(record), part, nil)), "hashes",
+					with(r["hashes"].(record), part, hash))
 				if i == 0 {
 					hidden = withHeader(hidden, part, nil)
 				} else {
@@ -178,14 +185,16 @@ func TestTampering(t *testing.T) {
 		}
 	}
 	// Nothing may be added beside the hash of a hidden part, or where there is no part.
-	for key, value := range (record{"problem": "a", "solver": "a", "meta": record{}, "strong_convexity": 1, "value_delta": 0, "constraints": []record{{"a": []int{1}, "upper": 0}}}) {
+	for key, value := range (record{"problem": "a", "solver": "a", "meta": record{}, "strong_convexity": 1,
+		"value_delta": 0, "constraints": []record{{"a": []int{1}, "upper": 0}}}) {
 		try("adding "+key, false, append([]record{withHeader(bare[0], key, value)}, bare[1:]...))
 	}
 	for i := 1; i < len(bare); i++ {
 		try("adding x", false, slices.Replace(slices.Clone(bare), i, i+1, with(bare[i], "x", []int{0})))
 		try("adding f", false, slices.Replace(slices.Clone(bare), i, i+1, with(bare[i], "f", 0)))
 	}
-	if whole.Verdict != verify.NotCertified || *whole.GapBest > 0.1 || counts[verify.Refuted] < 1000 || counts[verify.NotCertified] < 40 {
+	if whole.Verdict != verify.NotCertified || *whole.GapBest > 0.1 || counts[verify.Refuted] < 1000 ||
+		counts[verify.NotCertified] < 40 {
 		t.Errorf("the edits do not test what they should: %v; the whole run: %s", counts, show(whole))
 	}
 }

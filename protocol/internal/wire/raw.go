@@ -62,7 +62,8 @@ func (d *Decoder) peekToken() (size, children int, err error) {
 		return 0, 0, mismatch("a value", code)
 	}
 	// The bytes after each type byte from 0xc4 to 0xdf: a length, or for numbers and fixext the value.
-	width := int([...]byte{1, 2, 4, 1, 2, 4, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, 2, 3, 5, 9, 17, 1, 2, 4, 2, 4, 2, 4}[code-msgpcode.Bin8])
+	widths := [...]byte{1, 2, 4, 1, 2, 4, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, 2, 3, 5, 9, 17, 1, 2, 4, 2, 4, 2, 4}
+	width := int(widths[code-msgpcode.Bin8])
 	head, err := d.buffer.Peek(1 + width)
 	if err != nil {
 		return 0, 0, err

@@ -34,7 +34,8 @@ func TestIntegersAreReadExactlyOrNotAtAll(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 2000 {
 		word := random.Uint64() >> random.IntN(16) << random.IntN(16)
-		for code, want := range map[byte]*big.Float{0xcf: new(big.Float).SetUint64(word), 0xd3: new(big.Float).SetInt64(int64(word))} {
+		for code, want := range map[byte]*big.Float{0xcf: new(big.Float).SetUint64(word),
+			0xd3: new(big.Float).SetInt64(int64(word))} {
 			nearest, accuracy := want.Float64()
 			got, err := decoderOf(binary.BigEndian.AppendUint64([]byte{code}, word)).Number()
 			if (err == nil) != (accuracy == big.Exact) || err == nil && got != nearest {
@@ -49,16 +50,20 @@ func TestEveryNumpyTypeInBothByteOrders(t *testing.T) {
 		items any
 		want  float64
 	}{
-		"f8": {[]float64{1, -0.1}, -0.1}, "f4": {[]float32{1, -0.1}, float64(float32(-0.1))}, "b1": {[]bool{true, false}, 0},
-		"i8": {[]int64{1, -1 << 62}, -1 << 62}, "i4": {[]int32{1, -70_000}, -70_000}, "i2": {[]int16{1, -300}, -300}, "i1": {[]int8{1, -128}, -128},
-		"u8": {[]uint64{1, 1 << 63}, 1 << 63}, "u4": {[]uint32{1, 1 << 31}, 1 << 31}, "u2": {[]uint16{1, 1 << 15}, 1 << 15}, "u1": {[]uint8{1, 255}, 255},
+		"f8": {[]float64{1, -0.1}, -0.1}, "f4": {[]float32{1, -0.1}, float64(float32(-0.1))},
+		"b1": {[]bool{true, false}, 0},
+		"i8": {[]int64{1, -1 << 62}, -1 << 62}, "i4": {[]int32{1, -70_000}, -70_000}, "i2": {[]int16{1, -300}, -300},
+		"i1": {[]int8{1, -128}, -128},
+		"u8": {[]uint64{1, 1 << 63}, 1 << 63}, "u4": {[]uint32{1, 1 << 31}, 1 << 31},
+		"u2": {[]uint16{1, 1 << 15}, 1 << 15}, "u1": {[]uint8{1, 255}, 255},
 	} {
 		for mark, order := range map[string]binary.ByteOrder{"<": binary.LittleEndian, ">": binary.BigEndian} {
 			data, err := binary.Append(nil, order, c.items)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, err := decoderOf(pack(t, numpyMap(mark+dtype, data, 2))).Vector(2, new(Arena)); err != nil || !slices.Equal(got, []float64{1, c.want}) {
+			got, err := decoderOf(pack(t, numpyMap(mark+dtype, data, 2))).Vector(2, new(Arena))
+			if err != nil || !slices.Equal(got, []float64{1, c.want}) {
 				t.Errorf("%s%s: %v, %v", mark, dtype, got, err)
 			}
 		}
@@ -79,7 +84,8 @@ func TestMalformedNumpyIsRefused(t *testing.T) {
 		`"data": missing`:        numpyMap("<f8", nil, 1),
 		"expected a boolean":     {{"nd", 1}},
 	} {
-		if _, err := decoderOf(pack(t, value)).Vector(AnyLength, new(Arena)); err == nil || !strings.Contains(err.Error(), cause) {
+		_, err := decoderOf(pack(t, value)).Vector(AnyLength, new(Arena))
+		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want %s", err, cause)
 		}
 	}
@@ -95,7 +101,8 @@ func TestLongVectorsAcrossBufferEdges(t *testing.T) {
 		}
 		for _, data := range [][]byte{pack(t, mixed), pack(t, Packed(want))} {
 			d := NewDecoder(iotest.HalfReader(bytes.NewReader(data)), 8*int64(length))
-			if got, err := d.Vector(length, new(Arena)); err != nil || !slices.Equal(got, want) || d.Offset() != int64(len(data)) {
+			got, err := d.Vector(length, new(Arena))
+			if err != nil || !slices.Equal(got, want) || d.Offset() != int64(len(data)) {
 				t.Errorf("length %d: %v at byte %d", length, err, d.Offset())
 			}
 			if _, err := decoderOf(data[:len(data)-1]).Vector(length, new(Arena)); !IsCut(err) {
@@ -109,7 +116,8 @@ func TestLongVectorsAcrossBufferEdges(t *testing.T) {
 	bad := make([]float64, 30_000)
 	bad[20_000] = math.NaN()
 	for _, value := range []any{bad, Packed(bad)} {
-		if _, err := decoderOf(pack(t, value)).Vector(AnyLength, new(Arena)); err == nil || !strings.HasPrefix(err.Error(), "entry 20001: NaN") {
+		_, err := decoderOf(pack(t, value)).Vector(AnyLength, new(Arena))
+		if err == nil || !strings.HasPrefix(err.Error(), "entry 20001: NaN") {
 			t.Error(err)
 		}
 	}
@@ -120,7 +128,8 @@ func TestArenaVectorsNeverOverlap(t *testing.T) {
 	var vectors [][]float64
 	for i := range 600 {
 		vector := arena.Take(i * i % 4001)
-		if len(vector) != i*i%4001 || cap(vector) != len(vector) || slices.ContainsFunc(vector, func(v float64) bool { return v != 0 }) {
+		if len(vector) != i*i%4001 || cap(vector) != len(vector) ||
+			slices.ContainsFunc(vector, func(v float64) bool { return v != 0 }) {
 			t.Fatalf("vector %d has the wrong size, room to grow, or old numbers", i)
 		}
 		for k := range vector {
@@ -145,7 +154,8 @@ func checkRawMap(t *testing.T, data []byte) error {
 	}
 	source := bytes.NewReader(data) // Safe for the library, now that its lengths are known to be true.
 	skipErr := msgpack.NewDecoder(source).Skip()
-	if rest, _ := io.ReadAll(d.Rest()); skipErr != nil || !bytes.Equal(got, data[:len(data)-source.Len()]) || len(rest) != source.Len() {
+	rest, _ := io.ReadAll(d.Rest())
+	if skipErr != nil || !bytes.Equal(got, data[:len(data)-source.Len()]) || len(rest) != source.Len() {
 		t.Fatalf("%x gives %x: %v", data, got, skipErr)
 	}
 	return nil
