@@ -1,6 +1,7 @@
 LINT := go tool -modfile=tools/go.mod golangci-lint
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 FUZZTIME ?= 1m
+PYTHON ?= python3
 export CGO_ENABLED := 0
 
 .PHONY: build test lint portable race fuzz bench dist
@@ -39,11 +40,14 @@ bench: build
 	go run ./bench -python .venv/bin/python
 	go test -run '^$$' -bench . -benchtime 2s ./verify/... ./solvers
 
+# A binary for each platform, and a wheel that holds it.
 dist:
 	rm -rf dist
 	@set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*}; arch=$${platform#*/}; \
-		GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '-s -w' \
-			-o "dist/certverify-$$os-$$arch$$(GOOS=$$os go env GOEXE)" ./cmd/certverify; \
+		program="dist/certverify-$$os-$$arch$$(GOOS=$$os go env GOEXE)"; \
+		GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '-s -w' -tags urfave_cli_no_docs \
+			-o "$$program" ./cmd/certverify; \
+		CERTVERIFY_DIST="$$PWD/$$program" $(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist .; \
 	done
 	cd dist && { sha256sum certverify-* || shasum -a 256 certverify-*; } >SHA256SUMS

@@ -12,7 +12,7 @@ lint: $(VENV)/installed
 	$(VENV)/bin/ruff format --config pyproject.toml --check --exclude '*.md' ..
 	$(VENV)/bin/mypy
 
-$(VENV)/installed: pyproject.toml
+$(VENV)/installed: ../pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --editable '.[test]'
+	$(VENV)/bin/pip install --quiet --editable '..[test]'
 	touch $@

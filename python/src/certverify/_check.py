@@ -2,10 +2,11 @@
 
 import json
 import os
-import shutil
 import subprocess
 from dataclasses import dataclass, field
 from typing import Any, Literal
+
+from ._program import program
 
 Path = str | os.PathLike[str]
 
@@ -51,12 +52,8 @@ def check(path: Path, *flags: Path, eps: float | None = None, rel_eps: float | N
     The program is the one named by the environment variable CERTVERIFY, or certverify on PATH.
     Every verdict is returned; RuntimeError means that there was none, as with a misspelt flag.
     """
-    name = os.environ.get("CERTVERIFY") or "certverify"
-    program = shutil.which(name)
-    if program is None:
-        raise FileNotFoundError(f"cannot find the program {name}; put it on PATH, or set CERTVERIFY to its path")
     gates = [f"--{flag}={float(value)!r}" for flag, value in (("eps", eps), ("rel-eps", rel_eps)) if value is not None]
-    command = [program, "check", "--json", *gates, *(os.fspath(flag) for flag in flags), "--", os.fspath(path)]
+    command = [program(), "check", "--json", *gates, *(os.fspath(flag) for flag in flags), "--", os.fspath(path)]
     run = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     lines = run.stdout.splitlines()
     if len(lines) > 1:
