@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import pytest
-
 from certverify import assert_certified
 
 ROOT = Path(__file__).parents[2]

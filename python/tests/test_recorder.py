@@ -4,7 +4,6 @@ from pathlib import Path
 import msgpack
 import numpy as np
 import pytest
-
 from certverify import Ball, Box, Constraint, Recorder, assert_certified, check
 
 
@@ -49,13 +48,67 @@ def test_any_shape_and_memory_order(path):
 
 
 def test_non_finite_probes_are_counted(path):
-    with Recorder(path, Box(-1, 1)) as rec:
-        assert rec.wrap(lambda x: (np.inf, None))([0.5]) == (np.inf, None)
-        rec.wrap_pair(lambda x: np.nan, lambda x: 1 / 0)[0]([0.5])
-        rec.step([0.5], [np.nan], 1)
-        rec.step([np.inf], [1])
-        rec.step([0.5], [1], 0.5)
+    rec = Recorder(path, Box(-1, 1))
+    assert rec.wrap(lambda x: (np.inf, None))([0.5]) == (np.inf, None)
+    rec.wrap_pair(lambda x: np.nan, lambda x: 1 / 0)[0]([0.5])
+    rec.step([0.5], [np.nan], 1)
+    rec.step([np.inf], [1])
+    rec.step([0.5], [1], 0.5)
+    with pytest.warns(UserWarning, match="4 steps were skipped"):
+        rec.close()
     assert (rec.steps, rec.skipped, check(path).steps) == (1, 4, 1)
+
+
+def test_a_run_of_skipped_steps_keeps_its_size(path):
+    with pytest.warns(UserWarning, match="skipped.* 0 were recorded"), Recorder(path) as rec:
+        rec.step([1, 2, 3], [0, np.nan, 0])
+    assert read(path)[0]["dim"] == 3
+
+
+def test_a_passing_check_warns_at_the_callers_line(path):
+    with Recorder(path, Box(-1, 1)) as rec:
+        rec.step(0.5, 1)
+    with pytest.warns(UserWarning, match="cross-check") as caught:
+        assert_certified(path, eps=2)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("wrapper", ["wrap", "wrap_pair", "wrap_nlopt"])
+def test_a_solution_that_was_not_asked_about_is_evaluated(path, ridge, wrapper):
+    with Recorder(path) as rec:
+        if wrapper == "wrap":
+            rec.wrap(lambda x, model: model.both(x))(ridge.start, ridge)
+        elif wrapper == "wrap_pair":
+            rec.wrap_pair(ridge.value, ridge.gradient)[1](ridge.start)
+        else:
+            rec.wrap_nlopt(ridge.for_nlopt)(ridge.start, np.empty(ridge.dim))
+        rec.solution([1] * ridge.dim)
+    *_, step, end = read(path)
+    assert (end["solution"], step["f"]) == (2, ridge.value(np.ones(ridge.dim)))
+
+
+def test_the_header_holds_what_is_known(path):
+    with Recorder(path, bounds=[(0, None), (None, 2)], l1=[1, 0], l2=3, value_limit=0) as rec:
+        rec.step([1, 1], [1, 1], 1)
+        rec.step([-0.5, 2.25], [1, 1], 0.75)
+        rec.separator([1, 1], [0, 0], value=-1)
+        rec.solution([1, 1])
+    header, inside, outside, separator, _ = read(path)
+    assert [numbers(header["domain"][side]) for side in ("lower", "upper")] == [[0, -np.inf], [np.inf, 2]]
+    assert (numbers(header["penalty"]["l1"]), header["penalty"]["l2"], header["value_limit"]) == ([1, 0], 3, 0)
+    assert ("violation" in inside, outside["violation"], separator["c"]) == (False, 0.5, -1)
+
+
+def test_bounds_beside_a_domain_are_constraints(path):
+    with Recorder(path, Ball(9), contains="minimizer", bounds=[(0, None), (None, None)]) as rec:
+        rec.step([1, 1], [1, 1])
+    (row,) = read(path)[0]["constraints"]
+    assert (numbers(row.pop("a")), row) == ([1, 0], {"lower": 0})
+
+
+def test_a_run_that_ends_outside_its_box_is_mentioned(path):
+    with pytest.warns(UserWarning, match="ended 2 outside"), Recorder(path, Box(-1, 1)) as rec:
+        rec.step(3, 0, 0)
 
 
 @pytest.mark.parametrize("steps", [0, 2])
@@ -106,12 +159,20 @@ def test_a_mistake_raises_and_writes_nothing(path, mistake, message):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda path: Box(0, np.inf), "bounded domain"),
+        (lambda path: Box(np.inf), "wrong sign"),
         (lambda path: Box([0, 2], 1), "above"),
-        (lambda path: Box(0, [1, None]), "bounded domain"),
+        (lambda path: Box(0, [1, np.nan]), "NaN"),
         (lambda path: Box([0, 0], [1, 1, 1]), "2 lower sides and 3"),
         (lambda path: Recorder(path, [(0, 1), (0, 1)]), "must be Box"),
-        (lambda path: Recorder(path, Ball(1), constraints={"type": "eq", "fun": sum}), "not a dict"),
+        (lambda path: Recorder(path, Ball(1), constraints={"type": "equal", "fun": sum}), '"eq" or "ineq"'),
+        (lambda path: Recorder(path, constraints=[sum]), r"constraints\[0\] must be a dict"),
+        (lambda path: Recorder(path, bounds=(0, 1)), "a pair"),
+        (lambda path: Recorder(path, l1=[1, -1]), "l1 must be"),
+        (lambda path: Recorder(path, Box([0, 0]), l2=[1, 1, 1]), "l2 has 3"),
+        (lambda path: Recorder(path, value_limit=-np.inf), "value_limit"),
+        (lambda path: Recorder(path, field="operator"), "field"),
+        (lambda path: Recorder(path, field="monotone", strong_convexity=1), "no objective"),
+        (lambda path: Recorder(path, Ball(1), field="monotone", contains="minimizer"), "no objective"),
         (lambda path: Ball(0), "above 0"),
         (lambda path: Recorder(path, Ball(1), contains="minimiser"), "contains"),
         (lambda path: Recorder(path, Ball(1), sense="maximize"), "sense"),

@@ -6,10 +6,9 @@ import subprocess
 import nlopt
 import numpy as np
 import pytest
+from certverify import Ball, Box, Constraint, Recorder, assert_certified, check
 from scipy.optimize import Bounds, LinearConstraint, lsq_linear, minimize
 from scipy.sparse import csr_array
-
-from certverify import Ball, Box, Constraint, Recorder, assert_certified, check
 
 ROUNDING = 1e-12
 
@@ -66,6 +65,21 @@ def test_nlopt(path, ridge, algorithm):
         x = opt.optimize(ridge.start)
         rec.solution(x)
     assert_sound(assert_certified(path, eps=1e-4), ridge.value(x), ridge.optimum)
+
+
+@pytest.mark.parametrize("algorithm", ["LD_LBFGS", "LN_BOBYQA"])
+@pytest.mark.parametrize("written", [0, 5])
+def test_nlopt_gradient_that_is_not_written(path, ridge, algorithm, written):
+    def forgetful(x, grad):
+        grad[:written] = ridge.gradient(x)[:written]
+        return float(ridge.value(x))
+
+    opt = nlopt.opt(getattr(nlopt, algorithm), ridge.dim)
+    with Recorder(path) as rec:
+        opt.set_min_objective(rec.wrap_nlopt(forgetful))
+        with pytest.raises(ValueError, match=rf"left {6 - written} of the 6 .* grad\[:\] ="):
+            opt.optimize(ridge.start)
+    assert rec.steps == 0
 
 
 def test_early_stop_fails_its_claim(path, ridge):

@@ -6,8 +6,9 @@ with certverify.Recorder("run.msgpack", certverify.Box(-5, 5)) as rec:
 certverify.assert_certified("run.msgpack", eps=1e-6)
 """
 
-from ._check import Finding, Result, assert_certified, check
+from ._check import assert_certified, check
 from ._recorder import Recorder
+from ._result import Finding, Result
 from ._sets import Ball, Box, Constraint
 
 __all__ = ["Ball", "Box", "Constraint", "Finding", "Recorder", "Result", "assert_certified", "check"]

@@ -3,26 +3,31 @@
 import hashlib
 import os
 import threading
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypeVar, cast
 
-import msgpack
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ._numbers import Vector, nonnegative, number, packed, vector
-from ._sets import Ball, Box, Knowledge, Linear
+from ._numbers import Vector, encoded, finite, gradient_vector, nonnegative, number, packed, vector
+from ._sets import Ball, Box
+from ._statement import Statement
+from ._trees import copied
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Gradient = TypeVar("Gradient", bound=Callable[..., Any])
+
+# The bits of a NaN that no arithmetic makes, to tell an entry that was never written from one that is not finite.
+UNWRITTEN = np.uint64(0x7FF8_0000_DEAD_BEEF)
 
 
 class Recorder:
     """Records a run in a file. Use it in a `with` statement.
 
-    The domain must hold the feasible set or, with contains="minimizer", a minimizer. The other
-    arguments are the header keys of the same names. Each step is flushed, so a run that raises or
-    is killed leaves a file that can be checked.
+    The domain, all of space by default, must hold the feasible set or, with contains="minimizer", a minimizer.
+    `bounds` and `constraints` take SciPy's forms, and a point that breaks them is marked as infeasible. With l1 or l2,
+    record the objective without that penalty. The other arguments are the header keys of the same names. Each step is
+    flushed, so a run that raises or is killed leaves a file that can be checked.
 
     Attributes:
         steps: How many steps were recorded.
@@ -32,42 +37,37 @@ class Recorder:
     def __init__(
         self,
         path: str | os.PathLike[str],
-        domain: Box | Ball,
+        domain: Box | Ball | None = None,
         *,
         contains: Literal["feasible-set", "minimizer"] = "feasible-set",
         sense: Literal["min", "max"] = "min",
+        field: Literal["gradient", "monotone"] = "gradient",
+        bounds: Any = None,
+        constraints: Any = (),
+        l1: Any = 0.0,
+        l2: Any = 0.0,
+        value_limit: float | None = None,
         delta: float = 0.0,
         value_delta: float | None = None,
         strong_convexity: float = 0.0,
-        constraints: Linear | Iterable[Linear] = (),
         problem: str | None = None,
         solver: str | None = None,
         meta: Mapping[str, Any] | None = None,
     ) -> None:
-        if contains not in ("feasible-set", "minimizer"):
-            raise ValueError(f'contains must be "feasible-set" or "minimizer", not {contains!r}')
-        if sense not in ("min", "max"):
-            raise ValueError(f'sense must be "min" or "max", not {sense!r}')
-        known = Knowledge(domain, constraints)
-        header = known.keys | {
-            "contains": contains,
-            "sense": sense,
-            "delta": nonnegative(delta, "delta"),
-            "value_delta": None if value_delta is None else nonnegative(value_delta, "value_delta"),
-            "strong_convexity": nonnegative(strong_convexity, "strong_convexity"),
-            "problem": None if problem is None else str(problem),
-            "solver": None if solver is None else str(solver),
-            "meta": None if meta is None else dict(meta),
-        }
-        _pack(header)  # A meta that cannot be written must fail before the old file is lost.
+        self._statement = Statement(
+            domain=domain, contains=contains, sense=sense, field=field, bounds=bounds, constraints=constraints,
+            l1=l1, l2=l2, value_limit=value_limit, delta=delta, value_delta=value_delta,
+            strong_convexity=strong_convexity, problem=problem, solver=solver, meta=meta,
+        )  # fmt: skip
         self.steps = 0
         self.skipped = 0
-        # The header waits for the first point, which tells the number of variables.
-        self._header: dict[str, Any] | None = header
-        self._dim = known.dim
+        self._monotone = field == "monotone"
         self._primal_size: int | None = None
+        self._last_outside = 0.0
         self._end: dict[str, Any] = {}
         self._step_at: dict[bytes, int] = {}
+        # Records a point as the latest wrapper would, with the arguments of its latest call.
+        self._evaluate: Callable[[Any], object] | None = None
         self._lock = threading.Lock()
         self._file = open(path, "wb")  # noqa: SIM115
 
@@ -82,19 +82,23 @@ class Recorder:
         self._close(finished=True)
 
     def wrap(self, function: Function) -> Function:
-        """Record a function of x that returns (value, gradient), as for SciPy's jac=True."""
+        """Record a function of x that returns (value, gradient), as for SciPy's jac=True, or a monotone operator."""
 
         def recorded(x: Any, *args: Any, **kwargs: Any) -> Any:
-            point = vector(x)  # Before the call, which may write to x.
+            self._evaluate = lambda y: recorded(y, *args, **kwargs)
+            point = copied(x)  # Before the call, which may write to x.
             answer = function(x, *args, **kwargs)
-            if not isinstance(answer, tuple | list) or len(answer) != 2:
+            if self._monotone:
+                self.step(point, answer)
+            elif not isinstance(answer, tuple | list) or len(answer) != 2:
                 raise TypeError("the function must return (value, gradient); for separate functions, use wrap_pair")
-            if np.isfinite(number(answer[0], "the value")):
+            elif np.isfinite(number(answer[0], "the value")):
                 self.step(point, answer[1], answer[0])
             else:  # There may be no gradient to look at.
-                self._skip()
+                self._skip(point)
             return answer
 
+        self._evaluate = recorded
         return cast(Function, recorded)
 
     def wrap_pair(self, function: Function, gradient: Gradient) -> tuple[Function, Gradient]:
@@ -106,25 +110,27 @@ class Recorder:
 
         def value_at(x: Any, *args: Any, **kwargs: Any) -> Any:
             nonlocal kept
-            point, spare = vector(x), np.array(x)
+            self._evaluate = lambda y: value_at(y, *args, **kwargs)
+            point = copied(x)
             value = function(x, *args, **kwargs)
             if np.isfinite(number(value, "the value")):
-                slope = np.array(gradient(spare, *args, **kwargs))
+                slope = copied(gradient(copied(point), *args, **kwargs))
                 self.step(point, slope, value)
-                kept = point, slope
+                kept = vector(point), slope
             else:  # The gradient may not exist there.
-                self._skip()
+                self._skip(point)
             return value
 
         def gradient_at(x: Any, *args: Any, **kwargs: Any) -> Any:
-            point, last = vector(x), kept
-            if last is not None and np.array_equal(last[0], point):
-                return last[1].copy()
-            spare = np.array(x)
+            self._evaluate = lambda y: value_at(y, *args, **kwargs)
+            point, last = copied(x), kept
+            if last is not None and np.array_equal(last[0], vector(point)):
+                return copied(last[1])
             slope = gradient(x, *args, **kwargs)
-            self.step(point, vector(slope), function(spare, *args, **kwargs))
+            self.step(point, copied(slope), function(copied(point), *args, **kwargs))
             return slope
 
+        self._evaluate = value_at
         return cast(Function, value_at), cast(Gradient, gradient_at)
 
     def wrap_nlopt(self, function: Callable[[Any, Any], float]) -> Callable[[Any, Any], float]:
@@ -132,106 +138,130 @@ class Recorder:
 
         def recorded(x: Any, grad: Any) -> float:
             point = vector(x)
-            slope = grad if grad.size else np.full(point.size, np.nan)
+            slope = grad if grad.size else np.empty(point.size)
+            slope[:] = UNWRITTEN.view(np.float64)
             value = function(x, slope)
+            if np.isfinite(value) and (unwritten := np.count_nonzero(vector(slope).view(np.uint64) == UNWRITTEN)):
+                raise ValueError(
+                    f"the objective left {unwritten} of the {point.size} entries of grad unwritten; "
+                    "write all of them in place, with grad[:] = ..., since grad = ... only rebinds the name"
+                )
             self.step(point, slope, value)
             return value
 
+        self._evaluate = lambda y: recorded(vector(y), np.empty(0))
         return recorded
 
-    def step(
-        self,
-        x: ArrayLike,
-        gradient: ArrayLike,
-        value: ArrayLike | None = None,
-        *,
-        delta: float | None = None,
-        primal: ArrayLike | None = None,
-    ) -> None:
-        """Record a subgradient at a feasible point, with its own delta and a dual step's primal point."""
+    def step(self, x: Any, gradient: Any, value: Any = None, *, delta: float | None = None, primal: Any = None) -> None:
+        """Record a subgradient of the objective, with its own delta and a dual step's primal point.
+
+        Each nonlinear constraint is evaluated at x too, and adds a step of its own.
+        """
+        if self._monotone and value is not None:
+            raise ValueError("a monotone field has no objective, so its steps have no values")
+        point, e = vector(x), gradient_vector(gradient, x)
         f = None if value is None else number(value, "the value")
-        self._record(vector(x), vector(gradient), True, f, delta, None if primal is None else vector(primal))
+        u = None if primal is None else vector(primal)
+        if not finite(point, e, f, u):
+            return self._skip(x)
+        record = _record(point, e, delta) | {"productive": True, "f": f, "u": None if u is None else packed(u)}
+        with self._lock:
+            self._admit(x, point, e, u)
+            cuts = self._statement.cuts(point).mended()
+            if not finite(cuts.values, cuts.slopes):
+                self.skipped += 1
+                return None
+            self._last_outside = self._statement.outside(point)
+            record["violation"] = float(np.max(cuts.values, initial=self._last_outside)) or None
+            separators = [cut | {"x": record["x"], "productive": False} for cut in cuts.records()]
+            self._append(record, *separators)
+            self._step_at[_digest(point)] = self.steps - len(separators)
 
-    def separator(self, x: ArrayLike, normal: ArrayLike, *, delta: float | None = None) -> None:
-        """Record that x is infeasible: normal @ (y - x) <= delta for every feasible y."""
-        e = vector(normal)
-        if not e.any():
+    def separator(self, x: Any, normal: Any, *, value: Any = None, delta: float | None = None) -> None:
+        """Record the cut value + normal @ (y - x) <= delta, which every feasible y meets.
+
+        `value` is that of a convex constraint c <= 0 at x, and `normal` its subgradient. Without it, x is infeasible.
+        """
+        point, e = vector(x), gradient_vector(normal, x)
+        c = None if value is None else number(value, "the value")
+        if c is None and not e.any():
             raise ValueError("a separator must not be zero")
-        self._record(vector(x), e, False, None, delta, None)
+        if not finite(point, e, c):
+            return self._skip(x)
+        record = _record(point, e, delta) | {"productive": False, "c": c}
+        with self._lock:
+            self._admit(x, point, e, None)
+            self._append(record)
 
-    def solution(self, x: ArrayLike) -> None:
-        """Name the point that the solver returned, so that the gap is proved for that very point."""
-        step = self._step_at.get(_digest(vector(x)))
-        if step is None:
-            raise ValueError("the solution is not a recorded feasible point; call the wrapped function on it first")
-        self._conclude("solution", step)
+    def solution(self, x: Any) -> None:
+        """Name the point that the solver returned, so that the gap is proved for that very point.
+
+        If it was not recorded, the wrapped function is called on it.
+        """
+        self._require_open("solution")
+        digest = _digest(vector(x))
+        if digest not in self._step_at:
+            if self._evaluate is None:
+                raise ValueError("the solution is not a recorded point; record a step there first")
+            self._evaluate(copied(x))
+        if digest not in self._step_at:
+            raise ValueError("the solution is not a recorded point, and the function is not finite there")
+        self._end["solution"] = self._step_at[digest]
 
     def claim(self, accuracy: float) -> None:
         """State the accuracy that the solver claims. It is the threshold of a check that sets none."""
-        self._conclude("claim", nonnegative(accuracy, "the claim"))
+        self._require_open("claim")
+        self._end["claim"] = nonnegative(accuracy, "the claim")
 
-    def _conclude(self, key: str, value: float) -> None:
+    def _require_open(self, what: str) -> None:
         if self._file.closed:
-            raise ValueError(f"the recorder is closed; give the {key} inside the `with` statement")
-        self._end[key] = value
+            raise ValueError(f"the recorder is closed; give the {what} inside the `with` statement")
 
-    def _skip(self) -> None:
+    def _skip(self, x: Any) -> None:
         with self._lock:
             self.skipped += 1
+            self._statement.dim = self._statement.dim or vector(x).size or None
 
-    def _record(
-        self, x: Vector, e: Vector, productive: bool, f: float | None, delta: float | None, u: Vector | None
-    ) -> None:
-        if not all(part is None or np.isfinite(part).all() for part in (x, e, f, u)):
-            self._skip()
-            return
-        record = {
-            "x": packed(x),
-            "e": packed(e),
-            "productive": productive,
-            "f": f,
-            "delta": None if delta is None else nonnegative(delta, "delta"),
-            "u": None if u is None else packed(u),
-        }
-        with self._lock:
-            dim = self._dim or max(x.size, 1)
-            if not x.size == e.size == dim:
-                raise ValueError(f"the point has {x.size} numbers and the gradient {e.size}, for {dim} variables")
-            if u is not None:
-                if self._primal_size not in (None, u.size):
-                    raise ValueError(f"the primal point has {u.size} numbers, but an earlier one {self._primal_size}")
-                self._primal_size = u.size
-            self._dim = dim
-            self._write(_pack(record))
-            self.steps += 1
-            if productive:
-                self._step_at[_digest(x)] = self.steps
+    def _admit(self, x: Any, point: Vector, e: Vector, u: Vector | None) -> None:
+        """Hold a step's sizes against those of the earlier ones."""
+        dim = self._statement.dim or max(point.size, 1)
+        if not point.size == e.size == dim:
+            raise ValueError(f"the point has {point.size} numbers and the gradient {e.size}, for {dim} variables")
+        if u is not None:
+            if self._primal_size not in (None, u.size):
+                raise ValueError(f"the primal point has {u.size} numbers, but an earlier one {self._primal_size}")
+            self._primal_size = u.size
+        self._statement.settle(x)
+
+    def _append(self, *records: dict[str, Any]) -> None:
+        self._write(b"".join(map(encoded, records)))
+        self.steps += len(records)
 
     def _write(self, data: bytes) -> None:
-        if self._header is not None:
-            data = _pack({"format": "certverify-protocol", "version": 1, "dim": self._dim or 1} | self._header) + data
-            self._header = None
-        self._file.write(data)
+        # The header waits for the first step, which tells the number of variables.
+        self._file.write(data if self.steps else self._statement.header() + data)
         self._file.flush()
 
     def _close(self, *, finished: bool) -> None:
         with self._lock:
-            if not self._file.closed:
-                with self._file:
-                    self._write(_pack({"end": True, "count": self.steps} | self._end) if finished else b"")
+            if self._file.closed:
+                return
+            with self._file:
+                self._write(encoded({"end": True, "count": self.steps} | self._end) if finished else b"")
+        if finished and self.skipped:
+            message = f"{self.skipped} steps were skipped because a number was not finite; {self.steps} were recorded"
+            warnings.warn(f"{self._file.name}: {message}", stacklevel=3)
+        if finished and self._last_outside and "solution" not in self._end:  # The box may be wrong, not the point.
+            message = (
+                f"the run ended {self._last_outside:.3g} outside its box, and a check speaks only of points inside"
+            )
+            warnings.warn(f"{self._file.name}: {message}", stacklevel=3)
+
+
+def _record(x: Vector, e: Vector, delta: float | None) -> dict[str, Any]:
+    return {"x": packed(x), "e": packed(e), "delta": None if delta is None else nonnegative(delta, "delta")}
 
 
 def _digest(x: Vector) -> bytes:
     """Stand for a point in little memory. Adding 0 makes -0.0 and 0.0 the same."""
     return hashlib.sha256(packed(x + 0.0)).digest()
-
-
-def _pack(record: Mapping[str, Any]) -> bytes:
-    present = {key: value for key, value in record.items() if value is not None}
-    return cast(bytes, msgpack.packb(present, default=_plain))
-
-
-def _plain(value: object) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    raise TypeError(f"meta cannot hold a {type(value).__name__}")

@@ -1,28 +1,33 @@
-"""What is known about where a minimizer lies."""
+"""The sets in which a minimizer is known to lie."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numbers import Vector, number, packed, vector
+from ._numbers import Vector, number, vector
+from ._trees import as_array, leaves
 
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """The points between two sides. Each is a vector, or one number for every coordinate."""
+    """The points between two sides. Each is a vector, or one number for every coordinate.
 
-    lower: ArrayLike
-    upper: ArrayLike
+    A side that is None or infinite, whole or entry by entry, is open. Box() is all of space.
+    """
+
+    lower: Any = None
+    upper: Any = None
 
     def __post_init__(self) -> None:
-        lower, upper = _finite(self.lower, "lower"), _finite(self.upper, "upper")
+        lower, upper = sides(self)
         if lower.size != upper.size and 1 not in (lower.size, upper.size):
             raise ValueError(f"the box has {lower.size} lower sides and {upper.size} upper ones")
         if np.any(lower > upper):
             raise ValueError("the box has a lower side above its upper side")
+        if not (np.all(lower < np.inf) and np.all(upper > -np.inf)):
+            raise ValueError("the box has a side that is NaN, or infinite with the wrong sign")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +35,13 @@ class Ball:
     """A Euclidean ball. Its center is a vector, or one number for every coordinate."""
 
     radius: float
-    center: ArrayLike = 0.0
+    center: Any = 0.0
 
     def __post_init__(self) -> None:
-        _finite(self.center, "center")
-        if not number(_finite(self.radius, "radius"), "radius") > 0:
-            raise ValueError(f"the radius must be above 0, not {self.radius}")
+        if not np.isfinite(vector(self.center)).all():
+            raise ValueError("the center is not finite")
+        if not 0 < number(self.radius, "radius") < np.inf:
+            raise ValueError(f"the radius must be finite and above 0, not {self.radius}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,61 +53,25 @@ class Constraint:
     ub: ArrayLike = np.inf
 
 
-class Linear(Protocol):
-    @property
-    def A(self) -> Any: ...
-    @property
-    def lb(self) -> ArrayLike: ...
-    @property
-    def ub(self) -> ArrayLike: ...
+def sides(box: Box) -> tuple[Vector, Vector]:
+    """Return a box's lower and upper sides, with infinities for the open ones."""
+    return _side(box.lower, -np.inf), _side(box.upper, np.inf)
 
 
-def _finite(numbers: ArrayLike, name: str) -> Vector:
-    # None is SciPy's way to leave a side open.
-    if None in np.ravel(numbers) or not np.isfinite(vector(numbers)).all():
-        raise ValueError(f"{name} is not finite; give any bounded domain that surely holds a minimizer")
-    return vector(numbers)
+def box_of(bounds: Any) -> Box:
+    """Read SciPy's bounds: a Bounds, or a pair (lower, upper) for each variable."""
+    if isinstance(bounds, Box):
+        return bounds
+    if hasattr(bounds, "lb"):
+        return Box(bounds.lb, bounds.ub)
+    try:
+        lower, upper = zip(*bounds, strict=True)
+    except (TypeError, ValueError):
+        raise TypeError("bounds must be a scipy.optimize.Bounds, or a pair (lower, upper) for each variable") from None
+    return Box(lower, upper)
 
 
-class Knowledge:
-    """A copy of a domain and constraints, as the keys of a header."""
-
-    def __init__(self, domain: Box | Ball, constraints: Linear | Iterable[Linear]) -> None:
-        self._sizes: set[int] = set()
-        if isinstance(domain, Box):
-            shape = {"kind": "box", "lower": self._side(domain.lower), "upper": self._side(domain.upper)}
-        elif isinstance(domain, Ball):
-            shape = {"kind": "ball", "radius": number(domain.radius, "radius"), "center": self._side(domain.center)}
-        else:
-            raise TypeError(f"the domain must be Box(lower, upper) or Ball(radius), not a {type(domain).__name__}")
-        listed: Iterable[Any] = [constraints]
-        if isinstance(constraints, Iterable) and not isinstance(constraints, dict):
-            listed = constraints
-        self.keys = {"domain": shape, "constraints": [row for c in listed for row in self._rows(c)] or None}
-        if len(self._sizes) > 1:
-            raise ValueError(f"the domain and the constraints differ in their numbers of variables: {self._sizes}")
-        self.dim = next(iter(self._sizes), None)
-
-    def _side(self, numbers: ArrayLike) -> object:
-        side = vector(numbers)
-        if side.size == 1:
-            return float(side[0])
-        self._sizes.add(side.size)
-        return packed(side)
-
-    def _rows(self, constraint: Linear) -> list[dict[str, object]]:
-        if not hasattr(constraint, "A"):
-            raise TypeError(
-                f"a constraint must be a Constraint or a LinearConstraint, not a {type(constraint).__name__}; "
-                "for a nonlinear one, record the steps yourself with step and separator"
-            )
-        matrix = np.atleast_2d(constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A)
-        lower, upper = (np.broadcast_to(vector(side), len(matrix)).tolist() for side in (constraint.lb, constraint.ub))
-        rows: list[dict[str, object]] = []
-        for a, low, high in zip(matrix, lower, upper, strict=True):
-            if not (np.isfinite(a).all() and low <= high and low < np.inf and high > -np.inf):
-                raise ValueError(f"a constraint must have finite coefficients and lb <= ub, not {low} and {high}")
-            self._sizes.add(a.size)
-            if sides := {key: side for key, side in (("lower", low), ("upper", high)) if np.isfinite(side)}:
-                rows.append({"a": packed(vector(a)), **sides})
-        return rows
+def _side(numbers: Any, open_side: float) -> Vector:
+    arrays = [as_array(leaf) for leaf in leaves(numbers)]
+    closed = [[open_side if v is None else v for v in a.flat] if a.dtype == object else a for a in arrays]
+    return vector(closed)
