@@ -1,14 +1,29 @@
-"""Record a convex solver's oracle calls, and have certverify prove its optimality gap.
+"""Prove how far from optimal a solver's answer is.
 
-with certverify.Recorder("run.msgpack", certverify.Box(-5, 5)) as rec:
-    result = minimize(rec.wrap(value_and_gradient), x0, jac=True, bounds=Bounds(-5, 5))
-    rec.solution(result.x)
-certverify.assert_certified("run.msgpack", eps=1e-6)
+    certify_fit(LogisticRegression().fit(X, y), X, y, rel_eps=1e-6)    # scikit-learn or statsmodels
+    certify(value_and_gradient, result.x, bounds=bounds, eps=1e-6)     # whatever scipy.optimize.minimize takes
+    certify_problem(problem, eps=1e-6)                                 # CVXPY
+
+Each returns a Result, which is true only if the gap is proved to be within the threshold. A Recorder instead logs a
+solver's own calls, for `check`. All bounds come from the certverify program, which is installed with this package.
 """
 
+from ._certify import certify, certify_fit, certify_problem
 from ._check import assert_certified, check
 from ._recorder import Recorder
 from ._result import Finding, Result
 from ._sets import Ball, Box, Constraint
 
-__all__ = ["Ball", "Box", "Constraint", "Finding", "Recorder", "Result", "assert_certified", "check"]
+__all__ = [
+    "Ball",
+    "Box",
+    "Constraint",
+    "Finding",
+    "Recorder",
+    "Result",
+    "assert_certified",
+    "certify",
+    "certify_fit",
+    "certify_problem",
+    "check",
+]

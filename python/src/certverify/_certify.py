@@ -1,0 +1,137 @@
+"""Certify an answer: state its problem as a header and an oracle, and leave the proof to the program."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._numbers import Vector, gradient_vector, number, vector
+from ._result import Result
+from ._serve import Answer, Flags, Oracle, serve
+from ._statement import Statement
+from ._trees import JAX_IN_FLOAT64, as_array, copied, leaves, shaped_like
+
+NO_GRADIENT = (
+    "a proof needs the exact gradient, and finite differences are not exact: let fun return (value, gradient), "
+    "or pass a function as jac. JAX (jax.value_and_grad) and PyTorch (autograd) can work it out"
+)
+# The header keys that a model or a CVXPY problem leaves open. The others are read from it.
+OPEN_KEYS = ("domain", "contains", "strong_convexity", "delta", "value_delta", "problem", "solver", "meta")
+
+
+def certify(fun: Callable[..., Any], x: Any, jac: Any = True, *, args: Any = (), **options: Any) -> Result:
+    """Prove how far x is from minimizing the convex function fun, by evaluating it at further points.
+
+    Args:
+        fun, jac, args: As for scipy.optimize.minimize: fun returns (value, gradient), unless jac is a function.
+        x: The answer, or SciPy's result. It may be a NumPy, PyTorch or JAX array, or lists and dicts of them.
+            The functions are called with points of the same form, in float64.
+        bounds, constraints: In any of the forms that scipy.optimize.minimize takes.
+        l1, l2: The objective is fun + sum(l1 * |x|) + sum(l2 * x**2) / 2. Each is one number, or shaped like x.
+        eps, rel_eps: The threshold. Without one the gap is measured, and the result is never true.
+        max_violation, distance, strict, max_calls, policy: The command's flags of the same names.
+        path: Where to keep the protocol, on which `certverify check` reaches the same verdict with no oracle.
+        sense, value_limit, strong_convexity, domain, contains, delta, ...: The header keys of the same names.
+    """
+    flags, settings = Flags.split(options)
+    if jac is not True and not callable(jac):
+        raise TypeError(f"jac is {jac!r}, but {NO_GRADIENT}")
+    point = _point_of(x)
+    statement = Statement(**settings)
+    statement.settle(point)
+    args = args if isinstance(args, tuple) else (args,)
+    exact = not settings.get("delta")
+
+    def oracle(y: Vector) -> Answer:
+        answer = fun(shaped_like(point, y), *args)
+        if jac is True and not (isinstance(answer, tuple | list) and len(answer) == 2):
+            raise TypeError(f"fun returned no gradient, but {NO_GRADIENT}")
+        value = answer[0] if jac is True else answer
+        if not np.isfinite(number(value, "the value")):  # There may be no gradient to look at.
+            return Answer(np.nan, y)
+        gradient = answer[1] if jac is True else jac(shaped_like(point, y), *args)
+        slope = gradient_vector(gradient, point)
+        if slope.size != y.size:
+            raise ValueError(f"the gradient has {slope.size} numbers, for {y.size} variables")
+        if exact:
+            _require_float64([value, gradient])
+        return Answer(number(value, "the value"), slope, statement.cuts(y))
+
+    name = settings.get("problem") or getattr(fun, "__name__", "fun")
+    return serve(name, statement.header(), vector(point), oracle, flags)
+
+
+def certify_fit(model: Any, X: Any = None, y: Any = None, *, sample_weight: Any = None, **options: Any) -> Result:
+    """Prove how far a fitted model's coefficients are from minimizing the objective that its library minimizes.
+
+    Args:
+        model: A fitted scikit-learn estimator or Pipeline, or the result of a statsmodels fit.
+        X, y, sample_weight: What was given to scikit-learn's fit. A statsmodels result holds its own data.
+        eps, rel_eps, distance, path, ...: As for `certify`.
+    """
+    flags, settings = _split(options)
+    libraries = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}
+    if "sklearn" in libraries:
+        from ._sklearn import read_estimator
+
+        fit = read_estimator(model, X, y, sample_weight)
+    elif "statsmodels" in libraries:
+        from ._statsmodels import read_results
+
+        if not (X is None and y is None and sample_weight is None):
+            raise TypeError("a statsmodels result holds its own data; leave out X, y and sample_weight")
+        fit = read_results(model)
+    else:
+        raise TypeError(f"{type(model).__name__} is neither a scikit-learn estimator nor a statsmodels result")
+    return _certify_adapted(fit.name, fit.point(), fit.oracle, fit.keys(pin="domain" not in settings) | settings, flags)
+
+
+def certify_problem(problem: Any, **options: Any) -> Result:
+    """Prove how far the values of a solved CVXPY problem's variables are from optimal.
+
+    Args:
+        problem: A cvxpy.Problem that is DCP, and neither semidefinite nor integer.
+        eps, rel_eps, distance, path, ...: As for `certify`. Most solvers' answers also need a max_violation.
+    """
+    flags, settings = _split(options)
+    if not any(kind.__module__.startswith("cvxpy.") and kind.__name__ == "Problem" for kind in type(problem).__mro__):
+        raise TypeError(f"{type(problem).__name__} is not a cvxpy.Problem")
+    from ._cvxpy import Program
+
+    read = Program(problem)
+    return _certify_adapted(
+        "Problem", read.point, read.oracle, read.keys(pin="domain" not in settings) | settings, flags
+    )
+
+
+def _split(options: dict[str, Any]) -> tuple[Flags, dict[str, Any]]:
+    flags, settings = Flags.split(options)
+    if unknown := [name for name in settings if name not in OPEN_KEYS]:
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    if settings.get("domain") is None:
+        return flags, {name: value for name, value in settings.items() if name != "domain"}
+    return flags, {"contains": "minimizer"} | settings  # The problem has its own feasible set.
+
+
+def _certify_adapted(name: str, x: Vector, oracle: Oracle, keys: dict[str, Any], flags: Flags) -> Result:
+    name = keys["problem"] = keys.get("problem") or name
+    statement = Statement(**keys)
+    statement.settle(x)
+    return serve(name, statement.header(), x, oracle, flags)
+
+
+def _point_of(x: Any) -> Any:
+    if hasattr(x, "x") and isinstance(x, dict):  # SciPy's OptimizeResult.
+        x = x["x"]
+    if hasattr(x, "__next__"):  # PyTorch's model.parameters().
+        x = list(x)
+    return copied([x] if np.isscalar(x) else x)  # SciPy too passes one number as an array.
+
+
+def _require_float64(answer: Any) -> None:
+    for dtype in (as_array(leaf).dtype for leaf in leaves(answer)):
+        if dtype.kind not in "iub" and dtype.itemsize < 8:
+            raise TypeError(
+                f"the function computes in {dtype}, whose rounding no bound would cover. Compute in float64 (with "
+                f"JAX, {JAX_IN_FLOAT64}; with PyTorch, use .double()), or state the error as delta"
+            )
