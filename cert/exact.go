@@ -96,10 +96,12 @@ func add(x, y *big.Float) *big.Float { return exact().Add(x, y) }
 func sub(x, y *big.Float) *big.Float { return exact().Sub(x, y) }
 func mul(x, y *big.Float) *big.Float { return exact().Mul(x, y) }
 
-// addProduct adds x·v to sum, in place, and overwrites x. Both came from exact.
-func addProduct(sum, x *big.Float, v float64) {
-	sum.Add(sum, x.Mul(x, big.NewFloat(v)))
-}
+// scale returns x·v.
+func scale(x *big.Float, v float64) *big.Float { return exact().Mul(x, big.NewFloat(v)) }
+
+func half(x *big.Float) *big.Float { return scale(x, 0.5) }
+func neg(x *big.Float) *big.Float  { return exact().Neg(x) }
+func infinite(sign int) *big.Float { return exact().SetInf(sign < 0) }
 
 // roundUp returns the least float64 that is at least x/y, for y > 0. It may be +Inf.
 func roundUp(x, y *big.Float) float64 {
@@ -109,6 +111,8 @@ func roundUp(x, y *big.Float) float64 {
 	}
 	return v + 0 // Never −0.
 }
+
+func ceiling(x *big.Float) float64 { return roundUp(x, number(1)) }
 
 // fineBits is the precision of the two operations that cannot be exact. Both
 // round upwards.

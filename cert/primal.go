@@ -1,5 +1,8 @@
 package cert
 
+// This file bounds the primal point behind a run on a Lagrange dual, by
+// Proposition 2 of Gladin, Gasnikov and Dvurechensky. The weights must induce a point.
+
 import (
 	"math"
 	"math/big"
@@ -51,9 +54,9 @@ func (proof *Proof) ObjectiveGap() float64 {
 			sum.add(proof.p.Sign(c.Step)*c.E[k], x)
 		}
 		sum.add(proof.p.Slack(c.Step), 1)
-		addProduct(gap, sum.take(), c.weight)
+		gap.Add(gap, scale(sum.take(), c.weight))
 	}
 	return roundUp(gap, proof.total)
 }
 
-func (proof *Proof) constraint(k int) *big.Float { return exact().Neg(signedSum(proof.productive, k)) }
+func (proof *Proof) constraint(k int) *big.Float { return neg(slopeSum(proof.productive, k)) }
