@@ -1,35 +1,148 @@
 package verify
 
+// This file works out every hint from a finished check. A hint never invites an
+// assumption that the user has not proved, such as a smaller domain or strong
+// convexity: a wrong one turns a true "not certified" into a false "certified".
+
 import (
 	"fmt"
 	"math"
+	"slices"
+
+	"certverify/protocol"
+	"certverify/verify/internal/verdict"
 )
 
-// advise says whether any certificate could have passed, and what would help.
-// Other is the best gap of any point.
-func (c *checker) advise(g gap, other float64) string {
+const askForMore = "`certverify certify` asks the oracle at more points, until the answer is proved good or bad"
+
+func (c *check) advise() {
 	r := c.result
-	cure := ""
-	if r.Method == MethodOptimal && c.p.StrongConvexity == 0 && g.fromDomain > g.bound/2 && !c.atRounding {
-		cure = "most of the gap comes from the domain's size: give a smaller --domain, or --strong-convexity if the objective has it (a ridge term does)"
+	for i := range r.Findings {
+		if f := &r.Findings[i]; f.Hint == "" {
+			f.Hint = c.cure(f.Code)
+		}
 	}
-	if r.Threshold == nil {
-		return cure
+	switch {
+	case r.Gap == nil:
+	case r.Threshold != nil && *r.Gap > *r.Threshold:
+		r.Hint = c.adviseOnThreshold(*r.Threshold)
+	case r.MaxDistance != nil && (r.Distance == nil || *r.Distance > *r.MaxDistance) && !r.has("flat-direction"):
+		r.Hint = askForMore
+	case r.Verdict == Bounded && c.wantsCuts():
+		r.Hint = "the point may be much better than this bound; " + askForMore
 	}
-	threshold := *r.Threshold
-	switch slack := c.p.Delta; {
+}
+
+// cure returns the hint for a finding, if there is one.
+func (c *check) cure(code string) string {
+	switch code {
+	case "negative-gap":
+		return c.cureNegativeGap()
+	case "infeasible":
+		return "check the constraints' signs and sides, and that the domain meets them"
+	case "outside-domain":
+		return "enlarge the domain, or record such a point's violation; if the solver is unconstrained, give --domain all"
+	case "past-value-limit":
+		return "the limit is on the values as recorded, without the penalty: correct it, or leave it out"
+	case "domain-binding":
+		return "if the sides are constraints, give --contains feasible-set; if not, --domain all needs no guess"
+	case "flat-direction":
+		return "remove the redundant variable, pin it with a constraint, or state bounds that the problem really has"
+	case "no-certificate":
+		return c.cureNoGap()
+	}
+	return ""
+}
+
+func (c *check) cureNegativeGap() string {
+	if c.result.has("infeasible") {
+		return ""
+	}
+	hint := "a gradient or a separator is wrong, delta is understated, or the function is not convex; " +
+		"`certverify audit` may name the pair"
+	if c.result.monotone() {
+		hint = "the field is not monotone, a separator is wrong, or delta is understated"
+	}
+	if c.run.StrongConvexity > 0 {
+		hint = "the strong convexity may be overstated; or " + hint
+	}
+	if c.run.Contains == protocol.Minimizer {
+		hint = "the domain probably holds no minimizer: enlarge it, or give --domain all; otherwise " + hint
+	}
+	return hint
+}
+
+func (c *check) cureNoGap() string {
+	d := &c.decision
+	switch t := c.culprit(); {
+	case c.run.Leaders().Last == 0:
+		return ""
+	case t > 0:
+		return c.cureViolation(t)
+	case d.Step == 0 && d.Point == verdict.Last:
+		return "try --point best or --point induced"
+	case d.Step == 0 && d.Point == verdict.Best:
+		return "try --point induced"
+	case c.result.Method != MethodOptimal:
+		return "try --method optimal"
+	case c.result.monotone():
+		return "a duality gap is over the whole feasible set, so the domain or the constraints must bound it"
+	case c.run.Domain.Bounded() || c.result.has("flat-direction"):
+		return ""
+	}
+	return askForMore + "; a bound, a penalty or a --value-limit that the problem really has would also do"
+}
+
+// cureViolation gives the flag that would allow step t, and the gap that it would then have.
+func (c *check) cureViolation(t int) string {
+	d := c.run.JudgeStep(c.proofs, "", t)
+	if most := c.options.MaxViolation; math.IsInf(d.Violation, 1) || most != nil && d.Violation <= *most {
+		return ""
+	}
+	hint := "if that is acceptable, --max-violation " + above(d.Violation) + " allows it"
+	if d.Gap < math.Inf(1) {
+		hint += ", and gives a gap of at most " + above(max(d.Gap, 0))
+	}
+	return hint
+}
+
+// adviseOnThreshold says whether any certificate could have passed, and what would help.
+func (c *check) adviseOnThreshold(threshold float64) string {
+	r, run := c.result, c.run
+	passes := func(gap *float64) bool { return gap != nil && *gap <= threshold }
+	switch {
+	case r.GapAtLeast != nil && *r.GapAtLeast > threshold:
+		return fmt.Sprintf("no certificate can pass this point: solve more accurately, or go on from step %d",
+			r.BetterStep)
 	case r.Method != MethodOptimal:
 		return "other weights may pass: try --method optimal"
-	case other <= threshold:
-		return "another point of this run passes: try --point best or --point induced"
+	case r.Point == PointInduced && passes(r.GapBest):
+		return "the run's best point passes: try --point best"
+	case r.Point == PointBest && passes(r.GapInduced):
+		return "an average of the run's points passes: try --point induced"
 	case r.LeastGap == nil || *r.LeastGap <= threshold:
 		return "the threshold is within the search's own error, so better weights may exist"
-	case math.Max(slack, c.p.ValueSlack()) >= threshold && slack+2*c.p.ValueSlack() > g.bound/4:
-		cure = "the oracle's own error is as large as the threshold: make the oracle more exact"
-	case cure == "":
-		cure = "run the solver for longer"
-	default:
-		cure = "run the solver for longer; " + cure
 	}
-	return fmt.Sprintf("no certificate for this file can pass, as none proves less than about %.3g; %s", *r.LeastGap, cure)
+	cure := askForMore
+	switch {
+	case max(run.Delta, run.ValueSlack()) >= threshold && run.Delta+2*run.ValueSlack() > *r.Gap/4:
+		cure = "the oracle's own error is as large as the threshold: make the oracle more exact"
+	case r.has("below-rounding"):
+		cure = "the threshold is below what the file's numbers can show"
+	case r.monotone():
+		cure = "more steps, nearer the equilibrium, would tighten it"
+	}
+	return fmt.Sprintf("no certificate for this file can pass, as none proves less than about %.3g; %s",
+		*r.LeastGap, cure)
+}
+
+// wantsCuts reports whether most of the gap is what the steps leave open of the domain.
+func (c *check) wantsCuts() bool {
+	r := c.result
+	return r.Method == MethodOptimal && c.run.StrongConvexity == 0 && c.attempt().FromDomain > *r.Gap/2 &&
+		!r.has("below-rounding") && !r.monotone()
+}
+
+func (r *Result) has(code string) bool {
+	return slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Code == code })
 }

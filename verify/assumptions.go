@@ -2,6 +2,8 @@ package verify
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 
 	"certverify/protocol"
@@ -21,6 +23,8 @@ const (
 type Assumed[T any] struct {
 	Value  T      `json:"value"`
 	Source Source `json:"source"`
+	// Default says that the file did not state the value either.
+	Default bool `json:"default,omitempty"`
 }
 
 // Assumptions are what was taken on trust, beside convexity and the oracle's answers.
@@ -33,20 +37,75 @@ type Assumptions struct {
 	StrongConvexity Assumed[float64]           `json:"strong_convexity"`
 	// Constraints is the number of known constraints.
 	Constraints Assumed[int] `json:"constraints"`
+	// These are nil unless they are stated.
+	L1         *Assumed[protocol.Coordinates] `json:"l1,omitempty"`
+	L2         *Assumed[protocol.Coordinates] `json:"l2,omitempty"`
+	ValueLimit *Assumed[float64]              `json:"value_limit,omitempty"`
+	Field      *Assumed[protocol.Field]       `json:"field,omitempty"`
 }
 
-// assume sets r.Protocol to p under the policy and the options, and records the
-// assumptions. It leaves p as it is.
+// Restate returns p under the assumptions of the options and their policy, as
+// [Check] would judge it. It leaves p as it is, and states no default that p leaves out.
+func Restate(p *protocol.Protocol, o Options) (*protocol.Protocol, error) {
+	var r Result
+	if err := cmp.Or(o.Validate(), r.restate(p, &o)); err != nil {
+		return nil, err
+	}
+	if i := slices.IndexFunc(r.Findings, func(f Finding) bool { return f.Severity == Error }); i >= 0 {
+		return nil, errors.New(r.Findings[i].Message)
+	}
+	return r.Protocol, nil
+}
+
+// assume is restate, with the defaults filled in and the assumptions listed.
 func (r *Result) assume(p *protocol.Protocol, o *Options) error {
-	q := *p
-	q.Contains, q.Sense = cmp.Or(q.Contains, protocol.FeasibleSet), cmp.Or(q.Sense, protocol.Min)
-	r.Protocol = &q
-	a := &r.Assumptions
-	for _, source := range []*Source{
-		&a.Domain.Source, &a.Contains.Source, &a.Sense.Source, &a.Delta.Source,
-		&a.ValueDelta.Source, &a.StrongConvexity.Source, &a.Constraints.Source,
-	} {
-		*source = FromFile
+	if err := r.restate(p, o); err != nil {
+		return err
+	}
+	q, a := r.Protocol, &r.Assumptions
+	if q.ValueDelta == nil {
+		a.ValueDelta.Source = a.Delta.Source
+	}
+	a.Domain.settle(q.Domain, true)
+	a.Contains.settle(cmp.Or(q.Contains, protocol.FeasibleSet), q.Contains != "")
+	a.Sense.settle(cmp.Or(q.Sense, protocol.Min), q.Sense != "")
+	a.Delta.settle(q.Delta, q.Delta != 0)
+	a.ValueDelta.settle(q.ValueSlack(), q.ValueDelta != nil || q.Delta != 0)
+	a.StrongConvexity.settle(q.StrongConvexity, q.StrongConvexity != 0)
+	a.Constraints.settle(len(q.Constraints), len(q.Constraints) > 0)
+	a.L1 = stated(a.L1, q.Penalty.L1, !protocol.Penalty{L1: q.Penalty.L1}.IsZero())
+	a.L2 = stated(a.L2, q.Penalty.L2, !protocol.Penalty{L2: q.Penalty.L2}.IsZero())
+	a.ValueLimit = stated(a.ValueLimit, *cmp.Or(q.ValueLimit, new(0.0)), q.ValueLimit != nil)
+	a.Field = stated(a.Field, q.Field, q.Field == protocol.Monotone)
+	q.Contains, q.Sense = a.Contains.Value, a.Sense.Value
+	return nil
+}
+
+// settle gives an assumption its value. Unless it has a source by now, it is the file's, stated there or not.
+func (a *Assumed[T]) settle(value T, inFile bool) {
+	a.Value, a.Default = value, a.Source == "" && !inFile
+	a.Source = cmp.Or(a.Source, FromFile)
+}
+
+// stated settles an assumption that is listed only if it is made.
+func stated[T any](a *Assumed[T], value T, made bool) *Assumed[T] {
+	if !made {
+		return nil
+	}
+	a = cmp.Or(a, new(Assumed[T]))
+	a.settle(value, true)
+	return a
+}
+
+// restate sets r.Protocol to a copy of p under the policy and the options, and notes the source of each change.
+func (r *Result) restate(p *protocol.Protocol, o *Options) error {
+	q, a := new(*p), &r.Assumptions
+	r.Protocol = q
+	if o.Sense != "" { // This says how to read the steps, so a policy is held against it.
+		if o.Sense != cmp.Or(q.Sense, protocol.Min) && slices.ContainsFunc(q.Steps, isHidden) {
+			return fmt.Errorf("disclosure: its hidden points were summed up for the sense %q", cmp.Or(q.Sense, protocol.Min))
+		}
+		q.Sense, a.Sense.Source = o.Sense, FromFlag
 	}
 	if o.Policy != nil {
 		o.Policy.apply(r)
@@ -59,7 +118,7 @@ func (r *Result) assume(p *protocol.Protocol, o *Options) error {
 	}
 	if o.Delta != nil {
 		q.Delta, a.Delta.Source = *o.Delta, FromFlag
-		raiseSlacks(&q, q.Delta)
+		raiseSlacks(q, q.Delta)
 		if y := o.Policy; y != nil && y.ValueDelta != nil && q.ValueSlack() < *y.ValueDelta { // η followed δ down.
 			q.ValueDelta, a.ValueDelta.Source = y.ValueDelta, FromPolicy
 		}
@@ -67,12 +126,35 @@ func (r *Result) assume(p *protocol.Protocol, o *Options) error {
 	if o.StrongConvexity != nil {
 		q.StrongConvexity, a.StrongConvexity.Source = *o.StrongConvexity, FromFlag
 	}
-	if q.ValueDelta == nil {
-		a.ValueDelta.Source = a.Delta.Source
+	if o.L1 != nil {
+		q.Penalty.L1, a.L1 = *o.L1, &Assumed[protocol.Coordinates]{Source: FromFlag}
 	}
-	a.Domain.Value, a.Contains.Value, a.Sense.Value, a.Constraints.Value = q.Domain, q.Contains, q.Sense, len(q.Constraints)
-	a.Delta.Value, a.ValueDelta.Value, a.StrongConvexity.Value = q.Delta, q.ValueSlack(), q.StrongConvexity
+	if o.L2 != nil {
+		q.Penalty.L2, a.L2 = *o.L2, &Assumed[protocol.Coordinates]{Source: FromFlag}
+	}
+	if o.ValueLimit != nil {
+		q.ValueLimit, a.ValueLimit = o.ValueLimit, &Assumed[float64]{Source: FromFlag}
+	}
+	editWeights(q, func(w *protocol.Weights) { // The solver's own weights may be on what is no longer there.
+		if q.ValueLimit == nil {
+			w.Limit = 0
+		}
+		if q.Domain.Kind != protocol.KindBall {
+			w.Ball = 0
+		}
+	})
 	return q.Header.Validate()
+}
+
+func isHidden(s protocol.Step) bool { return s.X == nil }
+
+// editWeights changes a copy of the end record's weights, if it has any.
+func editWeights(p *protocol.Protocol, edit func(*protocol.Weights)) {
+	if p.End != nil && p.End.Weights != nil {
+		p.End = new(*p.End)
+		p.End.Weights = new(*p.End.Weights)
+		edit(p.End.Weights)
+	}
 }
 
 // raiseSlacks makes the productive steps' own δ at least delta, in a copy of

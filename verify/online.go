@@ -9,6 +9,8 @@ import (
 
 	"certverify/protocol"
 	"certverify/verify/internal/consistency"
+	"certverify/verify/internal/search"
+	"certverify/verify/internal/verdict"
 )
 
 // ErrRefuted is wrapped by [Online.Bound] once the steps contradict each other or the header.
@@ -17,18 +19,12 @@ var ErrRefuted = errors.New("the steps are refuted")
 // Online proves bounds while a solver runs: feed it each step, and ask for the
 // gap as often as you like. Each search starts from the last one's weights.
 type Online struct {
-	run   *run
-	tally consistency.Tally
-	// induced and valued are the two searches, each with its last certificate.
-	induced, valued track
-}
-
-type track struct {
-	*search
-	// centered is the number of steps at which the search was last recentred, and centerValue the reference then.
-	centered    int
-	centerValue float64
-	proved      *certificate
+	run    *verdict.Run
+	tester *consistency.Tester
+	tally  consistency.Tally
+	search *search.Online
+	// proofs are the latest, of which one certificate is set.
+	proofs verdict.Proofs
 }
 
 // A Bound is the best gap that the steps so far prove.
@@ -38,6 +34,9 @@ type Bound struct {
 	// Step is the best step, whose point has that gap, or 0 if it is the point that Weights induce.
 	Step    int
 	Weights protocol.Weights
+	// OptimumBound and BestValue are as in a [Result], but infinite where it leaves them out.
+	// The first is known only if Step is not 0.
+	OptimumBound, BestValue float64
 }
 
 // NewOnline starts a run under the given header.
@@ -45,93 +44,67 @@ func NewOnline(h protocol.Header) (*Online, error) {
 	if err := h.Validate(); err != nil {
 		return nil, err
 	}
-	return &Online{run: newRun(&protocol.Protocol{Header: h})}, nil
+	run := verdict.NewRun(&protocol.Protocol{Header: h}, nil)
+	tester := consistency.New(run)
+	return &Online{run: run, tester: tester, search: search.NewOnline(run, tester)}, nil
 }
 
-// Add records a copy of a step, and tests it against the best and the previous productive step.
+// Add records a copy of a step, or of the [protocol.Step.Records] of an oracle's
+// answer, and tests it against the best and the previous feasible step.
 func (o *Online) Add(s protocol.Step) error {
-	r := o.run
-	if err := r.p.ValidateStep(&s); err != nil {
-		return fmt.Errorf("step %d: %w", len(r.p.Steps)+1, err)
+	if err := o.run.ValidateStep(&s); err != nil {
+		return fmt.Errorf("step %d: %w", len(o.run.Steps)+1, err)
 	}
-	s.X, s.E, s.U = slices.Clone(s.X), slices.Clone(s.E), slices.Clone(s.U)
-	for _, field := range []**float64{&s.F, &s.Delta, &s.B} {
-		if *field != nil {
-			*field = new(**field)
+	for _, s := range s.Records() {
+		s.X, s.E, s.U = slices.Clone(s.X), slices.Clone(s.E), slices.Clone(s.U)
+		for _, field := range []**float64{&s.F, &s.Delta, &s.B, &s.C} {
+			if *field != nil {
+				*field = new(**field)
+			}
 		}
-	}
-	partners := slices.Compact([]int{r.Last, r.Anchor()})
-	r.p.Steps = append(r.p.Steps, s)
-	r.update()
-	for _, t := range partners {
-		if t > 0 {
-			r.tester.Test(t, len(r.p.Steps), &o.tally)
-		}
+		o.run.Steps = append(o.run.Steps, s)
+		o.run.Update()
+		o.tester.Update()
+		o.tester.Follow(&o.tally)
 	}
 	return nil
 }
 
 // Protocol returns the steps so far, for [Check] or [protocol.Write]. They must not be changed.
 func (o *Online) Protocol() *protocol.Protocol {
-	return &protocol.Protocol{Header: o.run.p.Header, Steps: slices.Clip(o.run.p.Steps)}
+	return &protocol.Protocol{Header: o.run.Header, Steps: slices.Clip(o.run.Steps)}
 }
 
 // Bound proves the smaller of the best step's gap and the induced point's, to
 // within 0.1% of the best that any weights give.
 func (o *Online) Bound(ctx context.Context) (Bound, error) {
-	r, none := o.run, Bound{Gap: math.Inf(1)}
-	if findings := r.contradictions(o.tally); len(findings) > 0 {
-		return none, refutedBy(findings[0])
+	far, _ := o.run.FarEnd()
+	none := Bound{Gap: math.Inf(1), OptimumBound: o.run.Orient(math.Inf(-1)), BestValue: o.run.Orient(far)}
+	if faults := contradictions(o.tester, &o.tally); len(faults) > 0 {
+		return none, refutedBy(faults)
 	}
-	if r.LastFeasible == 0 {
+	if o.run.Leaders().LastAllowed == 0 {
 		return none, nil
 	}
-	var found *attempt
-	var err error
-	chosen, step, estimate := &o.valued, r.Best, math.Inf(1)
-	if r.Best > 0 {
-		if found, err = o.valued.solve(ctx, r, r.p.StrongConvexity, r.valuedGoal); err != nil {
-			return none, err
-		}
-		estimate = found.value + (r.value(r.Best) - o.valued.centerValue) + 2*r.p.ValueSlack()
-	}
-	// With exact values at every step, the best step's gap is never the larger.
-	if r.valueMissing || r.p.ValueSlack() > 0 {
-		induced, err := o.induced.solve(ctx, r, 0, func() goal { return r.inducedGoal })
-		if err != nil {
-			return none, err
-		}
-		if found == nil || induced.value < estimate {
-			found, chosen, step, estimate = induced, &o.induced, 0, induced.value
-		}
+	found, estimate, err := o.search.Best(ctx)
+	if err != nil {
+		return none, err
 	}
 	// The proof is half the cost of a step, so one that is still as good is kept.
 	const asGood = 1e-3
-	g := r.gapOf(chosen.proved, step)
-	if chosen.proved == nil || !(g.bound <= estimate*(1+asGood)) {
-		if chosen.proved, err = r.prove(found, nil); err != nil {
-			return none, err
-		}
-		g = r.gapOf(chosen.proved, step)
+	if d := o.run.Decide(o.proofs, verdict.Gates{}); !d.Passed || !(d.Gap <= estimate*(1+asGood)) {
+		o.proofs = prove(o.run, &found)
 	}
-	if g.refutation != nil {
-		return none, refutedBy(*g.refutation)
+	if faults := doubt(o.tester, o.run, &found, &o.proofs, false); len(faults) > 0 {
+		return none, refutedBy(faults)
 	}
-	return Bound{Gap: g.bound, Step: step, Weights: g.weights}, nil
+	d := o.run.Decide(o.proofs, verdict.Gates{})
+	if !d.Passed {
+		return none, nil
+	}
+	return Bound{d.Gap, d.Step, *d.By.Weights(), o.run.Orient(o.proofs.Optimum.Bound()), none.BestValue}, nil
 }
 
-// solve resumes the search. Recentring is a pass over all steps, so it waits until they have grown by a share.
-func (t *track) solve(ctx context.Context, r *run, mu float64, newGoal func() goal) (*attempt, error) {
-	switch steps := len(r.p.Steps); {
-	case t.search == nil:
-		t.search = newSearch(r, mu)
-	case steps <= t.centered+t.centered/4:
-		return t.resume(ctx)
-	default:
-		t.recenter()
-	}
-	t.centered, t.centerValue = len(r.p.Steps), r.reference()
-	return t.search.solve(ctx, newGoal())
+func refutedBy(faults []consistency.Fault) error {
+	return protocol.WithHint(fmt.Errorf("%w: %s", ErrRefuted, faults[0].Message), faults[0].Hint)
 }
-
-func refutedBy(f Finding) error { return fmt.Errorf("%w: %s; hint: %s", ErrRefuted, f.Message, f.Hint) }

@@ -19,13 +19,21 @@ type Options struct {
 	Eps, RelEps *float64
 	// Point is the point whose gap is held against the threshold.
 	Point Point
+	// MaxViolation is how far that point may break each constraint and side, in the place of the default allowance.
+	MaxViolation *float64
+	// Distance is a gate: every minimizer must be proved to lie within it of the point, in each coordinate.
+	Distance *float64
+	// Strict makes any warning fail the check.
+	Strict bool
 
-	// Domain, Contains, Delta and StrongConvexity replace the header's. Delta is
-	// also the least slack of a productive step that states its own.
+	// These replace the header's. Delta is also the least slack of a productive step that states its own.
 	Domain          *protocol.Domain
 	Contains        protocol.Contains
+	Sense           protocol.Sense
 	Delta           *float64
 	StrongConvexity *float64
+	L1, L2          *protocol.Coordinates
+	ValueLimit      *float64
 
 	Method Method
 	// Alpha, in [0, 1), lets MethodPaper stop at (1 − Alpha) of its optimum.
@@ -45,7 +53,7 @@ const (
 	PointAuto Point = "auto"
 	// PointInduced is the weighted average of the productive points.
 	PointInduced Point = "induced"
-	// PointBest is the feasible step with the best value.
+	// PointBest is the allowed step with the best value.
 	PointBest Point = "best"
 	// PointLast is the last productive step.
 	PointLast Point = "last"
@@ -74,6 +82,8 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("alpha must be in [0, 1), not %v", o.Alpha)
 	case o.Alpha > 0 && o.Method != MethodPaper:
 		return errors.New("alpha applies only to the method \"paper\"")
+	case o.ValueLimit != nil && finite(*o.ValueLimit) == nil:
+		return fmt.Errorf("value-limit must be a finite number, not %v", *o.ValueLimit)
 	case o.Policy != nil:
 		if err := o.Policy.Validate(); err != nil {
 			return fmt.Errorf("policy: %w", err)
@@ -81,11 +91,27 @@ func (o *Options) Validate() error {
 	}
 	return cmp.Or(
 		nonnegative("eps", o.Eps), nonnegative("rel-eps", o.RelEps),
+		nonnegative("max-violation", o.MaxViolation), nonnegative("distance", o.Distance),
+		oneOf("sense", o.Sense, protocol.Min, protocol.Max),
 		nonnegative("delta", o.Delta), nonnegative("strong-convexity", o.StrongConvexity),
 		oneOf("point", o.Point, PointAuto, PointInduced, PointBest, PointLast),
 		oneOf("contains", o.Contains, protocol.FeasibleSet, protocol.Minimizer),
 		oneOf("method", o.Method, MethodOptimal, MethodPaper, MethodSupplied),
 	)
+}
+
+// withPolicyGates returns the options with each gate that they leave out taken from their policy.
+func (o Options) withPolicyGates() Options {
+	y := o.Policy
+	if y == nil {
+		return o
+	}
+	if o.Eps == nil && o.RelEps == nil {
+		o.Eps, o.RelEps = y.Eps, y.RelEps
+	}
+	o.Point, o.Signer, o.Strict = cmp.Or(o.Point, y.Point), cmp.Or(o.Signer, y.Signer), o.Strict || y.Strict
+	o.MaxViolation, o.Distance = cmp.Or(o.MaxViolation, y.MaxViolation), cmp.Or(o.Distance, y.Distance)
+	return o
 }
 
 func nonnegative(name string, v *float64) error {
@@ -97,7 +123,8 @@ func nonnegative(name string, v *float64) error {
 
 func oneOf[T ~string](name string, value T, allowed ...T) error {
 	if value != "" && !slices.Contains(allowed, value) {
-		return fmt.Errorf("%s must be one of %s, not %q", name, strings.ReplaceAll(strings.Trim(fmt.Sprint(allowed), "[]"), " ", ", "), value)
+		list := strings.ReplaceAll(strings.Trim(fmt.Sprint(allowed), "[]"), " ", ", ")
+		return fmt.Errorf("%s must be one of %s, not %q", name, list, value)
 	}
 	return nil
 }

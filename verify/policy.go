@@ -14,14 +14,18 @@ import (
 type Policy struct {
 	// Version is the version of the policy format: 1, or left out.
 	Version int `json:"version,omitempty"`
-	// Eps or RelEps is the threshold. One is required.
-	Eps    *float64 `json:"eps,omitempty"`
-	RelEps *float64 `json:"rel_eps,omitempty"`
-	Point  Point    `json:"point,omitempty"`
+	// The gates are those of [Options]. Eps, RelEps or Distance is required.
+	Eps          *float64 `json:"eps,omitempty"`
+	RelEps       *float64 `json:"rel_eps,omitempty"`
+	Distance     *float64 `json:"distance,omitempty"`
+	MaxViolation *float64 `json:"max_violation,omitempty"`
+	Strict       bool     `json:"strict,omitempty"`
+	Point        Point    `json:"point,omitempty"`
 
-	// A protocol with another Dim or Sense is refuted. Dim 0 allows any; the default Sense is Min.
+	// A protocol with another Dim, Sense or Field is refuted. Dim 0 allows any; the others have a header's defaults.
 	Dim   int            `json:"dim,omitempty"`
 	Sense protocol.Sense `json:"sense,omitempty"`
+	Field protocol.Field `json:"field,omitempty"`
 	// Domain and Contains replace the protocol's, if they are set. With a Domain, Contains
 	// defaults to FeasibleSet, or a solver could answer with a point outside it.
 	Domain   *protocol.Domain  `json:"domain,omitempty"`
@@ -31,8 +35,10 @@ type Policy struct {
 	ValueDelta *float64 `json:"value_delta,omitempty"`
 	// StrongConvexity is the greatest μ, so that by default none is believed.
 	StrongConvexity float64 `json:"strong_convexity,omitempty"`
-	// Constraints replace the protocol's, so that by default there are none.
+	// Constraints, Penalty and ValueLimit replace the protocol's, so that by default there are none.
 	Constraints []protocol.Constraint `json:"constraints,omitempty"`
+	Penalty     protocol.Penalty      `json:"penalty,omitzero"`
+	ValueLimit  *float64              `json:"value_limit,omitempty"`
 	// AllowRounding lets a protocol widen the tolerances by saying that its numbers were rounded.
 	AllowRounding bool `json:"allow_rounding,omitempty"`
 	// Signer is the public key that must have signed the protocol.
@@ -44,25 +50,27 @@ func (y *Policy) Validate() error {
 	switch {
 	case y.Version != 0 && y.Version != 1:
 		return fmt.Errorf("this certverify reads policies of version 1, not %d", y.Version)
-	case y.Eps == nil && y.RelEps == nil:
-		return errors.New(`no threshold; hint: add "eps" or "rel_eps"`)
+	case y.Eps == nil && y.RelEps == nil && y.Distance == nil:
+		return protocol.WithHint(errors.New("no threshold"), `add "eps" or "rel_eps"`)
 	case y.Eps != nil && y.RelEps != nil:
 		return errors.New(`give "eps" or "rel_eps", not both`)
 	}
 	h := protocol.Header{
 		Dim: y.dim(), Domain: *cmp.Or(y.Domain, new(protocol.Ball(1))), Contains: y.Contains, Sense: y.Sense,
 		Delta: y.Delta, ValueDelta: y.ValueDelta, StrongConvexity: y.StrongConvexity, Constraints: y.Constraints,
+		Penalty: y.Penalty, ValueLimit: y.ValueLimit, Field: y.Field,
 	}
 	if fault, ok := errors.AsType[*protocol.Error](h.Validate()); ok {
 		return fmt.Errorf("key %q: %w", fault.Key, fault.Err)
 	}
 	return cmp.Or(nonnegative("eps", y.Eps), nonnegative("rel_eps", y.RelEps),
+		nonnegative("distance", y.Distance), nonnegative("max_violation", y.MaxViolation),
 		oneOf("point", y.Point, PointAuto, PointInduced, PointBest, PointLast))
 }
 
 // dim returns the dimension that the policy states or that its vectors imply, else 1.
 func (y *Policy) dim() int {
-	implied := 1
+	implied := max(1, len(y.Penalty.L1), len(y.Penalty.L2))
 	if y.Domain != nil {
 		implied = max(implied, len(y.Domain.Lower), len(y.Domain.Upper), len(y.Domain.Center))
 	}
@@ -75,74 +83,107 @@ func (y *Policy) dim() int {
 // apply puts the policy's assumptions into r.Protocol, and notes where the file differed.
 func (y *Policy) apply(r *Result) {
 	p, a := r.Protocol, &r.Assumptions
-	contradicts := func(what string, file, policy any) {
-		r.Add(Finding{Severity: Error, Code: "policy-mismatch", Message: fmt.Sprintf("the file's %s is %v, but the policy's is %v", what, file, policy)})
+	mustMatch := func(what string, file, policy any) {
+		if file != policy {
+			message := fmt.Sprintf("the file's %s is %v, but the policy's is %v", what, file, policy)
+			r.Add(Finding{Severity: Error, Code: "policy-mismatch", Message: message})
+		}
 	}
-	differs := func(what string, file, policy any) {
-		r.warn("policy-differs", nil, "the file gives %s as %v; the policy's %v was used", what, file, policy)
+	mustMatch("sense", cmp.Or(p.Sense, protocol.Min), cmp.Or(y.Sense, protocol.Min))
+	mustMatch("field", cmp.Or(p.Field, protocol.Gradient), cmp.Or(y.Field, protocol.Gradient))
+	if y.Dim != 0 || y.dim() > 1 || len(y.Constraints) > 0 {
+		mustMatch("dimension", p.Dim, y.dim())
 	}
-	if sense := cmp.Or(y.Sense, protocol.Min); p.Sense != sense {
-		contradicts("sense", p.Sense, sense)
-	}
-	if pinned := y.Dim != 0 || y.dim() > 1 || len(y.Constraints) > 0; pinned && p.Dim != y.dim() {
-		contradicts("dimension", p.Dim, y.dim())
+	if r.Verdict == Refuted { // The rest may not fit this file.
 		return
 	}
+	a.Sense.Source, a.Field = FromPolicy, &Assumed[protocol.Field]{Source: FromPolicy}
+	y.pinFeasibleSet(r)
+	y.pinOracle(r)
+	y.pinObjective(r)
+}
+
+func (r *Result) differs(what string, file, policy any) {
+	r.warn("policy-differs", nil, "the file gives %s as %v; the policy's %v was used", what, file, policy)
+}
+
+func (y *Policy) pinFeasibleSet(r *Result) {
+	p, a := r.Protocol, &r.Assumptions
 	if y.Domain == nil {
 		r.warn("policy-open", nil, "the policy does not pin the domain, so the file's own was believed")
 	} else {
 		if !sameDomain(p.Domain, *y.Domain, p.Dim) {
-			differs("the domain", p.Domain, *y.Domain)
+			r.differs("the domain", p.Domain, *y.Domain)
 		}
 		p.Domain, a.Domain.Source = *y.Domain, FromPolicy
 	}
 	if contains := cmp.Or(y.Contains, protocol.FeasibleSet); y.Contains != "" || y.Domain != nil {
-		if p.Contains != contains {
-			differs(`"contains"`, p.Contains, contains)
+		if said := cmp.Or(p.Contains, protocol.FeasibleSet); said != contains {
+			r.differs(`"contains"`, said, contains)
 		}
 		p.Contains, a.Contains.Source = contains, FromPolicy
 	}
+	if len(p.Constraints)+len(y.Constraints) > 0 && !reflect.DeepEqual(p.Constraints, y.Constraints) {
+		r.warn("policy-differs", nil, "the file's %d constraints differ from the policy's %d, which were used",
+			len(p.Constraints), len(y.Constraints))
+		p.Constraints = y.Constraints
+		editWeights(p, func(w *protocol.Weights) { w.Constraints = nil })
+		editSteps(p, isDisclosed, func(s *protocol.Step) {
+			s.Infeasible = s.X == nil && (s.Infeasible || len(y.Constraints) > 0)
+		})
+	}
+	p.ConstraintsHidden, a.Constraints.Source = false, FromPolicy
+}
+
+func isDisclosed(s protocol.Step) bool { return s.Offset != nil }
+
+func (y *Policy) pinOracle(r *Result) {
+	p, a := r.Protocol, &r.Assumptions
 	if p.Delta < y.Delta {
-		differs("delta", p.Delta, y.Delta)
+		r.differs("delta", p.Delta, y.Delta)
 		p.Delta, a.Delta.Source = y.Delta, FromPolicy
 	}
 	if raiseSlacks(p, y.Delta) {
-		differs("some steps' own delta", "less", y.Delta)
+		r.differs("some steps' own delta", "less", y.Delta)
 	}
 	if least := *cmp.Or(y.ValueDelta, &y.Delta); p.ValueSlack() < least {
-		differs("value_delta", p.ValueSlack(), least)
+		r.differs("value_delta", p.ValueSlack(), least)
 		p.ValueDelta, a.ValueDelta.Source = &least, FromPolicy
 	}
-	if p.StrongConvexity > y.StrongConvexity {
-		differs("strong_convexity", p.StrongConvexity, y.StrongConvexity)
-		p.StrongConvexity, a.StrongConvexity.Source = y.StrongConvexity, FromPolicy
-	}
-	if len(p.Constraints)+len(y.Constraints) > 0 && !reflect.DeepEqual(p.Constraints, y.Constraints) {
-		r.warn("policy-differs", nil, "the file's %d constraints differ from the policy's %d, which were used", len(p.Constraints), len(y.Constraints))
-		replaceConstraints(p, y.Constraints)
-	}
 	if p.Rounding != (protocol.Rounding{}) && !y.AllowRounding {
-		r.warn("policy-differs", nil, `the file's numbers are said to be rounded; without "allow_rounding" the policy takes them as exact`)
+		r.warn("policy-differs", nil,
+			`the file's numbers are said to be rounded; without "allow_rounding" the policy takes them as exact`)
 		p.Rounding = protocol.Rounding{}
 	}
-	a.Sense.Source, a.Constraints.Source = FromPolicy, FromPolicy
 }
 
-// replaceConstraints also drops what was said of the old ones: their
-// multipliers, and that hidden points meet them.
-func replaceConstraints(p *protocol.Protocol, constraints []protocol.Constraint) {
-	p.Constraints = constraints
-	editSteps(p, func(s protocol.Step) bool { return s.Offset != nil }, func(s *protocol.Step) { s.Infeasible = s.X == nil && len(constraints) > 0 })
-	if p.End != nil && p.End.Weights != nil {
-		end, weights := *p.End, *p.End.Weights
-		weights.Constraints, end.Weights, p.End = nil, &weights, &end
+func (y *Policy) pinObjective(r *Result) {
+	p, a := r.Protocol, &r.Assumptions
+	if p.StrongConvexity > y.StrongConvexity {
+		r.differs("strong_convexity", p.StrongConvexity, y.StrongConvexity)
+		p.StrongConvexity, a.StrongConvexity.Source = y.StrongConvexity, FromPolicy
 	}
+	if !sameCoordinates(p.Penalty.L1, y.Penalty.L1, p.Dim) || !sameCoordinates(p.Penalty.L2, y.Penalty.L2, p.Dim) {
+		r.warn("policy-differs", nil, "the file's penalty differs from the policy's, which was used")
+	}
+	if p.ValueLimit != nil && (y.ValueLimit == nil || *p.ValueLimit != *y.ValueLimit) {
+		r.warn("policy-differs", nil, "the file's value_limit, %v, is not the policy's, so it was not believed",
+			*p.ValueLimit)
+	}
+	p.Penalty, p.ValueLimit, a.ValueLimit = y.Penalty, y.ValueLimit, &Assumed[float64]{Source: FromPolicy}
+	a.L1, a.L2 = &Assumed[protocol.Coordinates]{Source: FromPolicy}, &Assumed[protocol.Coordinates]{Source: FromPolicy}
 }
 
 func sameDomain(a, b protocol.Domain, dim int) bool {
-	same := a.Kind == b.Kind && a.Radius == b.Radius
-	for k := 0; k < dim && same; k++ {
-		same = a.Lower.At(k) == b.Lower.At(k) && a.Upper.At(k) == b.Upper.At(k) && a.Center.At(k) == b.Center.At(k)
+	return a.Kind == b.Kind && a.Radius == b.Radius && sameCoordinates(a.Center, b.Center, dim) &&
+		sameCoordinates(a.Lower, b.Lower, dim) && sameCoordinates(a.Upper, b.Upper, dim)
+}
+
+func sameCoordinates(a, b protocol.Coordinates, dim int) bool {
+	for k := range dim {
+		if a.At(k) != b.At(k) {
+			return false
+		}
 	}
-	return same
+	return true
 }

@@ -10,6 +10,7 @@ import (
 	"certverify/cert"
 	"certverify/protocol"
 	"certverify/verify/internal/consistency"
+	"certverify/verify/internal/verdict"
 )
 
 // A Recovery is the primal point behind a run on the Lagrange dual of
@@ -30,13 +31,24 @@ type Recovery struct {
 }
 
 // Recover checks a dual run whose productive steps carry U, and recovers the
-// primal point. The threshold is held against the induced point's gap.
+// primal point. The threshold is held against the gaps of the induced and of the
+// primal point. MaxViolation, which defaults to it, is held against each primal constraint.
 func Recover(ctx context.Context, p *protocol.Protocol, o Options) (*Recovery, error) {
 	if i := slices.IndexFunc(p.Steps, func(s protocol.Step) bool { return s.Productive && len(s.U) == 0 }); i >= 0 {
-		return nil, fmt.Errorf(`step %d has no primal point; hint: record the inner problem's solution as "u" at every productive step`, i+1)
+		return nil, protocol.WithHint(fmt.Errorf("step %d has no primal point", i+1),
+			`record the inner problem's solution as "u" at every productive step`)
 	}
-	o.Point = PointInduced
-	r, err := Check(ctx, p, o)
+	if err := o.Validate(); err != nil {
+		return nil, err
+	}
+	o = o.withPolicyGates()
+	maxViolation := o.MaxViolation
+	o.Point, o.MaxViolation = PointInduced, nil
+	if o.Policy != nil {
+		o.Policy = new(*o.Policy)
+		o.Policy.MaxViolation = nil
+	}
+	r, err := Check(ctx, withoutNegativeMultipliers(p), o)
 	if err != nil {
 		return nil, err
 	}
@@ -44,43 +56,78 @@ func Recover(ctx context.Context, p *protocol.Protocol, o Options) (*Recovery, e
 		return &Recovery{Result: r}, nil
 	}
 	if err := checkDual(r.Protocol); err != nil {
-		return nil, fmt.Errorf("%w; hint: recovery needs multipliers x >= 0 and a feasible set that holds 0, such as the box [0, L+1]", err)
+		return nil, protocol.WithHint(err,
+			"recovery needs a plain dual: multipliers x >= 0 in a set that holds 0, such as the box [0, L+1]")
 	}
+	r.MaxViolation = cmp.Or(maxViolation, r.Threshold)
 	if r.Gap == nil {
 		return &Recovery{Result: r}, nil
 	}
+	return recoverPrimal(r)
+}
+
+// withoutNegativeMultipliers marks the points that break x ≥ 0, however
+// slightly. Weak duality fails at them, so they must carry no weight.
+func withoutNegativeMultipliers(p *protocol.Protocol) *protocol.Protocol {
+	marked := *p
+	editSteps(&marked,
+		func(s protocol.Step) bool { return s.Productive && len(s.X) > 0 && slices.Min(s.X) < 0 },
+		func(s *protocol.Step) { s.Infeasible = true })
+	return &marked
+}
+
+func recoverPrimal(r *Result) (*Recovery, error) {
 	proof, err := cert.Prove(r.Protocol, *r.Weights)
 	if err != nil {
 		return nil, err
 	}
-	recovery := &Recovery{Result: r, U: proof.PrimalPoint(), ConstraintBounds: proof.ConstraintBounds(), ViolationNorm: 1}
-	// The first is infinite if rounding left a multiplier just below 0; Proposition 2 gives the second.
-	recovery.ObjectiveGap = cmp.Or(finite(proof.ObjectiveGap()), r.GapInduced)
-	violation, euclidean, _ := proof.Violation()
+	recovery := &Recovery{Result: r, U: proof.PrimalPoint(), ConstraintBounds: proof.ConstraintBounds()}
+	sum, euclidean, largest := proof.Violation()
+	recovery.Violation, recovery.ViolationNorm = finite(sum), 1
 	if r.Protocol.Domain.Kind == protocol.KindBall {
-		violation, recovery.ViolationNorm = euclidean, 2
+		recovery.Violation, recovery.ViolationNorm = finite(euclidean), 2
 	}
-	recovery.Violation = finite(violation)
+	recovery.ObjectiveGap = finite(proof.ObjectiveGap())
+	switch {
+	case recovery.ObjectiveGap == nil:
+		r.Withhold("the primal point's objective has no bound")
+	case r.Threshold != nil && *recovery.ObjectiveGap > *r.Threshold:
+		r.Withhold(fmt.Sprintf("the primal point's objective may be %s above the optimum", above(*recovery.ObjectiveGap)))
+	case r.MaxViolation != nil && largest > *r.MaxViolation:
+		r.Withhold(fmt.Sprintf("the primal point may break a constraint by %s, more than the %v allowed",
+			above(largest), *r.MaxViolation))
+		r.Hint = "if the domain does not hold the optimal multipliers, enlarge it and solve again; " +
+			"if the violation is acceptable, --max-violation allows it"
+	}
 	return recovery, nil
 }
 
-// checkDual tests what Proposition 2 asks of the multipliers' set: it holds 0,
-// and no point with a negative coordinate.
+// checkDual refuses a run that is plainly not on a Lagrange dual. The recovered
+// bounds hold without this test, but on such a run they would be of no use.
 func checkDual(p *protocol.Protocol) error {
+	if !p.Penalty.IsZero() || p.Field == protocol.Monotone {
+		return errors.New("the run has a penalty or a monotone field")
+	}
 	origin := make([]float64, p.Dim)
-	zero := protocol.Step{X: origin, E: origin, Productive: true}
-	tester := consistency.New(p)
-	if tester.Outside(zero.X) > 0 {
+	with := &protocol.Protocol{Header: p.Header, Steps: slices.Clip(p.Steps)}
+	with.Steps = append(with.Steps, protocol.Step{X: origin, E: origin, Productive: true})
+	run, zero := verdict.NewRun(with, nil), len(with.Steps)
+	tester := consistency.New(run)
+	if tester.Outside(origin) > 0 {
 		return fmt.Errorf("the domain, a %v, does not hold 0", p.Domain)
 	}
-	if feasible, _ := tester.Feasible(&zero); !feasible {
+	if !run.Standing(zero).MeetsConstraints {
 		return errors.New("a known constraint excludes 0")
 	}
-	for i := range p.Steps {
-		if s := &p.Steps[i]; s.Productive && tester.Negative(s.X) {
-			return fmt.Errorf("the point of step %d has a negative multiplier", i+1)
-		} else if !s.Productive && tester.Excludes(s, &zero) {
+	for i, s := range p.Steps {
+		var tally consistency.Tally
+		if !s.Productive {
+			tester.Test(i+1, zero, &tally)
+		}
+		if tally.Count > 0 {
 			return fmt.Errorf("the separator of step %d cuts off 0", i+1)
+		} else if s.Productive && s.Violation == 0 && tester.Negative(s.X) {
+			return fmt.Errorf("the point of step %d has a negative multiplier", i+1)
 		}
 	}
 	return nil

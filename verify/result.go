@@ -2,7 +2,9 @@ package verify
 
 import (
 	"fmt"
+	"slices"
 
+	"certverify/cert"
 	"certverify/protocol"
 )
 
@@ -10,12 +12,12 @@ import (
 type Verdict string
 
 const (
-	// Certified means that the gap is proved to be within the threshold.
+	// Certified means that the gap is proved to be within the threshold, and the distance within its limit.
 	Certified Verdict = "certified"
-	// Bounded means that a gap is proved, and there is no threshold.
+	// Bounded means that a gap is proved, and there is no gate.
 	Bounded Verdict = "bounded"
-	// NotCertified means that the proved gap is above the threshold, or that
-	// there is no certificate. It does not say that the point is bad.
+	// NotCertified means that a gate is not met, or that there is no
+	// certificate. Only GapAtLeast says that the point is bad.
 	NotCertified Verdict = "not-certified"
 	// Refuted means that the protocol contradicts itself, its assumptions or its signature.
 	Refuted Verdict = "refuted"
@@ -31,7 +33,13 @@ type Result struct {
 	Assumptions Assumptions `json:"assumptions"`
 	// Threshold is what Gap was held against.
 	Threshold *float64 `json:"threshold,omitempty"`
+	// MaxViolation, MaxDistance and Strict are the other gates, from the options or the policy.
+	MaxViolation *float64 `json:"max_violation,omitempty"`
+	MaxDistance  *float64 `json:"max_distance,omitempty"`
+	Strict       bool     `json:"strict,omitempty"`
 	Bounds
+	// Reason says why the result is not certified, unless that is only because Gap is above Threshold.
+	Reason string `json:"reason,omitempty"`
 	// Hint says what would tighten the gap.
 	Hint     string    `json:"hint,omitempty"`
 	Findings []Finding `json:"findings"`
@@ -47,6 +55,14 @@ type Bounds struct {
 	Gap       *float64 `json:"gap,omitempty"`
 	Point     Point    `json:"point,omitempty"`
 	PointStep int      `json:"point_step,omitempty"`
+	// Violation is at least the most by which the point breaks a constraint or a side.
+	// If that is more than is allowed, there is no Gap.
+	Violation float64 `json:"violation,omitempty"`
+	// GapAtLeast is how much better the feasible step BetterStep is than the point.
+	GapAtLeast *float64 `json:"gap_at_least,omitempty"`
+	BetterStep int      `json:"better_step,omitempty"`
+	// Distance bounds how far each minimizer is from the point, in any coordinate. It needs MaxDistance.
+	Distance *float64 `json:"distance,omitempty"`
 	// PointWeights prove Gap for a step that has no value: it is their induced point.
 	PointWeights *protocol.Weights `json:"point_weights,omitempty"`
 	// LeastGap estimates, in plain floats, a gap that no weights can beat for Point.
@@ -57,15 +73,26 @@ type Bounds struct {
 	GapInduced *float64          `json:"gap_induced,omitempty"`
 	Weights    *protocol.Weights `json:"weights,omitempty"`
 
-	// OptimumBound, proved by BoundWeights, is at most the minimum or at least the
-	// maximum. BestValue, step BestStep's value widened by η, is on the other side.
+	// OptimumBound, proved by BoundWeights, is at most the minimum or at least the maximum.
 	OptimumBound *float64          `json:"optimum_bound,omitempty"`
 	BoundWeights *protocol.Weights `json:"bound_weights,omitempty"`
-	BestStep     int               `json:"best_step,omitempty"`
-	BestValue    *float64          `json:"best_value,omitempty"`
-	GapBest      *float64          `json:"gap_best,omitempty"`
+	// BestStep has the best value of the points that are allowed, and GapBest is its gap.
+	BestStep int      `json:"best_step,omitempty"`
+	GapBest  *float64 `json:"gap_best,omitempty"`
+	// BestValue, step BestValueStep's value widened by η, is on the optimum's other side.
+	// That step breaks nothing, if any does; otherwise the value rests on BestValueViolation.
+	BestValue          *float64 `json:"best_value,omitempty"`
+	BestValueStep      int      `json:"best_value_step,omitempty"`
+	BestValueViolation float64  `json:"best_value_violation,omitempty"`
 
-	// AllowedViolation is the most by which a point counted as feasible breaks a known constraint.
+	// Enclosure holds every minimizer. If the only points within its level break
+	// something within the default allowance, it rests on EnclosureViolation.
+	Enclosure          *cert.Enclosure `json:"enclosure,omitempty"`
+	EnclosureViolation float64         `json:"enclosure_violation,omitempty"`
+	// BoundBox takes its place if a box is proved, and so may serve the bounds, but may miss a minimizer.
+	BoundBox *cert.Enclosure `json:"bound_box,omitempty"`
+
+	// AllowedViolation is the most by which any point that counts as feasible by default breaks something.
 	AllowedViolation float64 `json:"allowed_violation,omitempty"`
 	// Paper is set by MethodPaper, unless its LP is unbounded.
 	Paper *PaperLP `json:"paper,omitempty"`
@@ -90,17 +117,55 @@ type Finding struct {
 	Hint    string `json:"hint,omitempty"`
 }
 
-// Add records a finding. An error refutes the result and removes its bounds.
+// Add records a finding. An error refutes the result and removes its bounds;
+// a warning fails a strict one.
 func (r *Result) Add(f Finding) {
 	if f.Steps == nil {
 		f.Steps = []int{}
 	}
 	r.Findings = append(r.Findings, f)
 	if f.Severity == Error {
-		r.Verdict, r.Bounds, r.Hint = Refuted, Bounds{}, ""
+		r.Verdict, r.Bounds, r.Reason, r.Hint = Refuted, Bounds{}, "", ""
+	}
+	r.enforceStrict()
+}
+
+func (r *Result) enforceStrict() {
+	if r.Strict && len(r.Findings) > 0 {
+		r.Withhold("the check is strict, and there is a warning: " + r.Findings[0].Message)
 	}
 }
 
-func (r *Result) warn(code string, steps []int, format string, args ...any) {
-	r.Add(Finding{Severity: Warning, Code: code, Steps: steps, Message: fmt.Sprintf(format, args...)})
+// Withhold turns a verdict that passes into NotCertified, for a reason. The bounds stay.
+func (r *Result) Withhold(reason string) {
+	if r.Verdict == Certified || r.Verdict == Bounded {
+		r.Verdict, r.Reason = NotCertified, reason
+	}
 }
+
+// Support returns the steps that the result's bounds rest on, in order.
+func (r *Result) Support() []int {
+	steps := []int{r.PointStep, r.BetterStep, r.BestStep, r.BestValueStep}
+	weights := []*protocol.Weights{r.PointWeights, r.Weights, r.BoundWeights}
+	for _, box := range []*cert.Enclosure{r.Enclosure, r.BoundBox} {
+		for i := 0; box != nil && i < len(box.Certificates); i++ {
+			weights = append(weights, &box.Certificates[i].Weights)
+		}
+	}
+	for _, w := range weights {
+		for i := 0; w != nil && i < len(w.Steps); i++ {
+			if w.Values[i] > 0 {
+				steps = append(steps, w.Steps[i])
+			}
+		}
+	}
+	slices.Sort(steps)
+	return slices.DeleteFunc(slices.Compact(steps), func(t int) bool { return t == 0 })
+}
+
+func (r *Result) warn(code string, steps []int, format string, args ...any) {
+	r.Add(Finding{Severity: Warning, Code: code, Steps: firstFew(steps), Message: fmt.Sprintf(format, args...)})
+}
+
+// firstFew shortens a list of steps or variables for a finding.
+func firstFew(numbers []int) []int { return numbers[:min(len(numbers), 10)] }

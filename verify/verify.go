@@ -4,21 +4,36 @@
 //	result, err := verify.Check(ctx, input.Protocol, verify.Options{Eps: new(1e-6)})
 //	if result.Verdict == verify.Certified { … }
 //
-// [Check] tests that the protocol is consistent, has package lpsolve search for
-// weights, and has package cert prove them. [Online] does the same while a
-// solver runs, and [Recover] turns a dual run into a primal point.
+// In [Check], a search proposes certificates, the consistency tests may object,
+// and a small exact part decides. [Online] does the same while a solver runs,
+// and [Recover] turns a dual run into a primal point.
 package verify
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"sync"
 
 	"certverify/cert"
 	"certverify/protocol"
 	"certverify/verify/internal/consistency"
+	"certverify/verify/internal/search"
+	"certverify/verify/internal/verdict"
 )
+
+// A check is the state of one call of Check.
+type check struct {
+	options Options
+	result  *Result
+	run     *verdict.Run
+	tester  *consistency.Tester
+	// tally is what the consistency tests found, found what the search proposed, and proofs what of that holds.
+	tally    consistency.Tally
+	found    search.Found
+	proofs   verdict.Proofs
+	decision verdict.Decision
+}
 
 // Check gives the verdict on a protocol. It fails only if the protocol or the
 // options are malformed, or with the context's error.
@@ -26,59 +41,71 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 	if err := cmp.Or(o.Validate(), p.Validate()); err != nil {
 		return nil, err
 	}
+	o = o.withPolicyGates()
 	r := &Result{Steps: len(p.Steps), Dim: p.Dim, Method: cmp.Or(o.Method, MethodOptimal), Findings: []Finding{}}
+	r.MaxViolation, r.MaxDistance, r.Strict = o.MaxViolation, o.Distance, o.Strict
 	if err := r.assume(p, &o); err != nil {
 		return nil, fmt.Errorf("the assumptions do not fit the %w", err)
-	}
-	if y := o.Policy; y != nil {
-		o.Point, o.Signer = cmp.Or(o.Point, y.Point), cmp.Or(o.Signer, y.Signer)
-		if o.Eps == nil && o.RelEps == nil {
-			o.Eps, o.RelEps = y.Eps, y.RelEps
-		}
 	}
 	r.noteFile(o.Signer)
 	if r.Verdict == Refuted {
 		return r, nil
 	}
 
-	c := &checker{run: newRun(r.Protocol), result: r, options: o}
-	scanned := make(chan consistency.Tally, 1)
-	go func() { scanned <- c.tester.Scan(ctx, c.Anchor()) }()
-	err := c.findCertificates(ctx)
-	tally := <-scanned
+	c := &check{options: o, result: r, run: verdict.NewRun(r.Protocol, o.MaxViolation)}
+	c.tester = consistency.New(c.run)
+	var scan sync.WaitGroup
+	scan.Go(func() { c.tally = c.tester.Scan(ctx) })
+	err := c.propose(ctx)
+	if err == nil {
+		c.proofs = prove(c.run, &c.found)
+	}
+	scan.Wait()
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
-	for _, finding := range c.contradictions(tally) {
-		r.Add(finding)
-	}
+	c.object()
 	if r.Verdict != Refuted {
-		c.decide(tally.CrossChecked)
+		c.decide()
+		c.qualify()
 	}
+	c.advise()
 	return r, nil
 }
 
-// noteFile reports on what surrounds the steps: the signature, a cut, lost digits.
-func (r *Result) noteFile(signer string) {
-	p := r.Protocol
-	var err error
-	switch {
-	case p.Signature != nil:
-		if err = p.Signature.Verify(signer); err == nil && signer == "" {
-			r.warn("signature-unverified", nil, "the file is signed, but the signature was not verified: give --signer")
-		}
-	case signer != "":
-		err = errors.New("the file is not signed")
+// prove hands the proposals to package verdict, all at once.
+func prove(run *verdict.Run, found *search.Found) (p verdict.Proofs) {
+	p.Box = run.Enclose(found.Enclosure)
+	var points sync.WaitGroup
+	if found.Induced != nil {
+		points.Go(func() { p.Induced = run.ProvePoint(found.Induced.Weights, p.Box) })
 	}
-	if err != nil {
-		r.Add(Finding{Severity: Error, Code: "bad-signature", Message: err.Error()})
+	if found.Single != nil {
+		points.Go(func() { p.Single = run.ProvePoint(found.Single.Weights, p.Box) })
 	}
-	if p.Truncated {
-		r.warn("truncated", nil, "the file is cut short; its %d whole steps were checked", len(p.Steps))
+	if found.Optimum != nil {
+		p.Optimum = run.ProveOptimum(found.Optimum.Weights, p.Box)
 	}
-	if p.Rounding != (protocol.Rounding{}) {
-		r.warn("few-digits", nil, "the numbers were written with few digits: the bound is for the numbers as written, not as the oracle gave them")
+	points.Wait()
+	return p
+}
+
+// decide gives the verdict. Only a later finding can change it, and only for the worse.
+func (c *check) decide() {
+	o, r := &c.options, c.result
+	gates := verdict.Gates{Point: string(o.Point), Eps: o.Eps, RelEps: o.RelEps, Distance: o.Distance}
+	c.decision = c.run.Decide(c.proofs, gates)
+	switch d := &c.decision; {
+	case !d.Passed:
+		r.Verdict = NotCertified
+	case d.Gated:
+		r.Verdict = Certified
+	default:
+		r.Verdict = Bounded
 	}
+	c.recordGate()
+	c.recordBounds()
+	r.enforceStrict()
 }
 
 // Solution returns the point that Gap is about, or nil if there is none or it is
@@ -98,5 +125,11 @@ func (r *Result) Solution() []float64 {
 }
 
 // Feasible reports, for each step of a valid protocol, whether it is productive
-// and its point meets the known constraints within the tolerance.
-func Feasible(p *protocol.Protocol) []bool { return newRun(p).feasible }
+// and its point meets the constraints and the sides within the default allowance.
+func Feasible(p *protocol.Protocol) []bool {
+	run, feasible := verdict.NewRun(p, nil), make([]bool, len(p.Steps))
+	for i := range feasible {
+		feasible[i] = run.Standing(i + 1).Feasible
+	}
+	return feasible
+}

@@ -37,6 +37,7 @@ var synonyms = map[string]string{
 	"rtol": "rel-eps", "rel-tol": "rel-eps", "reltol": "rel-eps", "rel-gap": "rel-eps",
 	"bounds": "domain", "radius": "domain", "box": "domain", "ball": "domain",
 	"maxiter": "max-calls", "max-iter": "max-calls", "iterations": "max-calls", "max-steps": "max-calls",
+	"feas-tol": "max-violation", "feastol": "max-violation", "ctol": "max-violation", "xtol": "distance",
 	"maximize": "sense", "minimize": "sense", "mu": "strong-convexity", "noise": "delta", "out": "output",
 }
 
@@ -53,6 +54,11 @@ func verdictFlags() []cli.Flag {
 			Name: "rel-eps", Category: gateCategory, DefaultText: "none",
 			Usage: "pass only if the gap is at most `E` times the size of the optimum",
 		},
+		&cli.Float64Flag{
+			Name: "distance", Category: gateCategory, DefaultText: "none",
+			Usage: "pass only if every minimizer is proved to be within `D` of the point, in each variable",
+		},
+		&cli.BoolFlag{Name: "strict", Category: gateCategory, Usage: "pass only if there is no warning"},
 		cmdline.Choice(&cli.StringFlag{
 			Name: "method", Category: weightsCategory, DefaultText: "optimal",
 			Usage: "weigh the steps by `METHOD`: optimal (the tightest bound), paper (the paper's " +
@@ -66,7 +72,7 @@ func verdictFlags() []cli.Flag {
 
 // trustFlags say how a file is read, whose word is taken, and for what.
 func trustFlags() []cli.Flag {
-	return append(slices.Concat(readingFlags(), assumptionFlags(fromFile)),
+	return append(headerFlags(), maxViolationFlag(),
 		cmdline.Input(&cli.StringFlag{
 			Name: "policy", Category: gateCategory,
 			Usage: "take the threshold and the assumptions from the JSON in `FILE`, not from the solver",
@@ -75,6 +81,13 @@ func trustFlags() []cli.Flag {
 			Name: "signer", Category: gateCategory,
 			Usage: "refute a file that was not sealed with the public key in `KEY.pub`",
 		}))
+}
+
+func maxViolationFlag() cli.Flag {
+	return &cli.Float64Flag{
+		Name: "max-violation", Category: gateCategory, DefaultText: "rounding only",
+		Usage: "let the point break each constraint and side by `V`, in its own units",
+	}
 }
 
 // defaults says in words what holds without each of the assumption flags.
@@ -96,26 +109,36 @@ func assumptionFlags(d defaults) []cli.Flag {
 		},
 		&cli.Float64Flag{
 			Name: "strong-convexity", Category: assumptionsCategory, DefaultText: d.number,
-			Usage: "the objective minus (`MU`/2)|x|^2 is still convex, as with a ridge term",
+			Usage: "the objective minus (`MU`/2)|x|^2 is still convex",
 		},
+		cmdline.ChoiceOrInput(&cli.StringFlag{
+			Name: "l1", Category: assumptionsCategory, DefaultText: d.number,
+			Usage: "the objective is the oracle's plus `W`|x| in each variable; @FILE gives a weight for each",
+		}),
+		cmdline.ChoiceOrInput(&cli.StringFlag{
+			Name: "l2", Category: assumptionsCategory, DefaultText: d.number,
+			Usage: "the objective is the oracle's plus (`W`/2)x^2 in each variable; @FILE gives a weight for each",
+		}),
+		&cli.Float64Flag{
+			Name: "value-limit", Category: assumptionsCategory, DefaultText: "the file's, if any",
+			Usage: "the oracle's value is never below `L` (never above, for max), as a loss is never below 0",
+		},
+		cmdline.Choice(&cli.StringFlag{
+			Name: "sense", Category: assumptionsCategory, DefaultText: "the file's, or min",
+			Usage: "the problem is a `SENSE`: min of a convex objective, or max of a concave one",
+		}, "min", "max"),
 	}
 }
 
 func domainFlag(d defaults) cli.Flag {
 	return cmdline.ChoiceOrInput(&cli.StringFlag{
 		Name: "domain", Category: assumptionsCategory, DefaultText: d.domain,
-		Usage: "a minimizer lies in `B`: ball:R, box:LO:HI, or @FILE with one in JSON",
-	}, "ball:", "box:")
+		Usage: "a minimizer lies in `B`: all (of space), ball:R, box:LO:HI (inf is open), or @FILE in JSON",
+	}, "all", "ball:", "box:")
 }
 
-// headerFlags say how a file is read, and what loadRestated writes into its header.
-func headerFlags() []cli.Flag {
-	return append(slices.Concat(readingFlags(), assumptionFlags(fromFile)),
-		cmdline.Choice(&cli.StringFlag{
-			Name: "sense", Category: assumptionsCategory, DefaultText: "the file's",
-			Usage: "the run looked for a `SENSE`: min of a convex objective, or max of a concave one",
-		}, "min", "max"))
-}
+// headerFlags say how a file is read, and what replaces its header's assumptions.
+func headerFlags() []cli.Flag { return slices.Concat(readingFlags(), assumptionFlags(fromFile)) }
 
 // readingFlags are the flags of every command that reads a protocol.
 func readingFlags() []cli.Flag {
@@ -123,8 +146,8 @@ func readingFlags() []cli.Flag {
 		cmdline.Choices(&cli.StringSliceFlag{
 			Name: "column", Category: readingCategory,
 			Usage: "name a log's column as `KEY=NAME`, such as x=w for w1, w2, ...; KEY is x, e " +
-				"(the gradient), f, productive, delta, b, u or ignore",
-		}, "x=", "e=", "f=", "productive=", "delta=", "b=", "u=", "ignore="),
+				"(the gradient), f, productive, delta, c, violation, b, u or ignore",
+		}, "x=", "e=", "f=", "productive=", "delta=", "c=", "violation=", "b=", "u=", "ignore="),
 		&cli.BoolFlag{
 			Name: "allow-truncated", Category: readingCategory,
 			Usage: "use the whole steps of a file that is cut short",

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,13 +14,14 @@ import (
 	"certverify/protocol"
 	"certverify/protocol/load"
 	"certverify/protocol/logs"
+	"certverify/verify"
 )
 
 // A loader reads files as the flags say.
 type loader struct {
 	options load.Options
-	// domain is that of --domain, or nil.
-	domain *protocol.Domain
+	// assumptions are those of the flags.
+	assumptions verify.Options
 }
 
 func newLoader(c *cli.Context) (l *loader, err error) {
@@ -35,11 +35,37 @@ func newLoader(c *cli.Context) (l *loader, err error) {
 	if l.options.Columns, err = columns(c); err != nil {
 		return nil, err
 	}
-	if c.IsSet("domain") {
-		l.domain, err = settings.Domain(c.String("domain"))
-		l.options.Domain = l.domain
-	}
+	l.assumptions, err = assumptions(c)
+	l.options.Domain = l.assumptions.Domain
 	return l, err
+}
+
+// assumptions returns what the flags put in the place of a header's keys.
+func assumptions(c *cli.Context) (o verify.Options, err error) {
+	o.Contains, o.Sense = protocol.Contains(c.String("contains")), protocol.Sense(c.String("sense"))
+	o.Delta, o.StrongConvexity = optional(c, "delta"), optional(c, "strong-convexity")
+	o.ValueLimit = optional(c, "value-limit")
+	if o.L1, err = penalty(c, "l1"); err != nil {
+		return o, err
+	}
+	if o.L2, err = penalty(c, "l2"); err != nil {
+		return o, err
+	}
+	if c.IsSet("domain") {
+		o.Domain, err = settings.Domain(c.String("domain"))
+	}
+	return o, err
+}
+
+func penalty(c *cli.Context, flag string) (*protocol.Coordinates, error) {
+	if !c.IsSet(flag) {
+		return nil, nil
+	}
+	weights, err := settings.Penalty(c.String(flag))
+	if err != nil {
+		return nil, fmt.Errorf("--%s %w", flag, err)
+	}
+	return weights, nil
 }
 
 func columns(c *cli.Context) (logs.Columns, error) {
@@ -47,7 +73,8 @@ func columns(c *cli.Context) (logs.Columns, error) {
 	for _, pair := range c.StringSlice("column") {
 		key, name, _ := strings.Cut(pair, "=")
 		if name == "" {
-			return nil, fmt.Errorf("--column %s names no column; hint: write KEY=NAME, such as f=loss", pair)
+			return nil, protocol.WithHint(fmt.Errorf("--column %s names no column", pair),
+				"write KEY=NAME, such as f=loss")
 		}
 		named[key] = append(named[key], name)
 	}
@@ -76,53 +103,41 @@ func (l *loader) load(ctx context.Context, name string) (*load.Input, error) {
 	}
 }
 
-// loadOne reads a command's only file, with --domain in the place of its own.
+// loadOne reads a command's only file, with the flags' assumptions in the place of its own.
 func loadOne(c *cli.Context) (*load.Input, error) {
-	name := c.Args().First()
 	l, err := newLoader(c)
 	if err != nil {
 		return nil, err
 	}
-	input, err := l.load(c.Context, name)
-	if err != nil || l.domain == nil {
-		return input, err
+	input, err := l.load(c.Context, c.Args().First())
+	if err != nil {
+		return nil, err
 	}
-	if err := l.domain.Validate(input.Protocol.Dim); err != nil {
-		return nil, fmt.Errorf("%s: --domain does not fit: %w", name, err)
-	}
-	input.Protocol.Domain = *l.domain
-	return input, nil
+	input.Protocol, err = restate(c, input.Protocol)
+	return input, err
 }
 
-// loadRestated is loadOne, with all the header flags in the place of the file's
-// own assumptions. They have the meaning that they have for check.
+// loadRestated is loadOne for a command that needs only the protocol.
 func loadRestated(c *cli.Context) (*protocol.Protocol, error) {
 	input, err := loadOne(c)
 	if err != nil {
 		return nil, err
 	}
-	p := input.Protocol
-	p.Contains = cmp.Or(protocol.Contains(c.String("contains")), p.Contains)
-	p.Sense = cmp.Or(protocol.Sense(c.String("sense")), p.Sense)
-	if c.IsSet("strong-convexity") {
-		p.StrongConvexity = c.Float64("strong-convexity")
-	}
-	if c.IsSet("delta") {
-		p.Delta = c.Float64("delta")
-		for _, s := range p.Steps {
-			if s.Productive && s.Delta != nil {
-				*s.Delta = max(*s.Delta, p.Delta)
-			}
-		}
-	}
-	return p, validateHeader(c, &p.Header)
+	return input.Protocol, nil
 }
 
-// validateHeader blames the flags for a fault in a header that they have filled in.
-func validateHeader(c *cli.Context, h *protocol.Header) error {
-	err := h.Validate()
-	if bad, ok := errors.AsType[*protocol.Error](err); ok {
-		return cmdline.UsageError(c, fmt.Errorf("%s: %w", bad.Key, bad.Err))
+// restate returns p under the flags' assumptions, and blames the flags if they do not fit it.
+func restate(c *cli.Context, p *protocol.Protocol) (*protocol.Protocol, error) {
+	o, err := assumptions(c)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	restated, err := verify.Restate(p, o)
+	if bad, ok := errors.AsType[*protocol.Error](err); ok {
+		err = fmt.Errorf("the flags do not fit the problem: %s: %w", bad.Key, bad.Err)
+	}
+	if err != nil {
+		return nil, cmdline.UsageError(c, err)
+	}
+	return restated, nil
 }

@@ -10,7 +10,6 @@ import (
 
 	"certverify/internal/cmdline"
 	"certverify/internal/oracle"
-	"certverify/internal/settings"
 	"certverify/protocol"
 	"certverify/solvers"
 	"certverify/solvers/problems"
@@ -91,20 +90,15 @@ func headerOfFile(c *cli.Context) (protocol.Header, error) {
 
 // assume writes the assumption flags into the header of a problem that has no file.
 func assume(c *cli.Context, h *protocol.Header) error {
-	if c.IsSet("domain") {
-		domain, err := settings.Domain(c.String("domain"))
-		if err != nil {
-			return err
-		}
-		h.Domain = *domain
+	restated, err := restate(c, &protocol.Protocol{Header: *h})
+	if err == nil {
+		*h = restated.Header
 	}
-	h.Contains = protocol.Contains(c.String("contains"))
-	h.Delta, h.StrongConvexity = c.Float64("delta"), c.Float64("strong-convexity")
-	return validateHeader(c, h)
+	return err
 }
 
 func builtIn(c *cli.Context) (solvers.Problem, error) {
-	err := cmp.Or(positive(c, "dim", "mu"), onlyWith(c, "--oracle", "oracle-timeout"))
+	err := cmp.Or(positive(c, "dim", "mu"), onlyWith(c, "--oracle", "oracle-timeout", "sense", "value-limit"))
 	name, dim := c.String("problem"), cmp.Or(c.Int("dim"), 10)
 	if name != "nesterov" {
 		err = cmp.Or(err, onlyWith(c, "--problem nesterov", "mu"))

@@ -26,12 +26,10 @@ func newVerifier(c *cli.Context) (*verifier, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := verify.Options{
-		Eps: optional(c, "eps"), RelEps: optional(c, "rel-eps"), Point: verify.Point(c.String("point")),
-		Domain: l.domain, Contains: protocol.Contains(c.String("contains")),
-		Delta: optional(c, "delta"), StrongConvexity: optional(c, "strong-convexity"),
-		Method: verify.Method(c.String("method")), Alpha: c.Float64("alpha"),
-	}
+	o := l.assumptions
+	o.Eps, o.RelEps, o.Point = optional(c, "eps"), optional(c, "rel-eps"), verify.Point(c.String("point"))
+	o.MaxViolation, o.Distance, o.Strict = optional(c, "max-violation"), optional(c, "distance"), c.Bool("strict")
+	o.Method, o.Alpha = verify.Method(c.String("method")), c.Float64("alpha")
 	if c.IsSet("policy") {
 		if o.Policy, err = settings.Policy(c.String("policy")); err != nil {
 			return nil, err

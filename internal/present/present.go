@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"strconv"
@@ -48,10 +47,12 @@ func (o *Outcome) Findings() []verify.Finding {
 		return o.Result.Findings
 	}
 	message, hint := splitHint(o.Err)
-	return []verify.Finding{{Severity: verify.Error, Code: string(Unreadable), Steps: []int{}, Message: message, Hint: hint}}
+	return []verify.Finding{
+		{Severity: verify.Error, Code: string(Unreadable), Steps: []int{}, Message: message, Hint: hint},
+	}
 }
 
-// JSON writes the outcome as one line.
+// JSON writes the outcome as one line, with its text for whoever shows it to a person.
 func JSON(w io.Writer, o *Outcome) error {
 	var body any = o.Result
 	if o.Err != nil {
@@ -62,18 +63,25 @@ func JSON(w io.Writer, o *Outcome) error {
 	} else if o.Detail != nil {
 		body = o.Detail
 	}
-	head, err := json.Marshal(struct {
-		File   string `json:"file"`
-		SHA256 string `json:"sha256,omitempty"`
-	}{o.File, o.SHA256})
-	if err != nil {
+	var text strings.Builder
+	if err := Text(&text, o); err != nil {
 		return err
 	}
-	rest, err := json.Marshal(body)
-	if err == nil {
-		line := fmt.Sprintf("%s,%s\n", head[:len(head)-1], markFloats(rest[1:])) // One object of both.
-		_, err = io.WriteString(w, strings.ReplaceAll(line, "##[", `##\u005b`))  // See Safe.
+	name := struct {
+		File   string `json:"file"`
+		SHA256 string `json:"sha256,omitempty"`
+	}{o.File, o.SHA256}
+	var members []string
+	for _, part := range []any{name, body, map[string]string{"text": text.String()}} {
+		object, err := json.Marshal(part)
+		if err != nil {
+			return err
+		}
+		object = markFloats(object)
+		members = append(members, string(object[1:len(object)-1]))
 	}
+	line := "{" + strings.Join(members, ",") + "}\n"
+	_, err := io.WriteString(w, strings.ReplaceAll(line, "##[", `##\u005b`)) // See Safe.
 	return err
 }
 

@@ -7,7 +7,6 @@
 package audit
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -15,12 +14,14 @@ import (
 	"certverify/protocol"
 	"certverify/verify"
 	"certverify/verify/internal/consistency"
+	"certverify/verify/internal/verdict"
 )
 
 // Options adjusts an audit.
 type Options struct {
 	verify.Options
-	// Oracle, if set, is the auditor's own. It is called at most 2n + 4 times.
+	// Oracle, if set, is the auditor's own. It is called at most 2n + 4 times,
+	// and at the steps that an enclosure rests on.
 	Oracle func(ctx context.Context, x []float64) (protocol.Step, error)
 	// Progress, if set, is told how far the test of all pairs is, from several goroutines.
 	Progress func(done, total int)
@@ -44,36 +45,35 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 		return nil, err
 	}
 	r := &Result{Result: checked}
-	r.testPairs(ctx, o.Progress)
+	tester := consistency.New(verdict.NewRun(r.Protocol, r.MaxViolation))
+	r.testPairs(ctx, tester, o.Progress)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	if o.Oracle != nil && r.Gap != nil {
-		if err := r.replay(ctx, &o); err != nil {
+		if err := r.replay(ctx, &o, tester); err != nil {
 			return nil, err
 		}
 	}
 	return r, nil
 }
 
-func (r *Result) testPairs(ctx context.Context, progress func(done, total int)) {
-	p, origin, shown := r.Protocol, 0, 0
-	for i := range p.Steps {
-		if s := &p.Steps[i]; s.X != nil {
-			if shown++; s.Productive {
-				origin = i + 1
-			}
+func (r *Result) testPairs(ctx context.Context, tester *consistency.Tester, progress func(done, total int)) {
+	shown := 0
+	for _, s := range r.Protocol.Steps {
+		if s.X != nil {
+			shown++
 		}
 	}
-	origin, r.Pairs = cmp.Or(r.BestStep, origin), shown*(shown-1)/2
-	tester := consistency.New(p)
-	tally := tester.AllPairs(ctx, origin, progress)
+	r.Pairs = shown * (shown - 1) / 2
+	tally := tester.AllPairs(ctx, progress)
 	if len(tally.Worst) == 0 {
 		return
 	}
 	// The worst of all pairs take the place of the worst of the few that the check tested.
-	r.Findings = slices.DeleteFunc(r.Findings, func(f verify.Finding) bool { return slices.Contains(consistency.Codes, f.Code) })
-	for _, f := range tester.Explain(tally, origin) {
+	ofPair := func(f verify.Finding) bool { return slices.Contains(consistency.Codes, f.Code) }
+	r.Findings = slices.DeleteFunc(r.Findings, ofPair)
+	for _, f := range tester.Explain(tally) {
 		r.Add(verify.Finding{Severity: verify.Error, Code: f.Code, Steps: f.Steps, Message: f.Message, Hint: f.Hint})
 	}
 	if tally.Delta <= math.MaxFloat64 {

@@ -1,11 +1,16 @@
 package audit
 
+// This file asks the auditor's oracle at the points that the bounds rest on, and
+// holds its answers against the file's.
+
 import (
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"certverify/protocol"
 	"certverify/verify"
@@ -17,7 +22,7 @@ const maxListed = 3
 
 // A Replay is what the auditor's oracle said.
 type Replay struct {
-	// Steps are those at whose points it was called, once each.
+	// Steps are those at whose points it was called. Steps in a row at one point share a call.
 	Steps []int `json:"steps"`
 	// Gap and OptimumBound are what its answers prove by themselves, for the same point.
 	Gap          *float64 `json:"gap,omitempty"`
@@ -27,173 +32,159 @@ type Replay struct {
 // A replayer holds the oracle's answers at some of the file's steps.
 type replayer struct {
 	*Result
-	tester  *consistency.Tester
-	steps   []int
+	tester *consistency.Tester
+	// answers are the oracle's records, and asked gives for each the file's step at whose point it was asked.
 	answers []protocol.Step
+	asked   []int
+	// twin gives the answer, counting from 1, that stands for a step of the file.
+	twin map[int]int
+	// disagreements counts what was found wrong.
+	disagreements int
 }
 
-func (r *Result) replay(ctx context.Context, o *Options) error {
-	r.Replay = &Replay{Steps: r.support()}
-	if count := len(r.Replay.Steps); count > 2*r.Dim+4 {
-		return fmt.Errorf("the bounds rest on %d steps, too many to replay; hint: use --method optimal", count)
+func (r *Result) replay(ctx context.Context, o *Options, tester *consistency.Tester) error {
+	r.Replay = &Replay{Steps: r.gateSupport()}
+	if count := len(r.Replay.Steps); count > 2*r.Dim+4 && r.Method != verify.MethodOptimal {
+		return protocol.WithHint(fmt.Errorf("the bounds rest on %d steps, too many to replay", count),
+			"the optimal method needs fewer")
 	}
-	y := replayer{Result: r, tester: consistency.New(r.Protocol)}
-	for _, t := range r.Replay.Steps {
-		if err := y.ask(ctx, o, t); err != nil {
-			return fmt.Errorf("replaying step %d: %w", t, err)
+	y := replayer{Result: r, tester: tester, twin: map[int]int{}}
+	for steps := r.Replay.Steps; len(steps) > 0; {
+		x, count := r.Protocol.Steps[steps[0]-1].X, 1
+		for count < len(steps) && slices.Equal(r.Protocol.Steps[steps[count]-1].X, x) {
+			count++
 		}
+		if err := y.ask(ctx, o, x, steps[:count]); err != nil {
+			return fmt.Errorf("replaying step %d: %w", steps[0], err)
+		}
+		steps = steps[count:]
 	}
-	if y.compare(ctx); r.Verdict == verify.Refuted {
+	y.compare(ctx)
+	if r.Verdict == verify.Refuted {
 		return nil
 	}
 	return y.proveAgain(ctx, o.relativeEps())
 }
 
-func (r *replayer) ask(ctx context.Context, o *Options, t int) error {
-	recorded := &r.Protocol.Steps[t-1]
-	if recorded.X == nil {
+// gateSupport returns the steps that the gate's bounds rest on: 2n + 4 at most, and those of an enclosure.
+func (r *Result) gateSupport() []int {
+	needed := *r.Result
+	if r.PointWeights != nil {
+		needed.Weights = nil
+	}
+	if r.MaxDistance == nil {
+		needed.BetterStep, needed.BestValueStep = 0, 0
+	}
+	return needed.Support()
+}
+
+// ask calls the oracle at x, the point of some steps of the file.
+func (r *replayer) ask(ctx context.Context, o *Options, x []float64, steps []int) error {
+	if x == nil {
 		return errors.New("the file hides its points, so the oracle cannot be asked again")
 	}
-	said, err := o.Oracle(ctx, slices.Clone(recorded.X))
-	if err != nil {
-		return err
-	}
-	answer := protocol.Step{X: recorded.X, E: slices.Clone(said.E), Productive: said.Productive}
-	if said.F != nil {
-		answer.F = new(*said.F)
-	}
-	if said.Delta != nil {
-		answer.Delta = new(*said.Delta)
-	}
-	// A solver cuts off by itself the points that the header excludes, and the oracle need not know of those.
-	if feasible, _ := r.tester.Feasible(recorded); recorded.Productive || !answer.Productive || feasible && r.tester.Outside(recorded.X) == 0 {
-		r.steps, r.answers = append(r.steps, t), append(r.answers, answer)
-	}
-	return r.Protocol.ValidateStep(&answer)
-}
-
-// support returns the steps that the bounds rest on, in order.
-func (r *Result) support() []int {
-	steps, induced := []int{r.BestStep, r.PointStep}, r.Weights
-	if r.PointWeights != nil { // Three certificates could take too many calls.
-		induced = r.PointWeights
-	}
-	for _, w := range []*protocol.Weights{induced, r.BoundWeights} {
-		for i := 0; w != nil && i < len(w.Steps); i++ {
-			if w.Values[i] > 0 {
-				steps = append(steps, w.Steps[i])
+	said, err := o.Oracle(ctx, slices.Clone(x))
+	if errors.Is(err, protocol.ErrUndefined) {
+		for _, t := range steps {
+			if r.Protocol.Steps[t-1].Productive {
+				r.refute("replay-flag", []int{t}, "step %d is productive, but the oracle is undefined there", t)
 			}
 		}
-	}
-	slices.Sort(steps)
-	return slices.DeleteFunc(slices.Compact(steps), func(t int) bool { return t == 0 })
-}
-
-// compare refutes the result if the oracle's answers and the file's cannot be of one function.
-func (r *replayer) compare(ctx context.Context) {
-	steps, tester, found := r.steps, r.tester, 0
-	// both holds the oracle's answers, then the file's at the same points.
-	both := &protocol.Protocol{Header: r.Protocol.Header, Steps: slices.Clone(r.answers)}
-	for _, t := range steps {
-		both.Steps = append(both.Steps, r.Protocol.Steps[t-1])
-	}
-	refute := func(code string, named []int, format string, args ...any) {
-		f := verify.Finding{Severity: verify.Error, Code: code, Steps: named, Message: fmt.Sprintf(format, args...)}
-		if found++; found == 1 {
-			f.Hint = "the file was not recorded from this function, or its delta is understated"
-		}
-		if found <= maxListed {
-			r.Add(f)
-		}
-	}
-	for i, t := range steps {
-		switch answer, recorded := &both.Steps[i], &both.Steps[len(steps)+i]; {
-		case answer.Productive != recorded.Productive:
-			refute("replay-flag", []int{t}, "step %d has productive = %v, but the oracle says %v", t, recorded.Productive, answer.Productive)
-		case tester.Disagree(answer, recorded):
-			refute("replay-value", []int{t}, "step %d has the value %v, but the oracle says %v", t, *recorded.F, *answer.F)
-		}
-	}
-	if found > 0 {
-		return
-	}
-	name := func(i int) (int, string) {
-		t := steps[(i-1)%len(steps)]
-		if i <= len(steps) {
-			return t, fmt.Sprintf("the oracle's answer at step %d", t)
-		}
-		return t, fmt.Sprintf("the file's step %d", t)
-	}
-	for _, c := range tester.For(both).AllPairs(ctx, 1, nil).Worst {
-		i, first := name(c.I)
-		j, second := name(c.J)
-		refute("replay-cut", []int{i, j}, "%s and %s contradict each other, by %.3g", first, second, c.Excess)
-	}
-}
-
-// proveAgain bounds the same point from the oracle's answers alone. A cut can be
-// invented and still fit every point asked, so a threshold must hold for this bound too.
-func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
-	answers := &protocol.Protocol{Header: r.Protocol.Header, Steps: r.answers}
-	renumber := func(t int) int { return slices.Index(r.steps, t) + 1 }
-	options := verify.Options{}
-	answers.End = &protocol.End{Solution: renumber(r.PointStep)}
-	if r.PointStep == 0 {
-		weights := protocol.Weights{Constraints: r.Weights.Constraints}
-		for i, t := range r.Weights.Steps {
-			if v := r.Weights.Values[i]; v > 0 && renumber(t) > 0 {
-				weights.Steps, weights.Values = append(weights.Steps, renumber(t)), append(weights.Values, v)
-			}
-		}
-		answers.End.Weights, options = &weights, verify.Options{Method: verify.MethodSupplied, Point: verify.PointInduced}
-	}
-	own, err := r.checkAnswers(ctx, answers, options)
-	if err != nil {
-		return err
-	}
-	if own.Verdict == verify.Refuted {
-		r.Add(verify.Finding{
-			Severity: verify.Error, Code: "replay-cut", Message: "the oracle's own answers contradict the file's assumptions",
-			Hint: "the domain may hold no minimizer, or delta may be understated",
-		})
-	}
-	r.Replay.Gap, r.Replay.OptimumBound = own.Gap, own.OptimumBound
-	if r.Verdict != verify.Certified {
 		return nil
+	} else if err != nil {
+		return err
 	}
-	threshold := r.Threshold
-	if relEps != nil { // The file could inflate the optimum's size, too.
-		sized, err := r.checkAnswers(ctx, answers, verify.Options{RelEps: relEps})
-		if err != nil {
-			return err
-		}
-		threshold = sized.Threshold
+	said.X, said.Offset, said.Infeasible = x, nil, false
+	if err := r.Protocol.ValidateStep(&said); err != nil {
+		return err
 	}
-	if threshold == nil {
-		r.Verdict, r.Hint = verify.NotCertified, "a relative threshold needs the oracle's own values: have it answer with f, or give --eps"
-	} else if own.Gap == nil || *own.Gap > *threshold {
-		r.Verdict = verify.NotCertified
-		r.Hint = "the file's cuts meet the threshold, but the oracle's own do not: they differ, legally if at a kink; `certverify check` takes the file's on trust"
+	first := len(r.answers)
+	for _, record := range said.Records() {
+		r.answers, r.asked = append(r.answers, clone(record)), append(r.asked, steps[0])
+	}
+	// The oracle need not know of what the header excludes, and a file may hold such a point.
+	if answer := &r.answers[first]; answer.Productive && r.Protocol.Contains != protocol.Minimizer {
+		answer.Violation = max(answer.Violation, min(r.tester.Outside(x), r.Protocol.Steps[steps[0]-1].Violation))
+	}
+	for _, t := range steps {
+		r.match(t, first)
 	}
 	return nil
 }
 
-// checkAnswers checks the oracle's answers. They are too few to show the run's
-// tolerance, so if they are refuted it is added to their slack, which keeps the bound true.
-func (r *replayer) checkAnswers(ctx context.Context, answers *protocol.Protocol, o verify.Options) (*verify.Result, error) {
-	own, err := verify.Check(ctx, answers, o)
-	if err != nil || own.Verdict != verify.Refuted {
-		return own, err
+// clone copies what an oracle might overwrite at its next call.
+func clone(s protocol.Step) protocol.Step {
+	s.E, s.U, s.B = slices.Clone(s.E), nil, nil
+	for _, field := range []**float64{&s.F, &s.Delta, &s.C} {
+		if *field != nil {
+			*field = new(**field)
+		}
 	}
-	slack, floor := *answers, r.tester.Floor()
-	slack.Delta, slack.ValueDelta = min(answers.Delta+floor, math.MaxFloat64), new(answers.ValueSlack())
-	return verify.Check(ctx, &slack, o)
+	return s
 }
 
-// relativeEps returns the relative threshold, if that is the kind in force.
-func (o *Options) relativeEps() *float64 {
-	if o.Eps == nil && o.RelEps == nil && o.Policy != nil {
-		return o.Policy.RelEps
+// match finds step t's twin among the answers from index first on: the one of its kind with the nearest cut.
+func (r *replayer) match(t, first int) {
+	recorded, answer, nearest := &r.Protocol.Steps[t-1], &r.answers[first], math.Inf(1)
+	for i := first; i < len(r.answers); i++ {
+		distance := floats.Distance(r.answers[i].E, recorded.E, math.Inf(1))
+		if r.answers[i].Productive == recorded.Productive && (r.twin[t] == 0 || distance < nearest) {
+			r.twin[t], nearest = i+1, distance
+		}
 	}
-	return o.RelEps
+	if r.twin[t] > 0 {
+		return
+	}
+	// A solver cuts off by itself the points that the header excludes.
+	alone := &protocol.Protocol{Header: r.Protocol.Header, Steps: []protocol.Step{*answer}}
+	outside := r.tester.Outside(answer.X)
+	switch {
+	case !recorded.Productive && (outside > 0 || !verify.Feasible(alone)[0]):
+		answer.Violation = max(answer.Violation, outside)
+	case recorded.Violation == 0:
+		r.refute("replay-flag", []int{t}, "step %d has productive = %v, but the oracle says %v",
+			t, recorded.Productive, answer.Productive)
+	}
+}
+
+// compare refutes the result if the oracle's answers and the file's cannot be of one function.
+func (r *replayer) compare(ctx context.Context) {
+	// both holds the oracle's answers, then the file's at the same points.
+	both := &protocol.Protocol{Header: r.Protocol.Header, Steps: slices.Clone(r.answers)}
+	for _, t := range r.Replay.Steps {
+		both.Steps = append(both.Steps, r.Protocol.Steps[t-1])
+	}
+	tester := r.tester.For(both)
+	for i, t := range r.Replay.Steps {
+		if twin := r.twin[t]; twin > 0 && tester.Disagree(twin, len(r.answers)+i+1) {
+			r.refute("replay-value", []int{t}, "step %d has the value %v, but the oracle says %v",
+				t, *r.Protocol.Steps[t-1].F, *r.answers[twin-1].F)
+		}
+	}
+	if r.disagreements > 0 {
+		return
+	}
+	name := func(i int) (int, string) {
+		if i <= len(r.answers) {
+			return r.asked[i-1], fmt.Sprintf("the oracle's answer at step %d", r.asked[i-1])
+		}
+		t := r.Replay.Steps[i-len(r.answers)-1]
+		return t, fmt.Sprintf("the file's step %d", t)
+	}
+	for _, c := range tester.AllPairs(ctx, nil).Worst {
+		i, first := name(c.I)
+		j, second := name(c.J)
+		r.refute("replay-cut", []int{i, j}, "%s and %s contradict each other, by %.3g", first, second, c.Excess)
+	}
+}
+
+func (r *replayer) refute(code string, steps []int, format string, args ...any) {
+	f := verify.Finding{Severity: verify.Error, Code: code, Steps: steps, Message: fmt.Sprintf(format, args...)}
+	if r.disagreements == 0 {
+		f.Hint = "the file was not recorded from this function, or its delta is understated"
+	}
+	if r.disagreements < maxListed {
+		r.Add(f)
+	}
+	r.disagreements++
 }

@@ -8,10 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/cert"
 	"certverify/protocol"
 	"certverify/protocol/mask"
 	"certverify/verify"
 	"certverify/verify/internal/consistency"
+	"certverify/verify/internal/verdict"
 )
 
 // allPairsWork is the number of multiplications up to which every pair of masked
@@ -103,10 +105,9 @@ var errLastPoint = protocol.WithHint(
 // step whose violation the masked coordinates are too coarse to show is blanked.
 func keepFeasibility(p *protocol.Protocol, feasible []bool) error {
 	for changed := true; changed; { // Blanking a step changes the tolerance.
-		tester := consistency.New(p)
 		for i := range p.Steps {
 			if feasible[i] {
-				admit(p, tester, &p.Steps[i])
+				admit(p, &p.Steps[i])
 			}
 		}
 		changed = false
@@ -134,12 +135,12 @@ func blank(p *protocol.Protocol) protocol.Step {
 }
 
 // admit widens the domain and the constraints, if need be, until they hold a step's point.
-func admit(p *protocol.Protocol, tester *consistency.Tester, s *protocol.Step) {
-	if p.Contains != protocol.Minimizer {
-		p.Domain.Radius += tester.Outside(s.X)
-	}
-	if feasible, _ := tester.Feasible(s); feasible {
+func admit(p *protocol.Protocol, s *protocol.Step) {
+	if verify.Feasible(&protocol.Protocol{Header: p.Header, Steps: []protocol.Step{*s}})[0] {
 		return
+	}
+	if p.Contains != protocol.Minimizer && p.Domain.Kind == protocol.KindBall {
+		p.Domain.Radius += cert.BeyondBall(p.Domain, s.X)
 	}
 	for _, c := range p.Constraints {
 		product := floats.Dot(c.A, s.X)
@@ -155,7 +156,7 @@ func admit(p *protocol.Protocol, tester *consistency.Tester, s *protocol.Step) {
 // reconcile raises the slack of each step that contradicts another. In a run too
 // long to test every pair, it takes the pairs that a check tests.
 func reconcile(ctx context.Context, p *protocol.Protocol) {
-	tester := consistency.New(p)
+	tester := consistency.New(verdict.NewRun(p, nil))
 	mend := func(i, j int) {
 		const rules = 3 // A pair can break one rule in each direction, and one that is symmetric.
 		for range rules {
@@ -176,11 +177,7 @@ func reconcile(ctx context.Context, p *protocol.Protocol) {
 		}
 		return
 	}
-	var leaders consistency.Leaders
-	for i, feasible := range verify.Feasible(p) {
-		leaders.Observe(p, i+1, feasible)
-	}
-	for i, j := range tester.Neighbours(leaders.Anchor()) {
+	for i, j := range tester.Neighbours() {
 		if ctx.Err() != nil {
 			return
 		}

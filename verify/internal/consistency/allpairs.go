@@ -1,5 +1,8 @@
 package consistency
 
+// This file tests all pairs of steps. Their products are entries of matrix
+// products, so they are estimated a tile at a time, and only suspects are tested.
+
 import (
 	"context"
 	"runtime"
@@ -35,10 +38,10 @@ type summary struct {
 }
 
 // AllPairs tests every pair of steps, on all cores, in memory linear in the file.
-// Origin is a step near the optimum, or 0. Progress may be nil. Once a few
-// contradictions are known, smaller ones are passed over, so Count is a lower bound.
-func (t *Tester) AllPairs(ctx context.Context, origin int, progress func(done, total int)) (tally Tally) {
-	s := newScreen(t, origin)
+// Progress may be nil. Once a few contradictions are known, smaller ones are
+// passed over, so Count is a lower bound.
+func (t *Tester) AllPairs(ctx context.Context, progress func(done, total int)) (tally Tally) {
+	s := newScreen(t)
 	bands := (len(s.steps) + tileSize - 1) / tileSize
 	tallies := make([]Tally, bands) // One for each band, so that the result does not depend on timing.
 	var next, done atomic.Int64
@@ -64,10 +67,10 @@ func (t *Tester) AllPairs(ctx context.Context, origin int, progress func(done, t
 	return tally
 }
 
-func newScreen(t *Tester, origin int) *screen {
+func newScreen(t *Tester) *screen {
 	s := &screen{Tester: t, steps: make([]summary, len(t.p.Steps))}
-	if origin > 0 {
-		s.origin = t.p.Steps[origin-1].X
+	if anchor := t.run.Anchor(); anchor > 0 {
+		s.origin = t.run.Step(anchor).X
 	}
 	x := make([]float64, t.p.Dim)
 	for i := range s.steps {
@@ -102,7 +105,9 @@ func (t *tile) multiply(ctx context.Context, row, column int) {
 		t.pack(t.rowCuts, t.rowPoints, t.p.Steps[row:row+rows], from, width)
 		t.pack(t.columnCuts, t.columnPoints, t.p.Steps[column:column+columns], from, width)
 		product := func(into, a, b []float64) {
-			gonum.Implementation{}.Dgemm(blas.NoTrans, blas.Trans, rows, columns, width, 1, a, width, b, width, float64(min(from, 1)), into, tileSize)
+			keep := float64(min(from, 1)) // The first strip overwrites.
+			gonum.Implementation{}.Dgemm(blas.NoTrans, blas.Trans, rows, columns, width,
+				1, a, width, b, width, keep, into, tileSize)
 		}
 		product(t.forward, t.rowCuts, t.columnPoints)
 		product(t.backward, t.rowPoints, t.columnCuts)
@@ -131,11 +136,13 @@ func (t *tile) test(row, column int, tally *Tally) {
 	for i := row; i < min(row+tileSize, len(t.steps)); i++ {
 		for j := max(column, i+1); j < min(column+tileSize, len(t.steps)); j++ {
 			a, b, at := &t.steps[i], &t.steps[j], (i-row)*tileSize+j-column
-			q := pair{t.Tester, &t.p.Steps[i], &t.p.Steps[j], t.forward[at] - a.offset, t.backward[at] - b.offset, 0}
+			q := t.bare(i+1, j+1)
+			q.forward, q.backward = t.forward[at]-a.offset, t.backward[at]-b.offset
 			span := a.distance + b.distance
 			blur := unit * span * (a.slope + b.slope)
 			if mu := t.p.StrongConvexity; mu > 0 {
-				q.square, blur = a.distance*a.distance+b.distance*b.distance-2*t.gram[at], blur+unit*mu*span*span
+				q.square = a.distance*a.distance + b.distance*b.distance - 2*t.gram[at]
+				blur += unit * mu * span * span
 			}
 			if q.suspect(blur, floor, tally) {
 				t.Test(i+1, j+1, tally)

@@ -1,5 +1,7 @@
 package consistency
 
+// This file names the likely cause of a contradiction, by trying which simple fault would explain all the pairs.
+
 import (
 	"fmt"
 	"math"
@@ -8,33 +10,17 @@ import (
 	"certverify/protocol"
 )
 
-// A Fault is a contradiction in words. Only the first of a list has a Hint.
-type Fault struct {
-	Code, Message, Hint string
-	Steps               []int
-}
-
 // Codes lists every code that Explain gives.
 var Codes = []string{
 	"contradiction", "bad-separator", "strong-convexity-overstated", "gradient-zero", "gradient-sign",
-	"wrong-sense", "gradient-scale", "delta-understated", "not-convex",
+	"wrong-sense", "gradient-scale", "delta-understated", "not-convex", "not-monotone",
 }
 
-// Explain puts a tally's contradictions into words, with their likely cause.
-func (t *Tester) Explain(tally Tally, best int) []Fault {
+// Explain puts a tally's contradictions into words. The first fault's code and hint give their likely cause.
+func (t *Tester) Explain(tally Tally) []Fault {
 	var faults []Fault
 	for _, c := range tally.Worst {
-		fault := Fault{Code: "contradiction", Steps: []int{c.I, c.J}}
-		switch c.Rule {
-		case Value:
-			fault.Message = fmt.Sprintf("the value at step %d is %.3g beyond what step %d's value and gradient allow", c.J, c.Excess, c.I)
-		case Monotone:
-			fault.Message = fmt.Sprintf("the gradients at steps %d and %d bend the wrong way, by %.3g", c.I, c.J, c.Excess)
-		case Separation:
-			fault.Code = "bad-separator"
-			fault.Message = fmt.Sprintf("the separator of step %d cuts off the feasible point of step %d, by %.3g", c.I, c.J, c.Excess)
-		}
-		faults = append(faults, fault)
+		faults = append(faults, t.describe(c))
 	}
 	if len(faults) == 0 {
 		return nil
@@ -44,13 +30,28 @@ func (t *Tester) Explain(tally Tally, best int) []Fault {
 		first.Message += fmt.Sprintf(" (the worst of %d or more such pairs)", tally.Count)
 	}
 	if tally.Worst[0].Rule == Separation {
-		first.Hint = "a separator e at x must have <e, y - x> <= 0 for every feasible y: check its sign, and the productive flags"
+		first.Hint = "a separator e at x must have c + <e, y - x> <= 0 for every feasible y, with c = 0 if it has " +
+			"none: check its sign and the productive flags, and give an infeasible point its violation"
 		return faults
 	}
 	const roundUp = 1.01 // So that the printed digits suffice.
-	first.Code, first.Hint = t.cause(tally, best)
+	first.Code, first.Hint = t.cause(tally)
 	first.Hint += fmt.Sprintf("; the least delta that would explain these steps is %.3g", roundUp*tally.Delta)
 	return faults
+}
+
+func (t *Tester) describe(c Contradiction) Fault {
+	code, format := "contradiction", "the gradients at steps %[1]d and %[2]d bend the wrong way, by %.3[3]g"
+	switch {
+	case c.Rule == Value:
+		format = "the value at step %[2]d is %.3[3]g beyond what step %[1]d's value and gradient allow"
+	case c.Rule == Separation:
+		code = "bad-separator"
+		format = "the separator of step %[1]d cuts off the feasible point of step %[2]d, by %.3[3]g"
+	case t.p.Field == protocol.Monotone:
+		format = "the field is not monotone between steps %[1]d and %[2]d, by %.3[3]g"
+	}
+	return Fault{Code: code, Steps: []int{c.I, c.J}, Message: fmt.Sprintf(format, c.I, c.J, c.Excess)}
 }
 
 // evidence sums up which simple faults would account for the pairs seen.
@@ -67,7 +68,7 @@ type evidence struct {
 	rise float64
 }
 
-func (e *evidence) weigh(q pair) {
+func (e *evidence) weigh(q *pair) {
 	for _, rule := range [...]Rule{Value, Monotone} {
 		if q.applies(rule) && q.square > 0 {
 			room := q.allowed(rule) - q.excess(rule)
@@ -77,6 +78,8 @@ func (e *evidence) weigh(q pair) {
 	if q.applies(Monotone) {
 		room := q.allowed(Monotone) + q.p.Slack(q.i) + q.p.Slack(q.j)
 		e.convex, e.concave = e.convex && q.forward+q.backward <= room, e.concave && q.forward+q.backward >= -room
+	}
+	if q.applies(Monotone) || q.applies(Value) {
 		e.rise = max(e.rise, math.Abs(q.forward))
 	}
 	if q.applies(Value) {
@@ -94,16 +97,17 @@ func (e *evidence) weigh(q pair) {
 	}
 }
 
-func (t *Tester) cause(tally Tally, best int) (code, hint string) {
+func (t *Tester) cause(tally Tally) (code, hint string) {
 	// noiseShare is the size, against the run's largest change, up to which a fault looks like noise.
 	const noiseShare = 1e-3
-	e := evidence{mu: t.p.StrongConvexity, low: math.Inf(-1), high: math.Inf(1), convex: true, concave: true, mirrored: true}
+	e := evidence{mu: t.p.StrongConvexity, low: math.Inf(-1), high: math.Inf(1)}
+	e.convex, e.concave, e.mirrored = true, true, true
 	weigh := func(i, j int) {
 		q := t.pair(i, j)
-		e.weigh(q)
+		e.weigh(&q)
 		e.weigh(q.reversed())
 	}
-	for i, j := range t.Neighbours(best) {
+	for i, j := range t.Neighbours() {
 		weigh(i, j)
 	}
 	for _, c := range tally.Worst {
@@ -111,19 +115,29 @@ func (t *Tester) cause(tally Tally, best int) (code, hint string) {
 	}
 	fits := e.valued && e.low <= e.high && !math.IsInf(e.low, 1)
 	factor := min(max(math.Copysign(1, e.high), e.low), e.high)
+	small := tally.Worst[0].Excess <= noiseShare*e.rise
 	switch {
+	case t.p.Field == protocol.Monotone && !small:
+		return "not-monotone", "a monotone field has <e - e', x - x'> >= 0 for any two points: " +
+			"for a saddle point, give the gradient of the player who minimizes, and minus that of the other"
 	case t.p.StrongConvexity > 0 && e.mu >= 0:
-		return "strong-convexity-overstated", fmt.Sprintf("the strong convexity %g is overstated: these steps allow at most %.3g", t.p.StrongConvexity, e.mu)
+		return "strong-convexity-overstated", fmt.Sprintf(
+			"the strong convexity %g is overstated: these steps allow at most %.3g", t.p.StrongConvexity, e.mu)
 	case !slices.ContainsFunc(t.p.Steps, hasGradient):
-		return "gradient-zero", "every gradient is zero while the values differ: the gradient buffer was probably never filled"
+		return "gradient-zero",
+			"every gradient is zero while the values differ: the gradient buffer was probably never filled"
 	case e.mirrored && e.concave && !e.convex:
-		return "wrong-sense", `the steps bend the opposite way throughout: check the header's "sense", and the sign of the gradient`
+		return "wrong-sense",
+			`the steps bend the opposite way throughout: check the header's "sense", and the sign of the gradient`
 	case fits && e.high < 0:
-		return "gradient-sign", "the gradients fit the values once their sign is flipped: log the gradient, not the descent direction"
+		return "gradient-sign",
+			"the gradients fit the values once their sign is flipped: log the gradient, not the descent direction"
 	case fits:
-		return "gradient-scale", fmt.Sprintf("the gradients fit the values once multiplied by about %.3g: one may be a sum and the other a mean", factor)
-	case tally.Worst[0].Excess <= noiseShare*e.rise:
-		return "delta-understated", "the misfit is small: the oracle is probably inexact, or the function slightly nonconvex"
+		return "gradient-scale", fmt.Sprintf(
+			"the gradients fit the values once multiplied by about %.3g: one may be a sum and the other a mean", factor)
+	case small:
+		return "delta-understated",
+			"the misfit is small: the oracle is probably inexact, or the function slightly nonconvex"
 	}
 	return "not-convex", "the function is probably not convex, or the gradient is wrong"
 }

@@ -1,132 +1,147 @@
 package consistency
 
+// This file sizes what the rounding of a file's own numbers does to a cut, and so to a gap.
+// An error in a slope counts for as far as the cut is carried, so these sizes depend on a region.
+
 import (
 	"math"
 
 	"certverify/protocol"
 )
 
-// A Region is where a cut's error is measured.
-type Region int
+// A Reach is how far a cut is carried.
+type Reach int
 
 const (
-	// Anywhere is the whole domain.
-	Anywhere Region = iota
+	// Anywhere is the whole region. Towards an open side, it is as far as Nearby.
+	Anywhere Reach = iota
 	// Nearby is the part of it around the run's points. A contradiction shows
 	// there, so a side of 1e20 must not excuse it.
 	Nearby
 )
 
-// measureDomain sets middle, half and extent. A ball counts as the cube inside it, whose corners are as far.
-func (t *Tester) measureDomain() {
-	d, n := &t.p.Domain, t.p.Dim
-	t.middle, t.half = make([]float64, n), make([]float64, n)
-	for k := range n {
-		lower, upper := d.Lower.At(k)/2, d.Upper.At(k)/2
-		t.middle[k], t.half[k] = lower+upper+d.Center.At(k), upper-lower+d.Radius/math.Sqrt(float64(n))
-		t.extent = larger(t.extent, math.Abs(t.middle[k])+upper-lower+d.Radius)
-	}
+// A region is a box. A ball counts as the cube inside it, whose corners are as far.
+type region struct {
+	lower, upper protocol.Coordinates
+	// extent is the largest coordinate of a point of the domain.
+	extent float64
 }
 
-// reach returns the greatest distance in coordinate k from x to the region.
-func (t *Tester) reach(k int, x float64, in Region) float64 {
-	distance := math.Abs(x - t.middle[k])
-	if in == Nearby {
-		return min(distance+t.half[k], max(distance-t.half[k], 0)+2*t.spread)
+func regionOf(d protocol.Domain, dim int) region {
+	r := region{lower: d.Lower, upper: d.Upper}
+	half := d.Radius / math.Sqrt(float64(dim))
+	for k := 0; k < max(len(d.Center), 1) && d.Kind == protocol.KindBall; k++ {
+		r.lower, r.upper = append(r.lower, d.Center.At(k)-half), append(r.upper, d.Center.At(k)+half)
 	}
-	return distance + t.half[k]
+	for k := range max(len(r.lower), len(r.upper)) {
+		r.extent = max(r.extent, -r.lower.At(k), r.upper.At(k))
+	}
+	r.extent += d.Radius - half
+	return r
+}
+
+// Within returns a tester whose region is a box other than the domain.
+func (t *Tester) Within(box protocol.Domain) *Tester {
+	within := *t
+	within.region = regionOf(box, t.p.Dim)
+	return &within
+}
+
+// distance returns how far a cut at x is carried in coordinate k.
+func (t *Tester) distance(k int, x float64, reach Reach) float64 {
+	lower, upper := t.region.lower.At(k), t.region.upper.At(k)
+	far := max(x-lower, upper-x)
+	if reach == Nearby || math.IsInf(far, 0) {
+		return min(far, max(lower-x, x-upper, 0)+2*t.spread)
+	}
+	return far
 }
 
 // Leeway returns two sizes for a step's cut: what one rounding of its numbers
-// could change it by in the region, and what the tolerance allows.
-func (t *Tester) Leeway(s *protocol.Step, in Region) (rounding, allowed float64) {
-	swing, offset, length := t.terms(s.E, s.X, in)
-	text := t.p.Rounding
-	rounding = (t.cuts.unit()+text.Relative)*swing + (t.points.unit()+text.Relative)*offset
-	if text.Absolute > 0 {
-		rounding += text.Absolute * length
+// could change it by, and what the tolerance allows.
+func (t *Tester) Leeway(s *protocol.Step, reach Reach) (rounding, allowed float64) {
+	c := t.carry(s.E, s.X, reach)
+	rounding = t.CutUnit()*c.swing + (t.points.unit()+t.text.Relative+t.text.Points.Relative)*c.offset
+	if absolute := t.text.Absolute + t.text.Cuts.Absolute; absolute > 0 {
+		rounding += absolute * c.distance
 	}
-	return rounding, t.tolerance()*swing + pointUlps*rounding
+	if absolute := t.text.Absolute + t.text.Points.Absolute; absolute > 0 {
+		rounding += absolute * c.slope
+	}
+	if s.C != nil {
+		rounding += t.valueRounding(*s.C)
+	}
+	return rounding, t.share()*c.swing + pointUlps*rounding
 }
 
 // ConstraintLeeway is Leeway for a known constraint, which the oracle did not round.
-func (t *Tester) ConstraintLeeway(normal []float64, in Region) (rounding, allowed float64) {
-	swing, offset, _ := t.terms(normal, t.scale.first.X, in)
-	return unit64 * (swing + offset), t.tolerance()*swing + pointUlps*unit64*(swing+offset)
+func (t *Tester) ConstraintLeeway(normal []float64, reach Reach) (rounding, allowed float64) {
+	c := t.carry(normal, t.scale.first.X, reach)
+	rounding = unit64 * (c.swing + c.offset)
+	return rounding, t.share()*c.swing + pointUlps*rounding
 }
 
-// terms returns Σ|e||y − x| at its largest, Σ|e||x|, and Σ(|y − x| + |e|), for a point x that may be hidden.
-func (t *Tester) terms(e, point []float64, in Region) (swing, offset, length float64) {
-	if point == nil {
-		point, in = t.middle, Anywhere
+func (t *Tester) valueRounding(f float64) float64 {
+	return t.values.unit()*math.Abs(f) + t.lost(t.text.Values, math.Abs(f))
+}
+
+// A carry is a cut's terms, as far as it is carried: Σ|e||y − x|, Σ|e||x|, Σ|y − x| and Σ|e|.
+type carry struct{ swing, offset, distance, slope float64 }
+
+func (t *Tester) carry(e, point []float64, reach Reach) (c carry) {
+	if point == nil { // A hidden point may be anywhere.
+		reach = Anywhere
 	}
 	for k, slope := range e {
-		r := t.reach(k, point[k], in)
-		swing, offset, length = swing+math.Abs(slope)*r, offset+math.Abs(slope*point[k]), length+r+math.Abs(slope)
+		x := 0.0
+		if point != nil {
+			x = point[k]
+		} else if middle := t.region.lower.At(k)/2 + t.region.upper.At(k)/2; math.Abs(middle) < math.Inf(1) {
+			x = middle
+		}
+		slope, distance := math.Abs(slope), t.distance(k, x, reach)
+		c = carry{c.swing + slope*distance, c.offset + slope*math.Abs(x), c.distance + distance, c.slope + slope}
 	}
-	return swing, offset, length
+	return c
 }
 
 // Levels returns the same two sizes for a gap proved with the given weights.
-// WithValues says whether f enters it, and violation is how far its point may be
-// from meeting the known constraints.
-func (t *Tester) Levels(w protocol.Weights, withValues bool, violation float64, in Region) (rounding, allowed float64) {
-	text, total := t.p.Rounding, t.total(w)
+// WithValues says whether f enters it.
+func (t *Tester) Levels(w *protocol.Weights, withValues bool, reach Reach) (rounding, allowed float64) {
+	total, mu := t.total(w), t.p.StrongConvexity
 	add := func(weight, moreRounding, moreAllowed float64) {
 		if weight > 0 {
 			rounding, allowed = rounding+weight/total*moreRounding, allowed+weight/total*moreAllowed
 		}
 	}
 	for i, number := range w.Steps {
-		s, weight := &t.p.Steps[number-1], w.Values[i]
-		cutRounding, cutAllowed := t.Leeway(s, in)
-		if add(weight, cutRounding, cutAllowed); withValues && s.HasValue() {
-			size := math.Abs(*s.F)
-			for k := 0; k < len(s.X) && t.p.StrongConvexity > 0; k++ {
-				add(weight, 0, t.p.StrongConvexity*t.reach(k, s.X[k], in)*t.blur(s.X[k]))
+		s, weight := t.run.Step(number), w.Values[i]
+		cutRounding, cutAllowed := t.Leeway(s, reach)
+		add(weight, cutRounding, cutAllowed)
+		if withValues && s.HasValue() {
+			for k := 0; k < len(s.X) && mu > 0; k++ {
+				add(weight, 0, mu*t.distance(k, s.X[k], reach)*t.blur(s.X[k]))
 			}
-			add(2*weight, (t.values.unit()+text.Relative)*size+text.Absolute, t.allow(size))
+			add(2*weight, t.valueRounding(*s.F), t.valueError(*s.F))
 		}
 	}
 	for i, weight := range w.Constraints {
-		cutRounding, cutAllowed := t.ConstraintLeeway(t.p.Constraints[i].A, in)
-		add(math.Abs(weight), cutRounding, cutAllowed+violation)
+		cutRounding, cutAllowed := t.ConstraintLeeway(t.p.Constraints[i].A, reach)
+		add(math.Abs(weight), cutRounding, cutAllowed)
+	}
+	if w.Limit > 0 {
+		add(2*w.Limit, t.valueRounding(*t.p.ValueLimit), t.valueError(*t.p.ValueLimit))
 	}
 	return capped(rounding), allowed + t.Floor()
 }
 
-// Leverage returns the part of a gap's rounding level that separators and known constraints bring.
-func (t *Tester) Leverage(w protocol.Weights) (rounding float64) {
-	total := t.total(w)
+// total returns the weight of the productive cuts.
+func (t *Tester) total(w *protocol.Weights) float64 {
+	total := w.Limit
 	for i, number := range w.Steps {
-		if s := &t.p.Steps[number-1]; !s.Productive && w.Values[i] > 0 {
-			level, _ := t.Leeway(s, Nearby)
-			rounding += w.Values[i] / total * level
-		}
-	}
-	for i, weight := range w.Constraints {
-		if weight != 0 {
-			level, _ := t.ConstraintLeeway(t.p.Constraints[i].A, Nearby)
-			rounding += math.Abs(weight) / total * level
-		}
-	}
-	return capped(rounding)
-}
-
-// total returns the weight of the productive steps.
-func (t *Tester) total(w protocol.Weights) (total float64) {
-	for i, number := range w.Steps {
-		if t.p.Steps[number-1].Productive {
+		if t.run.Step(number).Productive {
 			total += w.Values[i]
 		}
 	}
 	return total
-}
-
-// capped turns a level that overflowed, perhaps to NaN, into the largest number.
-func capped(level float64) float64 {
-	if level < math.MaxFloat64 {
-		return level
-	}
-	return math.MaxFloat64
 }

@@ -1,5 +1,7 @@
 package consistency
 
+// This file guesses the size of the numbers inside the oracle, whose rounding its answers carry.
+
 import (
 	"math"
 
@@ -48,7 +50,8 @@ func (c *scale) observe(s *protocol.Step) {
 	if bit := lowestBit(*s.F); bit > 0 && (c.grain == 0 || bit < c.grain) {
 		c.grain = bit
 	}
-	if coarse := c.grain == 0 || c.grain > unit64*c.largest(); coarse && s.X != nil && math.Abs(*s.F) <= c.ceiling {
+	coarse := c.grain == 0 || c.grain > unit64*c.largest()
+	if coarse && s.X != nil && math.Abs(*s.F) <= c.ceiling {
 		if distance, length := floats.Distance(s.X, c.first.X, 2), floats.Norm(s.X, 2); distance > 0 {
 			c.curved = larger(c.curved, floats.Distance(s.E, c.first.E, 2)/distance*length*length)
 		}

@@ -1,15 +1,18 @@
 package consistency
 
+// This file chooses the pairs that a check tests, and sums up what tests find.
+
 import (
 	"cmp"
 	"context"
+	"iter"
 	"slices"
 )
 
 // listed is the number of contradictions that a tally keeps.
 const listed = 3
 
-// A Tally sums up tests of pairs. The zero value is empty.
+// A Tally sums up tests. The zero value is empty.
 type Tally struct {
 	// Count is the number of contradictions found, and Worst holds the
 	// first few by size, each confirmed exactly. The protocol is refuted if there is one.
@@ -19,6 +22,9 @@ type Tally struct {
 	Delta float64
 	// CrossChecked says that some pair could have shown a wrong cut.
 	CrossChecked bool
+	Strays       Strays
+	// previous and anchor are the next step's neighbours, in a run that grows.
+	previous, anchor int
 }
 
 func bySize(a, b Contradiction) int {
@@ -45,7 +51,8 @@ func (y *Tally) keep(contradictions ...Contradiction) {
 
 // Merge adds a tally of other pairs.
 func (y *Tally) Merge(other Tally) {
-	y.Count, y.Delta, y.CrossChecked = y.Count+other.Count, max(y.Delta, other.Delta), y.CrossChecked || other.CrossChecked
+	y.Count, y.Delta = y.Count+other.Count, max(y.Delta, other.Delta)
+	y.CrossChecked = y.CrossChecked || other.CrossChecked
 	y.keep(other.Worst...)
 }
 
@@ -53,7 +60,7 @@ func (y *Tally) Merge(other Tally) {
 func (q *pair) leastDelta() float64 {
 	t := q.Tester
 	least := 0.0
-	for _, q := range [...]pair{*q, q.reversed()} {
+	for _, q := range [...]*pair{q, q.reversed()} {
 		if own := t.p.Slack(q.i); q.applies(Value) && t.p.ValueDelta == nil { // η follows δ.
 			least = max(least, (q.excess(Value)+own+2*t.p.Delta)/3)
 		} else if q.applies(Value) {
@@ -66,33 +73,50 @@ func (q *pair) leastDelta() float64 {
 	return least
 }
 
-// Neighbours yields each step with the previous productive step and with step best.
-func (t *Tester) Neighbours(best int) func(yield func(i, j int) bool) {
+// Neighbours yields each step with the run's anchor, and with the last step before it at which cuts were promised.
+func (t *Tester) Neighbours() iter.Seq2[int, int] {
 	return func(yield func(i, j int) bool) {
-		previous := 0
-		for j := 1; j <= len(t.p.Steps); j++ {
-			if previous > 0 && previous != best && j != best && !yield(previous, j) {
+		anchor, previous := t.run.Anchor(), 0
+		for j := 1; j <= len(t.sites); j++ {
+			if previous > 0 && previous != anchor && j != anchor && !yield(previous, j) {
 				return
 			}
-			if best > 0 && j != best && !yield(best, j) {
+			if anchor > 0 && j != anchor && !yield(anchor, j) {
 				return
 			}
-			if t.p.Steps[j-1].Productive {
+			if t.sites[j-1].promised {
 				previous = j
 			}
 		}
 	}
 }
 
-// Scan tests each step against step best, if that is not 0, and against the
-// previous productive step, in time linear in the file.
-func (t *Tester) Scan(ctx context.Context, best int) (tally Tally) {
+// Scan tests each step against the header and its neighbours, in time linear in the file.
+func (t *Tester) Scan(ctx context.Context) (tally Tally) {
 	const pollPeriod = 64
-	for i, j := range t.Neighbours(best) {
+	for step := range t.sites {
+		t.Place(step+1, &tally.Strays)
+	}
+	for i, j := range t.Neighbours() {
 		if j%pollPeriod == 0 && ctx.Err() != nil {
 			break
 		}
 		t.Test(i, j, &tally)
 	}
 	return tally
+}
+
+// Follow is Scan for a run that grows: it tests the newest step.
+func (t *Tester) Follow(tally *Tally) {
+	step, anchor := len(t.sites), tally.anchor
+	t.Place(step, &tally.Strays)
+	for _, other := range slices.Compact([]int{tally.previous, anchor}) {
+		if other > 0 {
+			t.Test(other, step, tally)
+		}
+	}
+	tally.anchor = t.run.Anchor()
+	if t.sites[step-1].promised {
+		tally.previous = step
+	}
 }

@@ -1,22 +1,22 @@
-// Package consistency finds steps that contradict each other or the header.
-//
-// Real oracles round, so a violation counts only beyond a tolerance. No
-// tolerance ever enters a bound.
 package consistency
+
+// This file says how far off an honest oracle's numbers may be: a share of the
+// terms that were summed, the roundings of the points, what was lost in text, and
+// a floor for what cancelled inside the oracle.
 
 import (
 	"math"
-	"math/bits"
 
 	"certverify/protocol"
+	"certverify/verify/internal/verdict"
 )
 
 const (
 	// Honest files stay below 4e-16 of the terms that they sum (3e-9 in float32),
 	// and faulty ones exceed 2e-4.
-	tolerance64 = 1e-9
-	tolerance32 = 1e-4
-	unit64      = 0x1p-53
+	share64 = 1e-9
+	share32 = 1e-4
+	unit64  = 0x1p-53
 	// floorShare of the run's largest term stands for what cancelled inside the oracle.
 	floorShare = 1e-5
 	// pointUlps is how many roundings may lie between a logged point and the one meant.
@@ -25,72 +25,48 @@ const (
 	cancelUlps = 32
 )
 
-// A Tester tests the steps of a protocol, with a tolerance learnt from them.
-type Tester struct {
-	p *protocol.Protocol
-	// seen is the number of steps that the fields below cover.
-	seen  int
+// A tolerance is learnt from the productive steps.
+type tolerance struct {
+	text  protocol.Rounding
 	scale scale
 	floor float64
-	// spread is the largest coordinate of a productive point, and extent that of the domain.
-	spread, extent       float64
+	// spread is the largest coordinate of a point.
+	spread               float64
 	points, cuts, values narrowness
-	// middle and half are the domain's centre and half-widths, once there is a step.
-	middle, half []float64
 }
 
-// New returns a tester for p's present steps.
-func New(p *protocol.Protocol) *Tester {
-	t := &Tester{p: p}
-	t.Update()
-	return t
-}
-
-// For returns a tester of other steps under the same header, with t's tolerance.
-func (t *Tester) For(p *protocol.Protocol) *Tester {
-	other := *t
-	other.p, other.seen = p, len(p.Steps)
-	return &other
-}
-
-// Update takes in the steps that have been appended to the protocol.
-func (t *Tester) Update() {
-	if t.seen == 0 && len(t.p.Steps) > 0 {
-		t.measureDomain()
+func (t *tolerance) observe(s *protocol.Step) {
+	if !s.Productive {
+		return
 	}
-	for ; t.seen < len(t.p.Steps); t.seen++ {
-		s := &t.p.Steps[t.seen]
-		if !s.Productive {
-			continue
-		}
-		t.points.observe(s.X...)
-		t.cuts.observe(s.E...)
-		t.points.long = t.points.long || t.cuts.isFloat32()
-		spread := t.spread
-		for _, x := range s.X {
-			if math.Abs(x) > spread {
-				spread = math.Abs(x)
-			}
-		}
-		t.spread = spread
-		if t.scale.observe(s); s.F != nil {
-			t.values.observe(*s.F)
+	t.points.observe(s.X...)
+	t.cuts.observe(s.E...)
+	t.points.long = t.points.long || t.cuts.isFloat32()
+	spread := t.spread
+	for _, x := range s.X {
+		if math.Abs(x) > spread {
+			spread = math.Abs(x)
 		}
 	}
+	t.spread = spread
+	t.scale.observe(s)
+	if s.F != nil {
+		t.values.observe(*s.F)
+	}
+}
+
+// settle works out the floor, after new steps.
+func (t *tolerance) settle() {
 	unit := max(t.cuts.unit(), t.values.unit())
-	t.floor = max(t.tolerance()*floorShare*t.scale.largest(), cancelUlps*t.scale.cancellation(unit))
+	t.floor = max(t.share()*floorShare*t.scale.largest(), cancelUlps*t.scale.cancellation(unit))
 }
 
-// narrowness tells whether numbers are float32 by their values, since many
-// writers widen them. Short numbers such as 0.25 show nothing either way.
+// narrowness tells whether numbers are float32 by their values, since many writers widen them.
 type narrowness struct{ wide, long bool }
 
 func (n *narrowness) observe(numbers ...float64) {
-	const shortBits = 16
 	for i := 0; i < len(numbers) && !n.wide; i++ {
-		v := numbers[i]
-		n.wide = float64(float32(v)) != v
-		n.long = n.long || 53-bits.TrailingZeros64(math.Float64bits(v)|1<<52) > shortBits
+		n.wide, n.long = verdict.IsWide(numbers[i]), n.long || verdict.IsLongFraction(numbers[i])
 	}
 }
 
@@ -104,30 +80,35 @@ func (n narrowness) unit() float64 {
 	return unit64
 }
 
-func (t *Tester) tolerance() float64 {
+// share is the part of a sum's terms by which it may be off.
+func (t *tolerance) share() float64 {
 	if t.cuts.isFloat32() || t.values.isFloat32() {
-		return tolerance32
+		return share32
 	}
-	return tolerance64
+	return share64
 }
 
-// allow returns how far off a number of the given size may be.
-func (t *Tester) allow(size float64) float64 {
-	return (t.tolerance()+t.p.Rounding.Relative)*size + t.p.Rounding.Absolute
+// lost returns what writing a number of some kind and size as text may have changed it by.
+func (t *tolerance) lost(kind protocol.Precision, size float64) float64 {
+	return (t.text.Relative+kind.Relative)*size + t.text.Absolute + kind.Absolute
+}
+
+// slopeError and valueError return how far off an entry of a cut, and a value, may be.
+func (t *tolerance) slopeError(e float64) float64 {
+	return t.share()*math.Abs(e) + t.lost(t.text.Cuts, math.Abs(e))
+}
+
+func (t *tolerance) valueError(f float64) float64 {
+	return t.share()*math.Abs(f) + t.lost(t.text.Values, math.Abs(f))
+}
+
+// blur returns how far a logged coordinate may be from the one that the oracle saw.
+func (t *tolerance) blur(x float64) float64 {
+	return pointUlps*t.points.unit()*math.Abs(x) + t.lost(t.text.Points, math.Abs(x))
 }
 
 // Floor returns the error that cancellation inside the oracle may leave in any value.
-func (t *Tester) Floor() float64 { return t.floor }
+func (t *tolerance) Floor() float64 { return t.floor }
 
-// blur returns how far a logged coordinate may be from the one that the oracle saw.
-func (t *Tester) blur(x float64) float64 {
-	return (pointUlps*t.points.unit()+t.p.Rounding.Relative)*math.Abs(x) + t.p.Rounding.Absolute
-}
-
-// overshoot returns how far coordinate k may lie beyond a boundary, if what was
-// summed to place it there was of the given size.
-func (t *Tester) overshoot(k int, x, size float64) float64 {
-	d := &t.p.Domain
-	width := d.Upper.At(k) - d.Lower.At(k) + d.Radius
-	return t.tolerance()*(min(width, size)+floorShare*min(t.spread, t.extent)) + t.blur(x)
-}
+// CutUnit returns the relative error of one rounding of a cut's entry.
+func (t *tolerance) CutUnit() float64 { return t.cuts.unit() + t.text.Relative + t.text.Cuts.Relative }

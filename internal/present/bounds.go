@@ -1,0 +1,136 @@
+package present
+
+// This file puts into words what a result proves.
+
+import (
+	"fmt"
+	"math"
+
+	"certverify/protocol"
+	"certverify/verify"
+)
+
+// BoundRows returns what was proved.
+func BoundRows(r *verify.Result) (rows []Row) {
+	add := func(applies bool, label string, text func(*verify.Result) string) {
+		if applies {
+			rows = append(rows, Row{label, text(r)})
+		}
+	}
+	add(provedBad(r), "not optimal", shortfall)
+	add(r.Reason != "" && r.Gap != nil, "reason", func(r *verify.Result) string { return r.Reason })
+	add(r.Gap != nil, "gap", Gap)
+	add(r.Threshold != nil && r.Verdict != verify.Refuted, "threshold", threshold)
+	add(r.Violation > 0 && r.Gap != nil, "violation", violation)
+	add(r.Distance != nil, "distance", distance)
+	add(r.OptimumBound != nil, "optimum", optimum)
+	add(r.Enclosure != nil, "enclosure", enclosure)
+	add(r.Method != verify.MethodOptimal && r.EpsCert != nil, "residual", residual)
+	add(r.Paper != nil, "paper LP", paper)
+	return append(rows, Row{"run", Count(r.Steps, "step") + " in " + Count(r.Dim, "variable")})
+}
+
+// provedBad reports whether another step is better than the point by more than its gate would pass.
+func provedBad(r *verify.Result) bool { return r.GapAtLeast != nil && r.Verdict != verify.Certified }
+
+func shortfall(r *verify.Result) string {
+	return fmt.Sprintf("the answer is provably not optimal: step %d is better by at least %s",
+		r.BetterStep, down(*r.GapAtLeast, Digits))
+}
+
+// Gap says in words what the gap of a result that has one means.
+func Gap(r *verify.Result) string {
+	bound := Up(*r.Gap, Digits)
+	if r.Threshold != nil {
+		bound = against(*r.Gap, *r.Threshold)
+	}
+	point := fmt.Sprintf("step %d, the %s point", r.PointStep, r.Point)
+	switch r.Point {
+	case verify.PointInduced:
+		point = "the induced point, a weighted average of the run's points"
+	case verify.PointSolution:
+		point = fmt.Sprintf("step %d, the solver's answer", r.PointStep)
+	}
+	if r.Assumptions.Field != nil {
+		return fmt.Sprintf("a duality gap of at most %s from equilibrium, at %s", bound, point)
+	}
+	if r.GapAtLeast != nil && !provedBad(r) {
+		bound += " and at least " + down(*r.GapAtLeast, Digits)
+	}
+	return fmt.Sprintf("at most %s from optimal, at %s", bound, point)
+}
+
+func threshold(r *verify.Result) string { return fmt.Sprint(*r.Threshold) }
+
+func violation(r *verify.Result) string {
+	text := "the point breaks a constraint or a side by up to "
+	if r.MaxViolation != nil && r.Violation <= *r.MaxViolation {
+		return fmt.Sprintf("%s%s; %v is allowed", text, against(r.Violation, *r.MaxViolation), *r.MaxViolation)
+	}
+	return text + Up(r.Violation, Digits) + ", which is allowed as rounding"
+}
+
+func distance(r *verify.Result) string {
+	return fmt.Sprintf("every %s is within %s of the point in each variable; the limit is %v",
+		optimizer(r), against(*r.Distance, *r.MaxDistance), *r.MaxDistance)
+}
+
+func optimum(r *verify.Result) string {
+	bound, maximum := *r.OptimumBound, r.Assumptions.Sense.Value == protocol.Max
+	switch {
+	case r.BestValue != nil && r.BestValueViolation > 0:
+		from, to := Interval(min(bound, *r.BestValue), max(bound, *r.BestValue))
+		far := to
+		if maximum {
+			far = from
+		}
+		return fmt.Sprintf("between %s and %s; %s%s", from, to, far, restsOn(r.BestValueViolation))
+	case r.BestValue != nil:
+		from, to := Interval(min(bound, *r.BestValue), max(bound, *r.BestValue))
+		return "between " + from + " and " + to
+	case maximum:
+		return "at most " + Up(bound, 2*Digits)
+	}
+	return "at least " + down(bound, 2*Digits)
+}
+
+func restsOn(violation float64) string {
+	return " rests on a point with a violation of " + Up(violation, 2)
+}
+
+func enclosure(r *verify.Result) string {
+	widest, open := 0.0, 0
+	for k, lower := range r.Enclosure.Lower {
+		if width := r.Enclosure.Upper[k] - lower; math.IsInf(width, 1) {
+			open++
+		} else {
+			widest = max(widest, math.Nextafter(width, math.Inf(1)))
+		}
+	}
+	text := fmt.Sprintf("proved: every %s lies in a box at most %s wide", optimizer(r), Up(widest, Digits))
+	switch {
+	case open == r.Dim:
+		text = fmt.Sprintf("proved: every %s lies in a box that is open on one side in each variable", optimizer(r))
+	case open > 0:
+		text += ", but for " + Count(open, "variable") + " with an open side"
+	}
+	if r.EnclosureViolation > 0 {
+		text += "; it" + restsOn(r.EnclosureViolation)
+	}
+	return text
+}
+
+func residual(r *verify.Result) string {
+	return fmt.Sprintf("at most %s, from the %s weights", Up(*r.EpsCert, Digits), r.Method)
+}
+
+func paper(r *verify.Result) string {
+	return fmt.Sprintf("D = %.4g, d = %.4g, 2/d = %s", r.Paper.Objective, r.Paper.Sum, Up(r.Paper.Lemma2, Digits))
+}
+
+func optimizer(r *verify.Result) string {
+	if r.Assumptions.Sense.Value == protocol.Max {
+		return "maximizer"
+	}
+	return "minimizer"
+}

@@ -1,0 +1,219 @@
+package verify
+
+// This file adds the warnings that go with a decision, and says why it is not a pass.
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"certverify/protocol"
+	"certverify/verify/internal/consistency"
+	"certverify/verify/internal/search"
+	"certverify/verify/internal/verdict"
+)
+
+func (c *check) qualify() {
+	r := c.result
+	if r.Gap != nil {
+		c.qualifyGap()
+		c.qualifyOracle()
+	} else {
+		r.Reason = c.whyNoGap()
+		r.warn("no-certificate", nil, "%s", r.Reason)
+	}
+	r.addFaults(Warning, c.tally.Strays.Warnings()...)
+	if anchor := c.run.Anchor(); anchor > 0 && c.tester.Binding(c.run.Step(anchor).X) {
+		r.warn("domain-binding", []int{anchor}, "the domain is said to hold a minimizer, but the run's best point, "+
+			"step %d, is not well inside it: if the minimizer lies outside, the bounds are false", anchor)
+	}
+	if escape := c.found.Escape; escape != nil && escape.Flat && (r.Gap == nil || r.MaxDistance != nil) {
+		r.warn("flat-direction", nil, "the objective seems constant along a direction in %s, "+
+			"so no box holds every minimizer", variables(moving(escape.Direction)))
+	}
+	c.qualifyGates()
+}
+
+// qualifyGap says how good the gap is, as far as the search and the file's precision go.
+func (c *check) qualifyGap() {
+	r, d, attempt := c.result, &c.decision, c.attempt()
+	least := attempt.LeastGap
+	if d.By == c.proofs.Optimum {
+		least += c.run.Value(d.Step) - c.run.Value(c.run.Anchor()) + 2*c.run.ValueSlack()
+	}
+	if finite(least) != nil {
+		r.LeastGap = new(min(max(least, 0), *r.Gap))
+	}
+	rounding, _ := c.tester.Around(d.By).Levels(d.By.Weights(), d.By == c.proofs.Optimum, consistency.Anywhere)
+	const negligible, loose = 1e3, 1.01 // A gap of so few roundings leaves nothing to gain.
+	if (attempt.Stalled || r.LeastGap != nil && *r.Gap > loose**r.LeastGap) && *r.Gap > negligible*rounding {
+		r.warn("search-stalled", nil, "the search for weights stalled: the gap is proved, but a tighter one may exist")
+	}
+	if *r.Gap <= rounding && rounding > 0 {
+		r.warn("below-rounding", nil, "the gap is no larger than the rounding of the file's own numbers, "+
+			"about %.1e: it holds only if they are exact", rounding)
+	}
+	if cost := c.roundingCost(); cost > *r.Gap {
+		r.warn("rounded-point", nil, "the gap is that of the exact average: rounding it to float64, "+
+			"as writing it does, can cost up to about %.1e more", cost)
+	}
+}
+
+// attempt returns the proposal behind the decision's gap.
+func (c *check) attempt() *search.Attempt {
+	switch c.decision.By {
+	case c.proofs.Optimum:
+		return c.found.Optimum
+	case c.proofs.Induced:
+		return c.found.Induced
+	}
+	return c.found.Single
+}
+
+// roundingCost estimates, from the file's steepest slopes, what rounding the induced point can cost.
+func (c *check) roundingCost() (cost float64) {
+	d, penalty := &c.decision, c.run.Penalty
+	if d.Step > 0 || len(c.run.Support(d.By.Weights())) < 2 {
+		return 0
+	}
+	steepest := make([]float64, c.run.Dim)
+	for _, s := range c.run.Steps {
+		for k := 0; k < len(s.E) && s.Productive; k++ {
+			steepest[k] = max(steepest[k], math.Abs(s.E[k]))
+		}
+	}
+	for k, x := range c.run.PointOf(d) {
+		cost += (steepest[k] + penalty.L1.At(k) + penalty.L2.At(k)*math.Abs(x)) * 0x1p-53 * math.Abs(x)
+	}
+	return cost
+}
+
+// qualifyOracle warns of wrong gradients that the file could not show.
+func (c *check) qualifyOracle() {
+	if !c.tally.CrossChecked {
+		c.result.warn("unchecked", nil, "nothing in the file cross-checks its gradients: "+
+			"a wrong one, or a buffer never filled, would go unnoticed")
+	} else if silent := c.tester.Silent(); len(silent) > 0 {
+		c.result.warn("silent-coordinate", nil, "the gradient is 0 in %s at every step, and nothing shows that it "+
+			"should be: if that entry is never written, the bounds are false", variables(silent))
+	}
+}
+
+// qualifyGates says why a point that has a gap did not meet a gate, where the gap alone does not.
+func (c *check) qualifyGates() {
+	r, o := c.result, &c.options
+	switch {
+	case o.RelEps == nil || r.Gap == nil:
+	case r.Threshold == nil:
+		r.Reason = "a relative threshold needs the optimum's size, so it needs values in the file"
+		r.warn("no-threshold", nil, "%s", r.Reason)
+	case *r.Threshold == 0 && *o.RelEps > 0:
+		r.warn("no-threshold", nil, "the optimum may be 0, where only a gap of 0 meets a relative threshold: give --eps")
+	}
+	switch {
+	case o.Distance == nil || r.Gap == nil:
+	case r.Distance == nil:
+		r.Reason = "no box is proved to hold every minimizer, so their distance from the point has no bound"
+	case *r.Distance > *o.Distance:
+		r.Reason = fmt.Sprintf("the minimizers are proved only to lie within %s of the point, not within %v",
+			above(*r.Distance), *o.Distance)
+	}
+}
+
+func (c *check) whyNoGap() string {
+	run, d := c.run, &c.decision
+	last := run.Leaders().Last
+	switch t := c.culprit(); {
+	case last == 0:
+		return "no step is productive, so no certificate exists"
+	case t > 0 && !run.Step(t).Productive:
+		return fmt.Sprintf("the solution, step %d, is not productive, so its point is not known to be feasible", t)
+	case t > 0:
+		return c.whyNotAllowed(t)
+	case d.Point == verdict.Last && d.Step == 0:
+		return "a disclosure does not say which step was the last"
+	case d.Point == verdict.Best && d.Step == 0:
+		return "no feasible step has a value, so there is no best step"
+	case c.found.Escape != nil:
+		return "the steps do not surround a minimizer: they leave " + variables(moving(c.found.Escape.Direction)) +
+			" unbounded, and so prove no bound"
+	case c.result.Method != MethodOptimal:
+		return fmt.Sprintf("the method %q gives no weights that bound this point", c.result.Method)
+	case d.By != nil && !d.Allowed:
+		return "the induced point breaks a constraint by more than its own terms allow"
+	case !run.Penalty.IsZero() && run.Step(last).X == nil:
+		return "a hidden point's penalty is not known, so it has no bound"
+	case !run.Domain.Bounded():
+		return "the steps prove no bound towards the domain's open sides"
+	}
+	return "the bound is beyond the range of float64"
+}
+
+// culprit returns the step whose standing leaves the gate without a point, or 0.
+func (c *check) culprit() int {
+	switch d, leaders := &c.decision, c.run.Leaders(); {
+	case d.Step > 0 && !d.Allowed:
+		return d.Step
+	case leaders.LastAllowed == 0:
+		return leaders.Last
+	}
+	return 0
+}
+
+func (c *check) whyNotAllowed(t int) string {
+	point, s := fmt.Sprintf("the point of step %d", t), c.run.Standing(t)
+	if t != c.decision.Step {
+		point = fmt.Sprintf("no point is feasible: the last, of step %d,", t)
+	}
+	most := c.options.MaxViolation
+	switch {
+	case math.IsInf(s.Violation, 1):
+		return point + " breaks the feasible set, and the file does not show by how much"
+	case most != nil && s.Violation <= *most:
+		return "the disclosure hides the point or its constraints, so its violation cannot be measured"
+	case most != nil:
+		return fmt.Sprintf("%s breaks a constraint or a side by %s, more than the %v allowed",
+			point, above(s.Violation), *most)
+	}
+	return fmt.Sprintf("%s breaks a constraint or a side by %s", point, above(s.Violation))
+}
+
+// above writes a positive number with three digits that are not less than it.
+func above(v float64) string {
+	text := strconv.FormatFloat(v, 'g', 3, 64)
+	if written, _ := strconv.ParseFloat(text, 64); written < v {
+		return strconv.FormatFloat(v*1.005, 'g', 3, 64)
+	}
+	return text
+}
+
+// moving returns the coordinates, counting from 1, that take a real part in a direction.
+func moving(direction []float64) (coordinates []int) {
+	const trace = 1e-6
+	largest := max(slices.Max(direction), -slices.Min(direction))
+	for k, v := range direction {
+		if math.Abs(v) > trace*largest {
+			coordinates = append(coordinates, k+1)
+		}
+	}
+	return coordinates
+}
+
+// variables names some coordinates.
+func variables(coordinates []int) string {
+	if len(coordinates) == 1 {
+		return fmt.Sprintf("variable %d", coordinates[0])
+	}
+	var names []string
+	for _, k := range firstFew(coordinates) {
+		names = append(names, strconv.Itoa(k))
+	}
+	if more := len(coordinates) - len(names); more > 0 {
+		return fmt.Sprintf("variables %s and %d more", strings.Join(names, ", "), more)
+	}
+	return "variables " + strings.Join(names, ", ")
+}
+
+func (r *Result) monotone() bool { return r.Protocol.Field == protocol.Monotone }
