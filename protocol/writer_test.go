@@ -127,7 +127,7 @@ func TestWriterWritesWholeValidRecordsOnly(t *testing.T) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
-	err := w.End(protocol.End{Weights: new(protocol.Weights)})
+	err = w.End(protocol.End{Weights: new(protocol.Weights)})
 	if err != nil || w.Step(goodStep) == nil || w.End(protocol.End{}) == nil {
 		t.Errorf("the end gives %v, or a record may follow it", err)
 	}
