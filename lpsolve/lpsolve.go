@@ -7,7 +7,7 @@
 //	max s − (μ/2)‖y‖² − (h(y) − h(0))  over y in a box or a ball,
 //	⟨a_t, y⟩ + s·[t productive] ≤ c_t  for every row t,
 //
-// where h(y) = Σ l1ₖ|yₖ − zeroₖ| + (l2ₖ/2)(yₖ − zeroₖ)² is a penalty, and returns the
+// where h(y) = Σ l1ₖ|yₖ − zeroₖ| + (l2ₖ/2)(yₖ − zeroₖ)² + tiltₖ·yₖ is a penalty, and returns the
 // multipliers of the rows. It works in plain floating point and needs no trust:
 // package cert proves whatever weights come out.
 //
@@ -55,8 +55,8 @@ type Problem struct {
 	Radius       float64
 	// Curvature is μ ≥ 0.
 	Curvature float64
-	// L1 ≥ 0, L2 ≥ 0 and Zero give the penalty. Each may be nil, for zeros.
-	L1, L2, Zero []float64
+	// L1 ≥ 0, L2 ≥ 0, Zero and Tilt give the penalty. Each may be nil, for zeros.
+	L1, L2, Zero, Tilt []float64
 	// Tolerance lets the search stop once Value − Limit ≤ Tolerance·|Value|. The default is 1e-9.
 	Tolerance float64
 
@@ -143,8 +143,8 @@ func (s *Solver) search(ctx context.Context, p *Problem) Solution {
 }
 
 func (p *Problem) penalized() bool {
-	positive := func(v float64) bool { return v > 0 }
-	return slices.ContainsFunc(p.L1, positive) || slices.ContainsFunc(p.L2, positive)
+	used := func(v []float64) bool { return slices.ContainsFunc(v, func(x float64) bool { return x != 0 }) }
+	return used(p.L1) || used(p.L2) || used(p.Tilt)
 }
 
 func (p *Problem) open() bool {
@@ -160,7 +160,7 @@ func (p *Problem) validate() error {
 	if n == 0 || len(p.Upper) != len(p.Lower) || (p.Lower == nil) != (p.Center != nil && p.Radius > 0) {
 		return errors.New("lpsolve: give either Lower and Upper, or Center and a positive Radius")
 	}
-	for _, v := range [][]float64{p.L1, p.L2, p.Zero} {
+	for _, v := range [][]float64{p.L1, p.L2, p.Zero, p.Tilt} {
 		if v != nil && len(v) != n {
 			return errors.New("lpsolve: the penalty and the domain differ in length")
 		}

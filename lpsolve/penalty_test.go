@@ -29,6 +29,7 @@ func penalizedProblem(seed uint64) (string, *Problem) {
 	}
 	p.L1, p.L2 = some(math.Pow(2, float64(r.IntN(8)-5))), some(math.Pow(10, 6*r.Float64()-4))
 	p.Zero = some(math.Pow(10, 4*r.Float64()-3))
+	p.Tilt = some(0.01)
 	openBelow, openAbove := some(1), some(1)
 	for k := range n {
 		p.Zero[k] *= float64(2*r.IntN(2) - 1)
@@ -51,7 +52,7 @@ func penalizedProblem(seed uint64) (string, *Problem) {
 		for k := range n {
 			unit := math.Pow(2, float64(r.IntN(60)-30))
 			p.Lower[k], p.Upper[k], p.Zero[k] = p.Lower[k]*unit, p.Upper[k]*unit, p.Zero[k]*unit
-			p.L1[k], p.L2[k] = p.L1[k]/unit, p.L2[k]/unit/unit
+			p.L1[k], p.L2[k], p.Tilt[k] = p.L1[k]/unit, p.L2[k]/unit/unit, p.Tilt[k]/unit
 			for _, row := range p.Rows {
 				row.Normal[k] /= unit
 			}
@@ -74,7 +75,7 @@ func rescale(p *Problem, value, length float64) {
 	}
 	p.Lower, p.Upper, p.Center = times(p.Lower, length), times(p.Upper, length), times(p.Center, length)
 	p.L1, p.L2, p.Zero = times(p.L1, value/length), times(p.L2, value/length/length), times(p.Zero, length)
-	p.Radius, p.Curvature = p.Radius*length, p.Curvature*value/length/length
+	p.Tilt, p.Radius, p.Curvature = times(p.Tilt, value/length), p.Radius*length, p.Curvature*value/length/length
 }
 
 // charge returns what coordinate k takes from the objective at y.
@@ -92,7 +93,7 @@ func dualValue(p *Problem, s Solution) (value, scale float64) {
 	}
 	value += s.Ball / 2 * p.Radius * p.Radius
 	for k := range p.dim() {
-		g, size, lower, upper := 0.0, 0.0, math.Inf(-1), math.Inf(1)
+		g, size, lower, upper := entry(p.Tilt, k), 0.0, math.Inf(-1), math.Inf(1)
 		for i, t := range s.Rows {
 			g, size = g+s.Weights[i]*p.Rows[t].Normal[k], size+s.Weights[i]*math.Abs(p.Rows[t].Normal[k])
 		}
@@ -141,7 +142,8 @@ func primalValue(p *Problem, y []float64) (float64, error) {
 		if p.Lower != nil && !(p.Lower[k] <= y[k] && y[k] <= p.Upper[k]) {
 			return 0, errors.New("the point is outside the box")
 		}
-		value, distance = value-charge(p, k, y[k]), math.Hypot(distance, y[k]-entry(p.Center, k))
+		value -= charge(p, k, y[k]) + entry(p.Tilt, k)*y[k]
+		distance = math.Hypot(distance, y[k]-entry(p.Center, k))
 	}
 	if p.Lower == nil && distance > p.Radius*(1+1e-9) {
 		return 0, errors.New("the point is outside the ball")
@@ -178,7 +180,7 @@ func checkRay(p *Problem, ray []float64) error {
 		if stopped || d != 0 && p.Curvature+entry(p.L2, k) > 0 {
 			return fmt.Errorf("coordinate %d stops the ray", k)
 		}
-		cost += entry(p.L1, k) * math.Abs(d)
+		cost += entry(p.L1, k)*math.Abs(d) + entry(p.Tilt, k)*d
 	}
 	for t, row := range p.Rows {
 		rise := dot(row.Normal, ray)

@@ -27,8 +27,8 @@ type piece struct {
 
 // A column is a loose coordinate: y[k] = base[k] + unit·(the piece's coordinate).
 type column struct {
-	k          int
-	tilt, unit float64
+	k           int
+	slope, unit float64
 }
 
 // solve returns the piece's best weights and point. Its Value is the piece's own.
@@ -93,7 +93,7 @@ func (c *piece) describe(terms []term, places []place) (columns []column, consta
 		if at.loose() {
 			curvature := t.curvature + t.stiffness
 			base = t.stiffness / curvature * t.center
-			columns = append(columns, column{k, t.tilt(at), 1 / math.Sqrt(curvature)})
+			columns = append(columns, column{k, t.slopeIn(at), 1 / math.Sqrt(curvature)})
 		}
 		c.base[k] = base
 		constant += t.cost(base, at) + t.stiffness/2*(base-t.center)*(base-t.center)
@@ -108,7 +108,7 @@ func (c *piece) addRows(p *Problem) {
 		row, normal := &rows[t], normals[t*n:][:n:n]
 		slope := row.slope()
 		for j, column := range c.columns {
-			normal[j] = (row.Normal[column.k] + slope*column.tilt) * column.unit
+			normal[j] = (row.Normal[column.k] + slope*column.slope) * column.unit
 		}
 		c.problem.Rows = append(c.problem.Rows, Row{Normal: normal, Productive: row.Productive})
 	}

@@ -177,17 +177,24 @@ func (x *proximal) ray(y []float64) []float64 {
 	for k := range y {
 		t, move := &x.terms[k], y[k]-x.terms[k].center
 		if t.curvature == 0 && math.IsInf(t.clamp(move*math.Inf(1)), 0) {
-			ray[k], cost = move, cost+t.l1*math.Abs(move)
+			ray[k], cost = move, cost+t.l1*math.Abs(move)+t.slope*move
 		}
 	}
-	sizes := x.spread(slopeUlps * roundoff * x.reach(ray))
+	noise := slopeUlps * roundoff * x.reach(ray)
+	if noise == 0 {
+		return nil
+	}
+	sizes := x.spread(noise)
 	for i := range x.p.Rows {
 		row := &x.p.Rows[i]
 		if !row.usable() {
 			continue
 		}
-		rise := kernel.Dot(row.Normal, ray) + row.slope()*cost
-		if !(rise < 0) && (row.Productive || rise > kernel.AbsDot(row.Normal, sizes)) {
+		most := -cost - noise/4 // A level row must not pass for a falling one.
+		if !row.Productive {
+			most = kernel.AbsDot(row.Normal, sizes)
+		}
+		if !(kernel.Dot(row.Normal, ray) <= most) {
 			return nil
 		}
 	}

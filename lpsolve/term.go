@@ -39,7 +39,7 @@ func (p *Problem) term(k int, lambda float64) term {
 	zero, l2 := entry(p.Zero, k), entry(p.L2, k)
 	t := term{
 		lower: math.Inf(-1), upper: math.Inf(1), kink: zero, l1: entry(p.L1, k),
-		slope: -l2*zero - lambda*entry(p.Center, k), curvature: p.Curvature + l2 + lambda,
+		slope: entry(p.Tilt, k) - l2*zero - lambda*entry(p.Center, k), curvature: p.Curvature + l2 + lambda,
 	}
 	if p.Lower != nil {
 		t.lower, t.upper = p.Lower[k], p.Upper[k]
@@ -97,8 +97,8 @@ func (t *term) beside(y float64, above bool) place {
 	return belowKink
 }
 
-// tilt returns the slope that the term has at the origin, by the formula of a loose place.
-func (t *term) tilt(at place) float64 {
+// slopeIn returns the slope that the term has at the origin, by the formula of a loose place.
+func (t *term) slopeIn(at place) float64 {
 	if at == belowKink {
 		return t.slope - t.l1
 	}
@@ -118,7 +118,7 @@ func (t *term) cost(y float64, at place) float64 {
 // holding returns the range of slopes g for which y minimizes g·y + the term, with the proximal term.
 func (t *term) holding(y float64) (least, most float64) {
 	pull := t.curvature*y + t.stiffness*(y-t.center)
-	least, most = -t.tilt(t.beside(y, true))-pull, -t.tilt(t.beside(y, false))-pull
+	least, most = -t.slopeIn(t.beside(y, true))-pull, -t.slopeIn(t.beside(y, false))-pull
 	if y >= t.upper {
 		least = math.Inf(-1)
 	}
@@ -130,7 +130,7 @@ func (t *term) holding(y float64) (least, most float64) {
 
 // unstopped returns the y that minimizes g·y + the formula of a loose place, whatever its stops.
 func (t *term) unstopped(g float64, at place) float64 {
-	pull := t.stiffness*t.center - (g + t.tilt(at))
+	pull := t.stiffness*t.center - (g + t.slopeIn(at))
 	if pull == 0 {
 		return 0
 	}
