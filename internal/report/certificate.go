@@ -64,7 +64,9 @@ func newCertificate(r *verify.Result) *certificate {
 	}
 	cuts = slices.DeleteFunc(cuts, func(c cut) bool { return c.Weight == 0 })
 	normalize(cuts)
-	slices.SortStableFunc(cuts, func(a, b cut) int { return cmp.Or(cmp.Compare(b.Bar, a.Bar), cmp.Compare(b.Weight, a.Weight)) })
+	slices.SortStableFunc(cuts, func(a, b cut) int {
+		return cmp.Or(cmp.Compare(b.Bar, a.Bar), cmp.Compare(b.Weight, a.Weight))
+	})
 	return &certificate{Cuts: cuts[:min(len(cuts), mostCuts)], Count: len(cuts), Field: field}
 }
 

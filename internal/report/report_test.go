@@ -56,7 +56,9 @@ func fixture(t *testing.T, name string) *protocol.Protocol {
 func absolute(points ...float64) *protocol.Protocol {
 	p := &protocol.Protocol{Header: protocol.Header{Dim: 1, Domain: protocol.Box(-1, 2)}}
 	for _, x := range points {
-		p.Steps = append(p.Steps, protocol.Step{X: []float64{x}, E: []float64{math.Copysign(1, x)}, F: new(math.Abs(x)), Productive: true})
+		p.Steps = append(p.Steps, protocol.Step{
+			X: []float64{x}, E: []float64{math.Copysign(1, x)}, F: new(math.Abs(x)), Productive: true,
+		})
 	}
 	return p
 }
@@ -85,9 +87,13 @@ func TestHistoryOfRunsWithKnownAnswers(t *testing.T) {
 			p:    edited(absolute(1, -0.5), func(s *protocol.Step) { s.X, s.Offset = nil, &[2]float64{*s.F} }),
 			want: "1,2,1,-1,1, 2,0.5,0.5,0,0.5,",
 		},
-		"an infeasible point is never the best": {p: constrained, want: "1,,,,0.125, 2,0.5,1,0.5,1, 3,0.25,0.75,0.5,0.75,"},
-		"the flags' assumptions":                {p: absolute(1), options: verify.Options{Domain: new(protocol.Box(-7, 2))}, want: "1,8,1,-7,1,"},
-		"no steps":                              {p: absolute()},
+		"an infeasible point is never the best": {
+			p: constrained, want: "1,,,,0.125, 2,0.5,1,0.5,1, 3,0.25,0.75,0.5,0.75,",
+		},
+		"the flags' assumptions": {
+			p: absolute(1), options: verify.Options{Domain: new(protocol.Box(-7, 2))}, want: "1,8,1,-7,1,",
+		},
+		"no steps": {p: absolute()},
 	} {
 		rows := strings.Fields(render(t, build(t, c.p, c.options), (*Report).CSV))
 		if got := strings.Join(rows[1:], " "); got != c.want {
@@ -110,7 +116,8 @@ func TestHistoryAgreesWithChecksOfPrefixes(t *testing.T) {
 			if i%16 != 0 && i != len(samples)-1 {
 				continue
 			}
-			result, err := verify.Check(t.Context(), &protocol.Protocol{Header: p.Header, Steps: p.Steps[:s.calls]}, verify.Options{})
+			prefix := &protocol.Protocol{Header: p.Header, Steps: p.Steps[:s.calls]}
+			result, err := verify.Check(t.Context(), prefix, verify.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -142,7 +149,8 @@ func TestCSVRoundTrips(t *testing.T) {
 	}
 	for i, s := range r.samples {
 		for k, want := range []float64{float64(s.calls), s.gap, s.bestValue, s.optimumBound, s.value} {
-			if got, err := strconv.ParseFloat(rows[i+1][k], 64); known(want) != (err == nil) || known(want) && got != want {
+			got, err := strconv.ParseFloat(rows[i+1][k], 64)
+			if known(want) != (err == nil) || known(want) && got != want {
 				t.Fatalf("row %v holds %+v", rows[i+1], s)
 			}
 		}
@@ -168,7 +176,9 @@ func assertNoBound(t *testing.T, r *Report) {
 		}
 	}
 	text := render(t, r, (*Report).HTML) + render(t, r, (*Report).SVG)
-	for _, phrase := range []string{"from optimal", "Proved gap", "lower bound", "<dt>optimum", "carry weight", "certified</h1>"} {
+	for _, phrase := range []string{
+		"from optimal", "Proved gap", "lower bound", "<dt>optimum", "carry weight", "certified</h1>",
+	} {
 		if strings.Contains(text, phrase) {
 			t.Errorf("a refuted run's page says %q", phrase)
 		}
@@ -185,7 +195,8 @@ func TestRefutedRunsShowNoBoundAndMarkTheirSteps(t *testing.T) {
 			t.Errorf("%s: the page does not lead with %q", name, first.Message)
 		}
 		for _, step := range first.Steps {
-			if !slices.ContainsFunc(r.samples, func(s sample) bool { return s.calls == step && s.finding == first.Code }) {
+			marked := func(s sample) bool { return s.calls == step && s.finding == first.Code }
+			if !slices.ContainsFunc(r.samples, marked) {
 				t.Errorf("%s: step %d is not marked", name, step)
 			}
 		}
@@ -258,7 +269,9 @@ func TestPageKeepsUsersTextAsTextAndFetchesNothing(t *testing.T) {
 	r.outcome.File, r.Command = hostile, []string{"certverify", hostile, "<img src=x>"}
 	r.outcome.Result.Add(verify.Finding{Severity: verify.Warning, Code: "code", Message: hostile, Hint: hostile})
 	page := render(t, r, (*Report).HTML)
-	for _, banned := range []string{"<img", "<script", "<link", "href", "url(", "http:", "https:", "\x1b", "\u202e", "\xff"} {
+	for _, banned := range []string{
+		"<img", "<script", "<link", "href", "url(", "http:", "https:", "\x1b", "\u202e", "\xff",
+	} {
 		if strings.Contains(page, banned) {
 			t.Errorf("the page holds %q", banned)
 		}
@@ -272,16 +285,24 @@ func TestCertificateListsTheWeightsOfTheVerdictsGap(t *testing.T) {
 	p := absolute(1, 0.5, 2)
 	p.Steps[2] = protocol.Step{X: []float64{-0.5}, E: []float64{-1}}
 	p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(-0.25)}}
-	p.End = &protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2, 3}, Values: []float64{0x1p1022, 0x3p1022, 0x1p1022}, Constraints: []float64{-0x3p1022}}}
+	p.End = &protocol.End{Weights: &protocol.Weights{
+		Steps: []int{1, 2, 3}, Values: []float64{0x1p1022, 0x3p1022, 0x1p1022}, Constraints: []float64{-0x3p1022},
+	}}
 	got := newCertificate(build(t, p, verify.Options{Method: verify.MethodSupplied}).outcome.Result)
-	want := []cut{{"step 2", "0.5", 0.75, 100, true}, {"step 1", "1", 0.25, 34, true}, {"constraint 1", "its lower side", 0.75, 0, false}, {"step 3", "a separator", 0.25, 0, false}}
+	want := []cut{
+		{"step 2", "0.5", 0.75, 100, true}, {"step 1", "1", 0.25, 34, true},
+		{"constraint 1", "its lower side", 0.75, 0, false}, {"step 3", "a separator", 0.25, 0, false},
+	}
 	if !slices.Equal(got.Cuts, want) || got.Field != "bound_weights" {
 		t.Errorf("%+v", got)
 	}
 }
 
 func TestShellLineGivesBackItsWords(t *testing.T) {
-	words := []string{"plain-1.0", "", "two words", "it's", `$HOME "x" \ *`, "`id`;#", "~", "=ls", "{a,b}", "!!", "é中", "line\nbreak'7", "\xff\u202e"}
+	words := []string{
+		"plain-1.0", "", "two words", "it's", `$HOME "x" \ *`, "`id`;#", "~", "=ls", "{a,b}", "!!",
+		"é中", "line\nbreak'7", "\xff\u202e",
+	}
 	if _, err := exec.LookPath("bash"); err != nil {
 		t.Skip("needs bash")
 	}
