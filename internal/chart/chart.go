@@ -17,7 +17,9 @@ type Chart struct {
 	// Summary is a line under the title that says what the plot comes to.
 	Title, Summary string
 	Calls          int
-	Series         []Series
+	// Unit says what the calls are.
+	Unit   string
+	Series []Series
 	// Log makes the vertical axis logarithmic, with a place at its foot for 0.
 	Log bool
 	// Band, if set, takes at least a fifth of the height, unless it has no width.

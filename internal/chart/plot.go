@@ -73,7 +73,7 @@ func (p *plot) frame() {
 		p.line(pen{color: muted, width: 1}, at, xy{at.x, at.y + 4})
 		p.text(face{muted, textSize, 0.5}, xy{at.x, at.y + 19}, t.label)
 	}
-	p.text(face{muted, textSize, 0.5}, p.at((p.left+plotRight)/2, height-6), "oracle calls")
+	p.text(face{muted, textSize, 0.5}, p.at((p.left+plotRight)/2, height-6), p.Unit)
 }
 
 func (p *plot) legend() {

@@ -35,7 +35,7 @@ func provedBad(r *verify.Result) bool { return r.GapAtLeast != nil && r.Verdict 
 
 func shortfall(r *verify.Result) string {
 	return fmt.Sprintf("the answer is provably not optimal: step %d is better by at least %s",
-		r.BetterStep, down(*r.GapAtLeast, Digits))
+		r.BetterStep, Down(*r.GapAtLeast, Digits))
 }
 
 // Gap says in words what the gap of a result that has one means.
@@ -55,7 +55,7 @@ func Gap(r *verify.Result) string {
 		return fmt.Sprintf("a duality gap of at most %s from equilibrium, at %s", bound, point)
 	}
 	if r.GapAtLeast != nil && !provedBad(r) {
-		bound += " and at least " + down(*r.GapAtLeast, Digits)
+		bound += " and at least " + Down(*r.GapAtLeast, Digits)
 	}
 	return fmt.Sprintf("at most %s from optimal, at %s", bound, point)
 }
@@ -91,7 +91,7 @@ func optimum(r *verify.Result) string {
 	case maximum:
 		return "at most " + Up(bound, 2*Digits)
 	}
-	return "at least " + down(bound, 2*Digits)
+	return "at least " + Down(bound, 2*Digits)
 }
 
 func restsOn(violation float64) string {

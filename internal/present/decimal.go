@@ -33,8 +33,8 @@ func Up(v float64, digits int) string {
 	return rounded.Text('g', digits)
 }
 
-// down returns the greatest decimal of the given significant digits that is at most v.
-func down(v float64, digits int) string {
+// Down returns the greatest decimal of the given significant digits that is at most v.
+func Down(v float64, digits int) string {
 	if v == 0 || math.IsInf(v, 0) || math.IsNaN(v) {
 		return Up(v, digits)
 	}
@@ -48,7 +48,7 @@ func Interval(low, high float64) (from, to string) {
 	if ratio := max(math.Abs(low), math.Abs(high)) / (high - low); ratio < 1e17 && ratio > 0 {
 		digits = min(max(Digits, 3+int(math.Log10(ratio))), most)
 	}
-	return down(low, digits), Up(high, digits)
+	return Down(low, digits), Up(high, digits)
 }
 
 // against returns a bound rounded up, with more digits if it takes them to show

@@ -3,6 +3,8 @@ package report
 import (
 	"fmt"
 	"image/color"
+	"slices"
+	"strings"
 
 	"certverify/internal/chart"
 	"certverify/internal/present"
@@ -30,7 +32,7 @@ func (r *Report) figures() []figure {
 	switch {
 	case r.refuted():
 		return []figure{r.valueFigure()}
-	case known(r.last().bestValue):
+	case known(r.last().bestValue) || known(r.last().optimumBound):
 		return []figure{r.gapFigure(), r.optimumFigure()}
 	}
 	return []figure{r.gapFigure()}
@@ -52,65 +54,96 @@ func (r *Report) line(label string, c color.RGBA, y func(sample) float64) chart.
 	return series
 }
 
+// blank returns a figure with its axis along the run.
+func (r *Report) blank(title string) figure {
+	p, unit := r.outcome.Result.Protocol, "oracle calls"
+	if slices.ContainsFunc(p.Steps, func(s protocol.Step) bool { return s.C != nil }) {
+		unit = "steps, with those of constraints"
+	}
+	return figure{Chart: chart.Chart{Title: title, Calls: len(p.Steps), Unit: unit}}
+}
+
 func (r *Report) gapFigure() figure {
 	result := r.outcome.Result
-	f := figure{Chart: chart.Chart{
-		Title: "Proved gap", Summary: gapSummary(result), Calls: result.Steps, Log: true, Note: "no gap can be proved",
-	}}
-	if !known(r.last().gap) {
-		return f
+	f, proves := r.blank("Proved gap"), "The gap that the calls so far prove for their best or induced point"
+	if result.Protocol.Field == protocol.Monotone {
+		f.Title, proves = "Proved duality gap", "The duality gap that the calls so far prove for their induced point"
 	}
-	mark := func(label string, c color.RGBA, style chart.Style, y float64) {
-		at := []chart.Point{{Call: result.Steps, Y: y}}
-		f.Series = append(f.Series, chart.Series{Label: label, Color: c, Style: style, Points: at})
+	f.Summary, f.Log, f.Note = gapSummary(result), true, "no gap can be proved"
+	if known(r.last().gap) {
+		f.Series = []chart.Series{r.line("so far", blue, func(s sample) float64 { return s.gap })}
+		f.Caption = proves + ", worked out " + present.Count(len(r.samples), "time") + " along the run."
 	}
-	f.Series = []chart.Series{r.line("least gap", blue, func(s sample) float64 { return s.gap })}
-	f.Caption = "The gap that the calls so far prove for their best or induced point, worked out " +
-		present.Count(len(r.samples), "time") + " along the run."
-	if result.Gap != nil {
-		mark("this verdict", slate, chart.Dots, *result.Gap)
-		f.Caption += " The dot is the gap that the verdict rests on."
+	mark := func(y *float64, label string, c color.RGBA, style chart.Style, caption string) {
+		if y != nil {
+			at := []chart.Point{{Call: result.Steps, Y: *y}}
+			f.Series = append(f.Series, chart.Series{Label: label, Color: c, Style: style, Points: at})
+			f.Caption += caption
+		}
 	}
-	if result.Threshold != nil {
-		mark("threshold", red, chart.Level, *result.Threshold)
+	mark(result.Gap, "verdict", slate, chart.Dots, " The dot is the gap that the verdict rests on.")
+	mark(result.GapAtLeast, "at least", orange, chart.Level, " The point's true gap is on or above the orange line.")
+	if len(f.Series) > 0 {
+		mark(result.Threshold, "threshold", red, chart.Level, "")
+	}
+	if result.MaxViolation != nil && known(r.last().gap) {
+		f.Caption += " The allowed violation counts at the last call only."
 	}
 	return f
 }
 
 // gapSummary states the verdict's gap, for a plot that is seen without its page.
 func gapSummary(r *verify.Result) string {
-	if r.Gap == nil {
-		return "none for the point that was asked about"
+	var parts []string
+	if r.GapAtLeast != nil {
+		parts = append(parts, "at least "+present.Down(*r.GapAtLeast, present.Digits))
 	}
-	text := "at most " + present.Up(*r.Gap, present.Digits)
-	if r.Threshold != nil {
-		text += fmt.Sprint("; the threshold is ", *r.Threshold)
+	if r.Gap != nil {
+		parts = append(parts, "at most "+present.Up(*r.Gap, present.Digits))
+	}
+	if len(parts) == 0 {
+		return "none for the point in question"
+	}
+	text := strings.Join(parts, ", ")
+	if r.Threshold == nil {
+		return text
+	}
+	if whole := fmt.Sprint(text, "; threshold ", *r.Threshold); len(whole) <= longestSummary {
+		return whole
 	}
 	return text
 }
 
 func (r *Report) optimumFigure() figure {
-	p, last, side := r.outcome.Result.Protocol, r.last(), "lower bound"
-	if p.Sense == protocol.Max {
-		side = "upper bound"
+	result, last := r.outcome.Result, r.last()
+	side, low, high := "lower bound", last.optimumBound, last.bestValue
+	if result.Protocol.Sense == protocol.Max {
+		side, low, high = "upper bound", high, low
 	}
-	f := figure{
-		Chart: chart.Chart{Title: "Where the optimum lies", Calls: len(p.Steps), Shade: true, Series: []chart.Series{
-			r.line("best value", orange, func(s sample) float64 { return s.bestValue }),
-			r.line(side, blue, func(s sample) float64 { return s.optimumBound }),
-		}},
-		Caption: "The optimum is between the best value so far and the proved " + side + ".",
+	f := r.blank("Where the optimum lies")
+	f.Summary, f.Shade, f.Series = between(low, high), true, []chart.Series{
+		r.line("best value", orange, func(s sample) float64 { return s.bestValue }),
+		r.line(side, blue, func(s sample) float64 { return s.optimumBound }),
 	}
-	if known(last.optimumBound) {
-		b := &chart.Band{Low: min(last.optimumBound, last.bestValue), High: max(last.optimumBound, last.bestValue)}
-		b.LowLabel, b.HighLabel = present.Interval(b.Low, b.High)
-		f.Band, f.Summary = b, "between "+b.LowLabel+" and "+b.HighLabel
-		f.Caption += " The dark band is the final interval, enlarged: outside it, the scale is logarithmic."
-	} else {
-		f.Summary, f.Caption = "no "+side+" is proved", "The optimum may be anywhere in the shade, or beyond."
+	switch {
+	case !known(last.optimumBound):
+		f.Caption = "No " + side + " is proved, so the optimum may be any distance from the best value."
+	case !known(last.bestValue):
+		f.Caption = "No feasible point has a value, so only the " + side + " is known."
+	default:
+		f.Band = &chart.Band{Low: low, High: high}
+		f.Band.LowLabel, f.Band.HighLabel = present.Interval(low, high)
+		f.Caption = "The optimum is between the best value so far and the proved " + side +
+			". The dark band is the final interval, enlarged: outside it, the scale is logarithmic."
 	}
-	if p.ValueSlack() > 0 {
+	if !result.Protocol.Penalty.IsZero() {
+		f.Caption += " Values include the penalty."
+	}
+	if result.Protocol.ValueSlack() > 0 {
 		f.Caption += " The best value is widened by the oracle's error."
+	}
+	if violation := result.BestValueViolation; violation > 0 {
+		f.Caption += " The best value rests on a point with a violation of " + present.Up(violation, 2) + "."
 	}
 	return f
 }
@@ -125,12 +158,11 @@ func (r *Report) valueFigure() figure {
 		}
 		series.Points = append(series.Points, chart.Point{Call: s.calls, Y: s.value})
 	}
-	f := figure{
-		Chart: chart.Chart{
-			Title: "Recorded values", Calls: r.outcome.Result.Steps, Series: []chart.Series{values, named},
-			Note: "the file records no values",
-		},
-		Caption: "The values as the file gives them; of a long run, the extremes of each stretch. They prove nothing.",
+	f := r.blank("Recorded values")
+	f.Series, f.Note = []chart.Series{values, named}, "the file records no values"
+	f.Caption = "The values as the file gives them; of a long run, the extremes of each stretch. They prove nothing."
+	if !r.outcome.Result.Protocol.Penalty.IsZero() {
+		f.Caption += " The penalty is added."
 	}
 	if cause, _ := splitCause(r.outcome.Result.Findings); cause != nil {
 		f.Summary = shorten("refuted by "+cause.Code+atSteps(cause.Steps), longestSummary)

@@ -20,7 +20,7 @@ type sample struct {
 	// gap is the least that was proved for any point, and the optimum lies
 	// between bestValue and optimumBound.
 	gap, bestValue, optimumBound float64
-	// value is the last of those calls', and finding the code of an error that names it.
+	// value is the objective at the last of those calls, and finding the code of an error that names it.
 	value   float64
 	finding string
 }
@@ -53,16 +53,14 @@ func history(ctx context.Context, r *verify.Result, progress func(done, total in
 		return nil, err
 	}
 	var samples []sample
-	feasible, counts := verify.Feasible(p), sampleCounts(len(p.Steps), p.Dim)
-	best, auditOnce := newBracket(p), sync.OnceValue(func() error { return settle(ctx, r) })
+	counts, best, valueAt := sampleCounts(len(p.Steps), p.Dim), newBracket(p), objective(p)
+	auditOnce := sync.OnceValue(func() error { return settle(ctx, r) })
 	for i, step := range p.Steps {
 		if err := online.Add(step); err != nil {
 			return nil, err
 		}
-		if feasible[i] && step.F != nil {
-			best.admitValue(*step.F)
-		}
-		if i+1 < counts[len(samples)] {
+		t := i + 1
+		if t < counts[0] || t < len(p.Steps) && continuesCall(p.Steps[i], p.Steps[t]) {
 			continue
 		}
 		bound, err := online.Bound(ctx)
@@ -76,13 +74,20 @@ func history(ctx context.Context, r *verify.Result, progress func(done, total in
 		if err != nil {
 			return nil, err
 		}
-		if i+1 == len(p.Steps) {
+		if t == len(p.Steps) {
 			best.admitResult(r)
 		}
-		samples = append(samples, best.sample(i+1))
-		progress(len(samples), len(counts))
+		samples = append(samples, best.sample(t, valueAt(t)))
+		counts = slices.DeleteFunc(counts, func(count int) bool { return count <= t })
+		progress(t, len(p.Steps))
 	}
 	return samples, nil
+}
+
+// continuesCall reports whether the next step is a constraint's value at the same point. Until the
+// last of those, it is not known whether the point is feasible.
+func continuesCall(step, next protocol.Step) bool {
+	return next.C != nil && slices.Equal(step.X, next.X)
 }
 
 // settle has an audit decide on a contradiction that a prefix shows and the check
@@ -108,26 +113,22 @@ type bracket struct {
 }
 
 func newBracket(p *protocol.Protocol) *bracket {
-	return &bracket{p: p, sign: p.Sign(&protocol.Step{Productive: true}), gap: math.Inf(1), low: math.Inf(-1), high: math.Inf(1)}
-}
-
-func (b *bracket) admitValue(f float64) {
-	value := b.sign * f
-	if eta := b.p.ValueSlack(); eta > 0 {
-		value = math.Nextafter(value+eta, math.Inf(1))
-	}
-	b.high = min(b.high, value)
+	sign, none := p.Sign(&protocol.Step{Productive: true}), math.Inf(1)
+	return &bracket{p: p, sign: sign, gap: none, low: -none, high: none}
 }
 
 func (b *bracket) admitBound(bound verify.Bound) error {
-	if b.gap = min(b.gap, bound.Gap); !known(bound.Gap) || !known(b.high) {
-		return nil
+	b.gap, b.high = min(b.gap, bound.Gap), b.sign*bound.BestValue
+	// The weights of an induced point bound the optimum too, if their steps have values.
+	if !known(bound.OptimumBound) && known(bound.Gap) && known(b.high) {
+		proof, err := cert.Prove(b.p, bound.Weights)
+		if err != nil {
+			return err
+		}
+		bound.OptimumBound = proof.OptimumBound()
 	}
-	proof, err := cert.Prove(b.p, bound.Weights)
-	if err == nil {
-		b.admitLow(b.sign*proof.OptimumBound(), bound.Gap)
-	}
-	return err
+	b.admitLow(b.sign*bound.OptimumBound, bound.Gap)
+	return nil
 }
 
 // admitLow takes a bound on the optimum. Rounding in the file can put it past the
@@ -140,42 +141,49 @@ func (b *bracket) admitLow(low, gap float64) {
 
 // admitResult makes the last sample at least as good as the check's own bounds.
 func (b *bracket) admitResult(r *verify.Result) {
-	for _, gap := range []*float64{r.GapBest, r.GapInduced} {
+	for _, gap := range []*float64{r.Gap, r.GapBest, r.GapInduced} {
 		if gap != nil {
 			b.gap = min(b.gap, *gap)
 		}
+	}
+	if r.BestValue != nil {
+		b.high = b.sign * *r.BestValue
 	}
 	if r.OptimumBound != nil {
 		b.admitLow(b.sign**r.OptimumBound, b.gap)
 	}
 }
 
-func (b *bracket) sample(calls int) sample {
-	return sample{calls: calls, gap: b.gap, bestValue: b.sign * b.high, optimumBound: b.sign * b.low, value: valueAt(b.p, calls)}
+func (b *bracket) sample(calls int, value float64) sample {
+	return sample{calls: calls, gap: b.gap, bestValue: b.sign * b.high, optimumBound: b.sign * b.low, value: value}
 }
 
-func valueAt(p *protocol.Protocol, t int) float64 {
-	if step := &p.Steps[t-1]; step.HasValue() {
-		return *step.F
+// objective returns what gives a step's recorded value with the penalty, and without the oracle's error.
+func objective(p *protocol.Protocol) (valueAt func(t int) float64) {
+	exact := *p
+	exact.ValueDelta = new(0.0)
+	return func(t int) float64 {
+		if step := &p.Steps[t-1]; step.HasValue() && p.Penalty.IsZero() { // Exact sums are slow on a long run.
+			return *step.F
+		}
+		return cert.Value(&exact, t)
 	}
-	return math.NaN()
 }
 
 // values returns samples with no bound: the steps that errors name, and the
 // least and the greatest value of each stretch of the run.
 func values(r *verify.Result) (samples []sample) {
 	const stretches = 250
-	p, findingAt := r.Protocol, map[int]string{}
+	p, valueAt, findingAt := r.Protocol, objective(r.Protocol), map[int]string{}
 	for length, first := (len(p.Steps)+stretches-1)/stretches, 1; first <= len(p.Steps); first += length {
-		least, greatest := 0, 0
+		least, greatest, low, high := 0, 0, math.Inf(1), math.Inf(-1)
 		for t := first; t < first+length && t <= len(p.Steps); t++ {
-			if v := valueAt(p, t); known(v) {
-				if least == 0 || v < valueAt(p, least) {
-					least = t
-				}
-				if greatest == 0 || v > valueAt(p, greatest) {
-					greatest = t
-				}
+			v := valueAt(t)
+			if known(v) && v < low {
+				least, low = t, v
+			}
+			if known(v) && v > high {
+				greatest, high = t, v
 			}
 		}
 		findingAt[least], findingAt[greatest] = "", ""
@@ -190,7 +198,7 @@ func values(r *verify.Result) (samples []sample) {
 	for _, t := range slices.Sorted(maps.Keys(findingAt)) {
 		if t >= 1 && t <= len(p.Steps) {
 			s := unknownAt(t)
-			s.value, s.finding = valueAt(p, t), findingAt[t]
+			s.value, s.finding = valueAt(t), findingAt[t]
 			samples = append(samples, s)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"certverify/internal/present"
+	"certverify/protocol"
 	"certverify/verify"
 )
 
@@ -26,6 +27,7 @@ type page struct {
 	Cause       *verify.Finding
 	Others      []verify.Finding
 	Figures     []figure
+	Sides       []side
 	Certificate *certificate
 }
 
@@ -47,13 +49,15 @@ func (r *Report) HTML(w io.Writer) error {
 		{Label: "problem", Text: shorten(p.Problem, longestLabel)},
 		{Label: "solver", Text: shorten(p.Solver, longestLabel)},
 	}
+	// The heading gives the reason.
+	facts := slices.DeleteFunc(present.BoundRows(o.Result), func(row present.Row) bool { return row.Label == "reason" })
 	cause, others := splitCause(o.Result.Findings)
 	return t.Execute(w, page{
 		Result: o.Result, File: shorten(o.File, longestLabel), Meaning: meaning(o.Result),
 		Command: shellLine(r.Command), Version: r.Version, Cause: cause, Others: others,
-		Facts: present.BoundRows(o.Result), Assumed: present.AssumptionRows(o.Result),
+		Facts: facts, Assumed: present.AssumptionRows(o.Result),
 		Source:  slices.DeleteFunc(source, func(row present.Row) bool { return row.Text == "" }),
-		Figures: r.figures(), Certificate: newCertificate(o.Result),
+		Figures: r.figures(), Sides: sidesOf(o.Result), Certificate: newCertificate(o.Result),
 	})
 }
 
@@ -80,18 +84,27 @@ func atSteps(steps []int) (text string) {
 	return " at steps" + text[1:]
 }
 
+// meaning explains the verdict to someone who has only the page.
 func meaning(r *verify.Result) string {
+	gap := "The gap, by which the optimum could beat the run's point,"
+	if r.Protocol.Field == protocol.Monotone {
+		gap = "The duality gap, which is 0 at an equilibrium,"
+	}
 	switch {
 	case r.Verdict == verify.Refuted:
 		return "The file contradicts itself or what was assumed of it, so it proves nothing and no bound is shown."
+	case r.Verdict == verify.Certified && r.Threshold == nil:
+		return "Every optimal point is proved to be within the given distance of the run's point."
 	case r.Verdict == verify.Certified:
-		return "The gap, by which the optimum could beat the run's point, is proved to be within the threshold."
+		return gap + " is proved to be within the threshold."
 	case r.Verdict == verify.Bounded:
-		return "The gap, by which the optimum could beat the run's point, has a proved bound. No threshold was set."
-	case r.Gap == nil:
-		return "The file proves no bound for the point. That does not mean that the point is bad."
+		return gap + " has a proved bound. No threshold was set."
+	case r.GapAtLeast != nil && r.Threshold != nil && *r.GapAtLeast > *r.Threshold:
+		return gap + " is proved to be above the threshold: the run has a better point."
+	case r.Reason != "":
+		return "The run does not pass: " + present.Safe(r.Reason) + "."
 	}
-	return "The gap is not proved to be within the threshold. That does not mean that the point is bad."
+	return gap + " is not proved to be within the threshold. That does not mean that the point is bad."
 }
 
 // shellLine quotes words for a POSIX shell.

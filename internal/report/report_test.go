@@ -131,7 +131,7 @@ func TestHistoryAgreesWithChecksOfPrefixes(t *testing.T) {
 func TestPlotsStateTheGapAndTheFinalInterval(t *testing.T) {
 	r := build(t, absolute(2, -0.5, 0.25), verify.Options{Eps: new(0.125)})
 	plots := render(t, r, (*Report).SVG)
-	for _, want := range []string{">at most 0.25; the threshold is 0.125<", ">between 0 and 0.25<"} {
+	for _, want := range []string{">at most 0.25; threshold 0.125<", ">between 0 and 0.25<"} {
 		if !strings.Contains(plots, want) {
 			t.Errorf("the plots lack %q", want)
 		}
@@ -248,15 +248,19 @@ func TestAwkwardRunsGiveEveryForm(t *testing.T) {
 		"no productive step": edited(absolute(1, -0.5), func(s *protocol.Step) { s.Productive = false }),
 		"refuted, no values": edited(absolute(1, -0.5), func(s *protocol.Step) { s.F, s.E[0] = nil, -s.E[0] }),
 	} {
-		r := build(t, p, verify.Options{Eps: new(0.0)})
-		if err := r.PNG(io.Discard); err != nil {
-			t.Errorf("%s: %v", name, err)
-		}
-		text := render(t, r, (*Report).HTML) + render(t, r, (*Report).SVG) + render(t, r, (*Report).CSV)
-		for _, debris := range []string{"NaN", "Inf", "%!", "ZgotmplZ"} {
-			if strings.Contains(text, debris) {
-				t.Errorf("%s: the output holds %q", name, debris)
-			}
+		assertNoDebris(t, name, build(t, p, verify.Options{Eps: new(0.0)}))
+	}
+}
+
+func assertNoDebris(t *testing.T, name string, r *Report) {
+	t.Helper()
+	if err := r.PNG(io.Discard); err != nil {
+		t.Errorf("%s: %v", name, err)
+	}
+	text := render(t, r, (*Report).HTML) + render(t, r, (*Report).SVG) + render(t, r, (*Report).CSV)
+	for _, debris := range []string{"NaN", "Inf", "%!", "ZgotmplZ"} {
+		if strings.Contains(text, debris) {
+			t.Errorf("%s: the output holds %q", name, debris)
 		}
 	}
 }
