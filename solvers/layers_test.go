@@ -5,24 +5,29 @@ import (
 	"go/token"
 	"io/fs"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 )
 
+func isSource(name string) bool {
+	return strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go")
+}
+
 // TestLayers keeps each library folder, with its sub-packages and on every platform,
 // to the folders below it. No bound can then depend on a solver, nor a proof on the search.
 func TestLayers(t *testing.T) {
-	module := os.DirFS("..")
 	for folder, below := range map[string][]string{
-		"protocol": nil,
+		"protocol": {"internal/jsonread"},
 		"cert":     {"protocol"},
 		"lpsolve":  nil,
 		"verify":   {"protocol", "cert", "lpsolve"},
 		"solvers":  {"protocol", "cert", "lpsolve", "verify"},
 	} {
-		err := fs.WalkDir(module, folder, func(name string, _ fs.DirEntry, err error) error {
-			if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
+		err := fs.WalkDir(os.DirFS(".."), folder, func(name string, _ fs.DirEntry, err error) error {
+			if err != nil || !isSource(name) {
 				return err
 			}
 			file, err := parser.ParseFile(token.NewFileSet(), "../"+name, nil, parser.ImportsOnly)
@@ -30,17 +35,57 @@ func TestLayers(t *testing.T) {
 				return err
 			}
 			for _, spec := range file.Imports {
-				path := strings.Trim(spec.Path.Value, `"`)
-				inner, ours := strings.CutPrefix(path, "certverify/")
+				inner, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "certverify/")
 				top, _, _ := strings.Cut(inner, "/")
-				if ours && top != folder && !slices.Contains(below, top) || folder == "cert" && strings.HasPrefix(path, "gonum.org/") {
-					t.Errorf("%s imports %s", name, path)
+				if ours && top != folder && !slices.Contains(below, top) && !slices.Contains(below, inner) {
+					t.Errorf("%s imports %s", name, inner)
 				}
 			}
 			return nil
 		})
 		if err != nil {
 			t.Error(err)
+		}
+	}
+}
+
+// The trusted packages must not reach the search, the consistency tests or gonum, even through others.
+func TestTheTrustedPartStandsAlone(t *testing.T) {
+	list := exec.Command("go", "list", "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{end}}",
+		"certverify/cert", "certverify/verify/internal/verdict")
+	out, err := list.Output()
+	if err != nil || len(out) == 0 {
+		t.Fatalf("go list: %v", err)
+	}
+	allowed := []string{
+		"certverify/cert", "certverify/verify/internal/verdict", "certverify/protocol",
+		"certverify/protocol/internal/wire", "lukechampine.com/uint128", "github.com/xrash/smetrics",
+		"golang.org/x/sys/unix",
+	}
+	for path := range strings.FieldsSeq(string(out)) {
+		if !slices.Contains(allowed, path) && !strings.HasPrefix(path, "github.com/vmihailenco/") {
+			t.Errorf("the trusted part reaches %s", path)
+		}
+	}
+}
+
+func TestTheTrustedPartStaysShortEnoughToAudit(t *testing.T) {
+	for folder, most := range map[string]int{"cert": 600, "verify/internal/verdict": 500} {
+		names, _ := filepath.Glob("../" + folder + "/*.go") // The pattern is valid.
+		code := 0
+		for _, name := range slices.DeleteFunc(names, func(name string) bool { return !isSource(name) }) {
+			source, err := os.ReadFile(name)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for line := range strings.Lines(string(source)) {
+				if line = strings.TrimSpace(line); line != "" && !strings.HasPrefix(line, "//") {
+					code++
+				}
+			}
+		}
+		if code == 0 || code > most {
+			t.Errorf("%s has %d lines of code, of at most %d", folder, code, most)
 		}
 	}
 }

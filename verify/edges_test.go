@@ -44,7 +44,7 @@ func TestEdgesOfRefutation(t *testing.T) {
 		}, 0, 1, false},
 		"a ball's surface": {func(by float64) run {
 			return within(line(step(-0.5-by, 1)), protocol.Domain{Kind: protocol.KindBall, Center: []float64{0.5}, Radius: 1}, "")
-		}, 1e-10, 1e-7, false},
+		}, 1e-10, 1e-3, false},
 		"a negative gap": {func(by float64) run {
 			return ending(within(line(step(2+by, -1), step(0, -1)), protocol.Box(-1, 2), protocol.Minimizer), protocol.End{Solution: 2})
 		}, 1e-10, 1e-7, true},

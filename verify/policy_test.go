@@ -28,6 +28,8 @@ func TestPolicyStopsEachCheat(t *testing.T) {
 		"a step's own delta":    func(p *protocol.Protocol) { p.Steps[1].Delta = new(0.0) },
 		"strong convexity":      func(p *protocol.Protocol) { p.StrongConvexity = 2 },
 		"a constraint":          func(p *protocol.Protocol) { p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(0.5)}} },
+		"a limit on the values": func(p *protocol.Protocol) { p.ValueLimit = new(1.25) },
+		"a penalty":             func(p *protocol.Protocol) { p.Penalty.L1 = protocol.Coordinates{1} },
 		"the other sense": func(p *protocol.Protocol) {
 			p.Sense, p.Steps = protocol.Max, []protocol.Step{step(2, 4, 5)}
 		},

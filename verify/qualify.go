@@ -39,8 +39,9 @@ func (c *check) qualify() {
 // qualifyGap says how good the gap is, as far as the search and the file's precision go.
 func (c *check) qualifyGap() {
 	r, d, attempt := c.result, &c.decision, c.attempt()
-	least := attempt.LeastGap
+	least, proved := attempt.LeastGap, d.By.Proof().InducedGap()
 	if d.By == c.proofs.Optimum {
+		proved = d.By.Proof().StepGap(d.Step)
 		least += c.run.Value(d.Step) - c.run.Value(c.run.Anchor()) + 2*c.run.ValueSlack()
 	}
 	if finite(least) != nil {
@@ -48,7 +49,8 @@ func (c *check) qualifyGap() {
 	}
 	rounding, _ := c.tester.Around(d.By).Levels(d.By.Weights(), d.By == c.proofs.Optimum, consistency.Anywhere)
 	const negligible, loose = 1e3, 1.01 // A gap of so few roundings leaves nothing to gain.
-	if (attempt.Stalled || r.LeastGap != nil && *r.Gap > loose**r.LeastGap) && *r.Gap > negligible*rounding {
+	stalled := attempt.Stalled || r.LeastGap != nil && proved > loose**r.LeastGap+negligible*rounding
+	if stalled && *r.Gap > negligible*rounding {
 		r.warn("search-stalled", nil, "the search for weights stalled: the gap is proved, but a tighter one may exist")
 	}
 	if *r.Gap <= rounding && rounding > 0 {

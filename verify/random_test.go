@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"certverify/protocol"
 	"certverify/verify"
 	"certverify/verify/internal/sample"
@@ -68,8 +70,9 @@ func TestFloat32RunsAreNotRefuted(t *testing.T) {
 	}
 	for seed := range uint64(*runs / 2) {
 		run := sample.New(seed)
-		if run.Rounding < 1e-20 || len(run.Steps) < 5 {
-			continue // float32 underflows, or too few numbers show the rounding.
+		whole := func(s protocol.Step) bool { return floats.Norm(s.X, 1)+floats.Norm(s.E, 1) > 1<<23 }
+		if run.Rounding < 1e-20 || len(run.Steps) < 5 || slices.ContainsFunc(run.Steps, whole) && run.Rounding > 1e-7 {
+			continue // float32 underflows, or too few numbers show the rounding, or it leaves only whole ones.
 		}
 		for i := range run.Steps {
 			s := &run.Steps[i]

@@ -85,17 +85,53 @@ func TestObjectiveGapNeedsNoTolerance(t *testing.T) {
 	}
 }
 
+func recovered(t *testing.T, p *protocol.Protocol, o verify.Options) *verify.Recovery {
+	t.Helper()
+	r, err := verify.Recover(t.Context(), p, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func dualStep(x, e []float64) protocol.Step {
+	return protocol.Step{X: x, E: e, F: new(1.0), U: []float64{1}, Productive: true}
+}
+
 func TestRecoverGatesOnTheInducedPoint(t *testing.T) {
-	s := protocol.Step{X: []float64{-1e-30, 1}, E: []float64{-3, -4}, F: new(1.0), U: []float64{1}, Productive: true}
+	s := dualStep([]float64{0, 1}, []float64{-3, -4})
 	for norm, domain := range map[int]protocol.Domain{1: protocol.Box(0, 2), 2: protocol.Ball(2)} {
 		p := &protocol.Protocol{Header: protocol.Header{Dim: 2, Domain: domain}, Steps: []protocol.Step{s}}
-		r, err := verify.Recover(t.Context(), p, verify.Options{Point: verify.PointBest})
-		if err != nil {
-			t.Fatal(err)
-		}
-		// A multiplier is just below 0, so the objective's bound is Proposition 2's.
-		if r.Point != verify.PointInduced || r.ViolationNorm != norm || *r.Violation != float64(9-2*norm) || *r.ObjectiveGap != *r.GapInduced {
+		r := recovered(t, p, verify.Options{Point: verify.PointBest})
+		if r.Point != verify.PointInduced || r.ViolationNorm != norm || *r.Violation != float64(9-2*norm) {
 			t.Errorf("%v: %+v", domain, r)
+		}
+	}
+}
+
+// Weak duality fails at a multiplier below 0, however little.
+func TestRecoverGivesANegativeMultiplierNoWeight(t *testing.T) {
+	p := line(dualStep([]float64{-1e-30}, []float64{0}), dualStep([]float64{1}, []float64{1}))
+	if r := recovered(t, p, verify.Options{}); !slices.Equal(r.Weights.Steps, []int{2}) || *r.ObjectiveGap != 1 {
+		t.Errorf("%+v", r.Weights)
+	}
+}
+
+// The multiplier is optimal in a box that is too small, and the primal point breaks its constraint by 3.
+func TestRecoverGatesOnTheViolation(t *testing.T) {
+	p := within(line(dualStep([]float64{1}, []float64{-3})), protocol.Box(0, 1), protocol.Minimizer)
+	for want, options := range map[verify.Verdict][]verify.Options{
+		verify.Bounded:   {{}, {MaxViolation: new(3.0)}},
+		verify.Certified: {{Eps: new(3.0)}, {Eps: new(0.0), MaxViolation: new(3.0)}},
+		verify.NotCertified: {
+			{Eps: new(2.9)}, {MaxViolation: new(2.9)}, {Eps: new(9.0), MaxViolation: new(2.9)},
+			{Policy: &verify.Policy{Eps: new(9.0), MaxViolation: new(2.9)}},
+		},
+	} {
+		for i, o := range options {
+			if r := recovered(t, p, o); r.Verdict != want || (want == verify.NotCertified) != (r.Reason != "") {
+				t.Errorf("%s, case %d: %s, %q", want, i, r.Verdict, r.Reason)
+			}
 		}
 	}
 }

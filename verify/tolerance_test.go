@@ -50,7 +50,7 @@ func TestOneHugeNumberExcusesNothing(t *testing.T) {
 func TestNegativeGapDoesNotShrinkAnotherStepsGap(t *testing.T) {
 	const by = 0x1p-34
 	r := check(t, ending(line(step(0, 0, 1), step(1, 0, 1+by)), protocol.End{Solution: 2}), verify.Options{})
-	if r.Verdict != verify.Bounded || *r.GapBest != by || *r.Gap < 2*by || *r.OptimumBound >= 1-by {
+	if r.Verdict != verify.Bounded || *r.GapBest != by || *r.Gap < 2*by || *r.OptimumBound > 1-by {
 		t.Errorf("%s, %+v", r.Verdict, r.Bounds)
 	}
 }

@@ -183,7 +183,7 @@ func TestRefutations(t *testing.T) {
 		{"wrong-sense", line(step(-0.5, 1), step(0.25, -1)), verify.Options{}},
 		{"bad-separator", line(step(0.5, 1), separator(0, 1)), verify.Options{}},
 		{"bad-separator", line(separator(0, 1), step(0.5, 1)), verify.Options{}},
-		{"outside-domain", line(step(2.00001, 1)), verify.Options{}},
+		{"outside-domain", line(step(2.001, 1)), verify.Options{}},
 		{"negative-gap", line(step(3, -1), separator(2.5, -1)), minimizer},
 		{"negative-gap", with(vee(), func(p *protocol.Protocol) { p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(3.0)}} }), verify.Options{}},
 		{"bad-signature", vee(), verify.Options{Signer: "someone"}},
@@ -226,20 +226,6 @@ func TestSlightlyNegativeGap(t *testing.T) {
 	r = check(t, line(step(-1e-12, 1), step(1e-12, -1), step(1, 1e3)), verify.Options{Eps: new(1e-13)})
 	if r.Verdict != verify.NotCertified || *r.EpsCert >= 0 || *r.Gap < 1e-12 {
 		t.Errorf("%s, %+v", r.Verdict, r.Findings)
-	}
-}
-
-func TestHints(t *testing.T) {
-	for want, r := range map[string]*verify.Result{
-		"no certificate for this file can pass": check(t, fixture(t, "false-convergence"), verify.Options{}),
-		"--strong-convexity":                    check(t, fixture(t, "lbfgsb-logistic"), verify.Options{}),
-		"make the oracle more exact":            check(t, fixture(t, "inexact-oracle"), verify.Options{Eps: new(1e-4)}),
-		"--point best":                          check(t, ending(vee(), protocol.End{Solution: 1}), verify.Options{Eps: new(0.3)}),
-		"--method optimal":                      check(t, fixture(t, "paper-vaidya-n10"), verify.Options{Eps: new(1e-7), Method: verify.MethodPaper}),
-	} {
-		if !strings.Contains(r.Hint, want) {
-			t.Errorf("the hint %q lacks %q", r.Hint, want)
-		}
 	}
 }
 

@@ -66,7 +66,8 @@ type narrowness struct{ wide, long bool }
 
 func (n *narrowness) observe(numbers ...float64) {
 	for i := 0; i < len(numbers) && !n.wide; i++ {
-		n.wide, n.long = verdict.IsWide(numbers[i]), n.long || verdict.IsLongFraction(numbers[i])
+		// A wider tolerance grants no pass, so here one bit after the point is enough. A whole number never is.
+		n.wide, n.long = verdict.IsWide(numbers[i]), n.long || verdict.IsLongFraction(numbers[i]/0x1p8)
 	}
 }
 

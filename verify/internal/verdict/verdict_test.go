@@ -1,0 +1,244 @@
+package verdict_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"certverify/cert"
+	"certverify/protocol"
+	"certverify/verify/internal/verdict"
+)
+
+func at(x ...float64) protocol.Step {
+	return protocol.Step{X: x, E: make([]float64, len(x)), Productive: true}
+}
+
+func cut(x, e float64, f ...float64) protocol.Step {
+	s := protocol.Step{X: []float64{x}, E: []float64{e}, Productive: true}
+	if len(f) > 0 {
+		s.F = &f[0]
+	}
+	return s
+}
+
+func runOf(h protocol.Header, steps ...protocol.Step) *verdict.Run {
+	h.Dim = len(steps[0].E)
+	return verdict.NewRun(&protocol.Protocol{Header: h, Steps: steps}, nil)
+}
+
+func under(side float64, a ...float64) protocol.Header {
+	return protocol.Header{Domain: protocol.Everywhere(), Constraints: []protocol.Constraint{{A: a, Upper: &side}}}
+}
+
+func in(d protocol.Domain) protocol.Header { return protocol.Header{Domain: d} }
+
+func on(steps ...int) protocol.Weights {
+	w := protocol.Weights{Steps: steps}
+	for range steps {
+		w.Values = append(w.Values, 1)
+	}
+	return w
+}
+
+func TestTheRuleOfFeasibility(t *testing.T) {
+	narrow := protocol.Domain{Kind: protocol.KindBox, Lower: []float64{0}, Upper: []float64{2e9, 1e-9}}
+	single := float64(float32(0.1))
+	for name, c := range map[string]struct {
+		h        protocol.Header
+		x        []float64
+		feasible bool
+	}{
+		"a billionth of the terms":         {under(1, 1, 1), []float64{0.5, 0.5 + 0.9e-9}, true},
+		"a little more":                    {under(1, 1, 1), []float64{0.5, 0.5 + 1.1e-9}, false},
+		"the same at a tiny scale":         {under(1e-21, 1), []float64{1.0000000009e-21}, true},
+		"no floor of 1":                    {under(1e-21, 1, 0), []float64{9e-15, 1}, false},
+		"not another coordinate's scale":   {under(1, 0, 1), []float64{1e12, 1.001}, false},
+		"terms that cancel":                {under(0, 1, -1), []float64{1 + 1e-9, 1}, true},
+		"a breach that floats would miss":  {under(0, 1, 1, 1), []float64{0, 1e-300, 0}, false},
+		"terms beyond float64":             {under(0, 1e300, 1e300), []float64{1e300, -1e299}, false},
+		"whole numbers are not float32":    {under(1e7, 1), []float64{1e7 + 1}, false},
+		"nor are short fractions":          {under(4e6, 1), []float64{4e6 + 0.25}, false},
+		"float32 gets its roundings":       {under(0.1, 1), []float64{single}, true},
+		"but not beside a float64":         {under(0.1, 1, 0), []float64{single, 0.1}, false},
+		"a side's billionth":               {in(protocol.Box(-1, 2)), []float64{2 + 1.9e-9}, true},
+		"more, on a side":                  {in(protocol.Box(-1, 2)), []float64{-1 - 1.1e-9}, false},
+		"a side of 0 has no terms":         {in(protocol.Box(0, 1)), []float64{-1e-300}, false},
+		"a narrow side beside a wide one":  {in(narrow), []float64{1e9, 9e-6}, false},
+		"a narrow box far from the origin": {in(protocol.Box(1e9, 1e9+1)), []float64{1e9 + 1.5}, false},
+		"a fixed variable's rounding":      {in(protocol.Box(0.3, 0.3)), []float64{math.Nextafter(0.3, 1)}, true},
+		"a ball's billionth":               {in(protocol.Ball(5)), []float64{3, 4 + 6e-9}, true},
+		"more, on a ball":                  {in(protocol.Ball(5)), []float64{3, 4 + 7e-9}, false},
+	} {
+		if s := runOf(c.h, at(c.x...)).Standing(1); s.Feasible != c.feasible || !(s.Violation > 0) {
+			t.Errorf("%s: %+v", name, s)
+		}
+	}
+	holdsMinimizer := protocol.Header{Domain: protocol.Ball(1), Contains: protocol.Minimizer}
+	if s := runOf(holdsMinimizer, at(9)).Standing(1); !s.Feasible || s.Violation != 0 {
+		t.Errorf("a domain that only holds a minimizer is no constraint: %+v", s)
+	}
+}
+
+func TestViolationIsRoundedUp(t *testing.T) {
+	for _, run := range []*verdict.Run{
+		runOf(under(-0x1p-60, 1), at(1)), runOf(in(protocol.Box(-1, -0x1p-60)), at(1)),
+		runOf(in(protocol.Box(0x1p-60, 1)), at(-1)),
+	} {
+		if got := run.Standing(1).Violation; got != 1+0x1p-52 {
+			t.Errorf("1 + 2^-60 became %v", got)
+		}
+	}
+}
+
+// Mirror descent in float32 keeps to the simplex only within float32's rounding, also near a vertex.
+func TestFloat32OnASimplexIsFeasible(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{2, 5, 50} {
+		weights, ones := make([]float32, n), make([]float64, n)
+		for k := range weights {
+			weights[k], ones[k] = 1/float32(n), 1
+		}
+		h := under(1, ones...)
+		h.Constraints[0].Lower = new(1.0)
+		for range 60 {
+			total, x := float32(0), make([]float64, n)
+			for k := range weights {
+				weights[k] *= float32(math.Exp(-float64(k) * random.Float64() / 2))
+				total += weights[k]
+			}
+			for k := range weights {
+				weights[k] /= total
+				x[k] = float64(weights[k])
+			}
+			if s := runOf(h, at(x...)).Standing(1); !s.Feasible {
+				t.Fatalf("%v: %+v", x, s)
+			}
+		}
+	}
+}
+
+func TestARecordedViolationNeedsItsTerms(t *testing.T) {
+	answer := func(c float64) protocol.Step {
+		s := at(2)
+		s.Constraints = []protocol.Nonlinear{{C: -1, E: []float64{1e9}}, {C: c, E: []float64{4}}}
+		return s
+	}
+	everywhere := in(protocol.Everywhere())
+	for c, want := range map[float64]bool{7e-9: true, 9e-9: false} {
+		if s := runOf(everywhere, answer(c).Records()...).Standing(1); s.Feasible != want || s.Violation != c {
+			t.Errorf("with c = %v: %+v", c, s)
+		}
+	}
+	records := answer(1e-14).Records()
+	run := runOf(everywhere, records[0])
+	if run.Standing(1).Feasible || run.Leaders().LastAllowed != 0 {
+		t.Error("a violation of an unknown constraint is let through")
+	}
+	run.Steps = records
+	run.Update()
+	if !run.Standing(1).Feasible || run.Leaders().LastAllowed != 1 {
+		t.Error("its separators came later, and were not counted")
+	}
+	records = answer(0.5).Records()
+	records[0].Violation = 0
+	if s := runOf(everywhere, records...).Standing(1); s.Feasible || s.Violation != 0.5 {
+		t.Errorf("a step that leaves its violation out: %+v", s)
+	}
+}
+
+func TestADisclosureIsAllowedOnlyWhatItShows(t *testing.T) {
+	hidden, flagged := at(0), at(0)
+	hidden.X, hidden.Offset, flagged.Infeasible = nil, new([2]float64), true
+	both := hidden
+	both.Infeasible = true
+	p := &protocol.Protocol{Header: in(protocol.Ball(1)), Steps: []protocol.Step{at(0), hidden, flagged, both}}
+	p.Dim = 1
+	allowed := func(most *float64) (got [4]bool) {
+		for i := range got {
+			got[i] = verdict.NewRun(p, most).Allowed(i + 1)
+		}
+		return got
+	}
+	if allowed(nil) != [4]bool{true, true} || allowed(new(9.0)) != [4]bool{true} {
+		t.Errorf("by default %v, and with a limit %v", allowed(nil), allowed(new(9.0)))
+	}
+	run := verdict.NewRun(p, new(9.0))
+	if run.JudgeInduced(run.ProvePoint(on(1, 2), nil)).Allowed {
+		t.Error("an average with a hidden point is allowed")
+	}
+	p.ConstraintsHidden = true
+	if allowed(new(9.0)) != [4]bool{} {
+		t.Error("hidden constraints count as met")
+	}
+}
+
+// Weights that prove 0.001 for an average of the steps must not pass for step 2 alone, whose gap is 2.
+func TestAStepWithNoValueNeedsAllTheWeight(t *testing.T) {
+	run := runOf(in(protocol.Box(-2, 2)), cut(0.001, 1), cut(2, 1), cut(-0.001, -1))
+	run.End = &protocol.End{Solution: 2}
+	gates := verdict.Gates{Eps: new(0.01)}
+	for _, w := range []protocol.Weights{on(1, 3), on(1), {Steps: []int{1, 2, 3}, Values: []float64{1, 1e-9, 1}}} {
+		if d := run.Decide(verdict.Proofs{Single: run.ProvePoint(w, nil)}, gates); d.Passed || d.Gap < math.Inf(1) {
+			t.Errorf("%v gives %+v", w, d)
+		}
+	}
+	if d := run.Decide(verdict.Proofs{Single: run.ProvePoint(on(2), nil)}, gates); d.Gap != 4 {
+		t.Errorf("its own weight gives %+v", d)
+	}
+}
+
+// Each point breaks x + y ≤ 0 by 1, which is rounding beside 1e10. Their average is (0, 1).
+func TestAnAverageKeepsOnlyItsOwnAllowance(t *testing.T) {
+	run := runOf(under(0, 1, 1), at(1e10, 1-1e10), at(-1e10, 1+1e10))
+	if !run.Allowed(1) || !run.Allowed(2) || run.JudgeInduced(run.ProvePoint(on(1, 2), nil)).Allowed {
+		t.Error("the steps should be allowed, and their average not")
+	}
+	run = runOf(under(0, 1, 1), at(1, 0x1p-53-1), at(-1, 1))
+	if !run.JudgeInduced(run.ProvePoint(on(1, 2), nil)).Allowed {
+		t.Error("the steps' roundings are lost in their average")
+	}
+}
+
+// Step 1 is worth less than any feasible point, so the optimum is not below its value.
+func TestOnlyAnExactStepVouchesForTheOptimum(t *testing.T) {
+	const slightly = 1 - 0x1p-32
+	near, exact := cut(slightly, 1, slightly), cut(2, 1, 2)
+	h := in(protocol.Box(1, math.Inf(1)))
+	if value, step := runOf(h, near, exact).FarEnd(); value != 2 || step != 2 {
+		t.Errorf("the far end is %v, of step %d", value, step)
+	}
+	for level, want := range map[float64]float64{1: 0x1p-32, 2: 0} {
+		run := runOf(h, near, exact)
+		box := run.Enclose(&cert.Enclosure{
+			Lower: []float64{1}, Upper: []float64{3}, Center: []float64{1}, Level: &level,
+			Certificates: []cert.Faces{{Sides: []int{1}, Weights: on(1)}},
+		})
+		if holds, violation := box.HoldsAll(); !holds || violation != want {
+			t.Errorf("at the level %v: %v, resting on %v", level, holds, violation)
+		}
+	}
+}
+
+func TestGatesCompareExactly(t *testing.T) {
+	run := runOf(in(protocol.Everywhere()), cut(-0.5, -1, 1.5), cut(0.25, 1, 1.25))
+	box := run.Enclose(&cert.Enclosure{
+		Lower: []float64{-1}, Upper: []float64{0.5}, Center: []float64{0}, Level: new(1.25),
+		Certificates: []cert.Faces{{Sides: []int{-1}, Weights: on(1)}, {Sides: []int{1}, Weights: on(2)}},
+	})
+	proofs := verdict.Proofs{Optimum: run.ProveOptimum(on(1, 2), box), Box: box}
+	below := func(v float64) *float64 { return new(math.Nextafter(v, 0)) }
+	for want, gates := range map[bool][]verdict.Gates{
+		true: {{Eps: new(0.25)}, {RelEps: new(0.25)}, {Distance: new(1.25)}, {Eps: new(0.25), Distance: new(1.25)}},
+		false: {
+			{Eps: below(0.25)}, {RelEps: below(0.25)}, {Distance: below(1.25)},
+			{Eps: below(0.25), Distance: new(9.0)}, {Eps: new(9.0), Distance: below(1.25)},
+		},
+	} {
+		for i, g := range gates {
+			if d := run.Decide(proofs, g); d.Passed != want || !d.Gated {
+				t.Errorf("case %d of those that should give %v: %+v", i, want, d)
+			}
+		}
+	}
+}
