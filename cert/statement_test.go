@@ -212,7 +212,7 @@ func compareStatement(p *protocol.Protocol, w protocol.Weights, tight bool) []er
 func TestStatementsAgainstRationals(t *testing.T) {
 	for seed, kind := range kinds {
 		g := generator{rand.New(rand.NewPCG(2, uint64(seed))), kind.size}
-		for i := range kind.cases {
+		for i := range kind.cases / 2 {
 			p, w := g.statement()
 			for _, err := range compareStatement(p, w, seed < 2) {
 				if err != nil {

@@ -26,8 +26,8 @@ func (c *check) qualify() {
 	}
 	r.addFaults(Warning, c.tally.Strays.Warnings()...)
 	if anchor := c.run.Anchor(); anchor > 0 && c.tester.Binding(c.run.Step(anchor).X) {
-		r.warn("domain-binding", []int{anchor}, "the domain is said to hold a minimizer, but the run's best point, "+
-			"step %d, is not well inside it: if the minimizer lies outside, the bounds are false", anchor)
+		r.warn("domain-binding", []int{anchor}, "the domain is said to hold an optimal point, but the run's best, "+
+			"step %d, is not well inside it: if none lies in it, the bounds are false", anchor)
 	}
 	if escape := c.found.Escape; escape != nil && escape.Flat && (r.Gap == nil || r.MaxDistance != nil) {
 		r.warn("flat-direction", nil, "the objective seems constant along a direction in %s, "+
@@ -182,11 +182,11 @@ func (c *check) whyNotAllowed(t int) string {
 	return fmt.Sprintf("%s breaks a constraint or a side by %s", point, above(s.Violation))
 }
 
-// above writes a positive number with three digits that are not less than it.
+// above writes a positive number with four digits that are not less than it.
 func above(v float64) string {
-	text := strconv.FormatFloat(v, 'g', 3, 64)
+	text := strconv.FormatFloat(v, 'g', 4, 64)
 	if written, _ := strconv.ParseFloat(text, 64); written < v {
-		return strconv.FormatFloat(v*1.005, 'g', 3, 64)
+		return strconv.FormatFloat(v*1.0005, 'g', 4, 64)
 	}
 	return text
 }

@@ -132,7 +132,7 @@ func (r *Result) Add(f Finding) {
 
 func (r *Result) enforceStrict() {
 	if r.Strict && len(r.Findings) > 0 {
-		r.Withhold("the check is strict, and there is a warning: " + r.Findings[0].Message)
+		r.Withhold("the check is strict, and there is the warning " + r.Findings[0].Code)
 	}
 }
 

@@ -111,3 +111,61 @@ func TestTheOraclesOwnGap(t *testing.T) {
 		t.Errorf("a value 2.5 eta away gives %+v", r.Findings)
 	}
 }
+
+// capped is the oracle of −x under x² ≤ limit.
+func capped(limit float64) func(float64) protocol.Step {
+	return func(x float64) protocol.Step {
+		s := at(x, -1, -x)
+		s.Constraints = []protocol.Nonlinear{{C: -9, E: []float64{0}}, {C: x*x - limit, E: []float64{2 * x}}}
+		return s
+	}
+}
+
+func TestReplayAsksForTheConstraintsToo(t *testing.T) {
+	const x = 1.41421357 // It breaks x² ≤ 2 by 2.2e-8.
+	p := line(capped(2)(x).Records()...)
+	p.End = &protocol.End{Solution: 1}
+	for name, c := range map[string]struct {
+		limit float64
+		want  verify.Verdict
+	}{
+		"the same constraint":            {2, verify.Certified},
+		"one that the point breaks more": {1.9, verify.NotCertified},
+		"one that leaves more room":      {2.1, verify.NotCertified},
+	} {
+		for _, point := range []verify.Point{verify.PointAuto, verify.PointInduced} {
+			calls := 0
+			r := run(t, p, audit.Options{
+				Options: verify.Options{Eps: new(1e-6), MaxViolation: new(1e-7), Point: point},
+				Oracle: oracleOf(func(x float64) protocol.Step {
+					calls++
+					return capped(c.limit)(x)
+				}),
+			})
+			if calls != 1 || r.Verdict != c.want && r.Verdict != verify.Refuted || (r.Verdict == verify.Certified) != (c.limit == 2) {
+				t.Errorf("%s, at the %s point: %s after %d calls, %+v", name, point, r.Verdict, calls, r.Findings)
+			}
+			if r.Verdict == verify.NotCertified && r.Reason == "" {
+				t.Errorf("%s: no reason", name)
+			}
+		}
+	}
+}
+
+func TestReplayDoesNotPassAViolationThatTheFileHides(t *testing.T) {
+	r := run(t, line(at(3, 0, -3)), audit.Options{Oracle: oracleOf(func(x float64) protocol.Step {
+		s := capped(2)(x)
+		s.E[0] = 0
+		return s
+	})})
+	if r.Verdict == verify.Bounded {
+		t.Errorf("%s, %+v", r.Verdict, r.Replay)
+	}
+}
+
+func TestReplayRefutesAPointWhereTheOracleIsUndefined(t *testing.T) {
+	undefined := func(context.Context, []float64) (protocol.Step, error) { return protocol.Step{}, protocol.ErrUndefined }
+	if r := run(t, line(at(1, 1, 1)), audit.Options{Oracle: undefined}); r.Findings[len(r.Findings)-1].Code != "replay-flag" {
+		t.Errorf("%s, %+v", r.Verdict, r.Findings)
+	}
+}

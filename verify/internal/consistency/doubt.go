@@ -134,7 +134,7 @@ func (t *Tester) Empty(w protocol.Weights) []Fault {
 	}
 	steps := firstFew(w.Steps)
 	return []Fault{
-		{Code: "negative-gap", Steps: steps, Message: "together, the steps prove a negative gap, and no true gap is"},
+		{Code: "negative-gap", Steps: steps, Message: "together, the steps prove a gap below 0, which cannot be"},
 		{Code: "infeasible", Steps: steps, Message: "the separators and known constraints leave no point of the domain"},
 	}
 }

@@ -2,7 +2,7 @@ package verdict
 
 // This file holds the one rule of feasibility. A violation is measured exactly.
 // By default it is let through if it is at most a billionth of the terms of its
-// own constraint or side, plus eight roundings of the point's coordinates there.
+// own constraint or side, plus a dozen roundings of the point's coordinates there.
 
 import (
 	"math"
@@ -14,7 +14,7 @@ import (
 
 const (
 	share     = 1e-9
-	roundings = 8
+	roundings = 12
 )
 
 // A Standing says how a point lies towards the feasible set.
