@@ -48,7 +48,7 @@ func TestFilesThatTemptAWrongVerdict(t *testing.T) {
 		{"f32-integers-100001.jsonl", options{}, verify.NotCertified, 0, "by 90\n"},
 		{"f32-integers-interval.jsonl", options{}, verify.Certified, 100001000, ""},
 		// An allowance has no floor, and takes nothing from another coordinate.
-		{"mixed-units.jsonl", options{}, verify.NotCertified, unknown, "by 9e-06"},
+		{"mixed-units.jsonl", options{}, verify.NotCertified, unknown, "by 9e-06\n"},
 		{"tiny-breaks-constraint.jsonl", options{}, verify.NotCertified, 0, "by 9e-15"},
 		// A nearly feasible point bounds nothing from above, and needs leave to pass.
 		{"interval-misses-optimum.jsonl", options{}, verify.Certified, 0, ""},

@@ -182,11 +182,12 @@ func (c *check) whyNotAllowed(t int) string {
 	return fmt.Sprintf("%s breaks a constraint or a side by %s", point, above(s.Violation))
 }
 
-// above writes a positive number with four digits that are not less than it.
+// above writes a number that is not negative with four digits that are not less than it.
 func above(v float64) string {
 	text := strconv.FormatFloat(v, 'g', 4, 64)
 	if written, _ := strconv.ParseFloat(text, 64); written < v {
-		return strconv.FormatFloat(v*1.0005, 'g', 4, 64)
+		lastDigit := math.Pow(10, math.Floor(math.Log10(written))-3)
+		return strconv.FormatFloat(written+lastDigit, 'g', 4, 64)
 	}
 	return text
 }

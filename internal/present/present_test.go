@@ -5,11 +5,13 @@ import (
 	"encoding/xml"
 	"errors"
 	"regexp"
+	"math"
 	"strings"
 	"testing"
 	"unicode"
 	"unicode/utf8"
 
+	"certverify/cert"
 	"certverify/protocol"
 	"certverify/protocol/load"
 	"certverify/verify"
@@ -167,6 +169,36 @@ func TestEveryBoundInTheTextIsRoundedOutwards(t *testing.T) {
 	rows := RecoveryRows(&verify.Recovery{U: []float64{1}, ObjectiveGap: new(above), ConstraintBounds: []float64{above, -below}, Violation: new(above), ViolationNorm: 1})
 	got := written(t, func(w *strings.Builder) error { return Table(w, "", rows) })
 	if strings.Count(got, "1.001") != 3 || !strings.Contains(got, "-1.999)") {
+		t.Error(got)
+	}
+}
+
+func TestWhatIsLetThroughOrProvedBadIsSaid(t *testing.T) {
+	const above, below = 1.000000001, 1.999999999
+	bad := &verify.Result{Verdict: verify.NotCertified, Threshold: new(1.0), MaxViolation: new(2.0)}
+	bad.Bounds = verify.Bounds{
+		Gap: new(3.0), GapAtLeast: new(below), BetterStep: 7, Violation: above, OptimumBound: new(0.0),
+		BestValue: new(1.0), BestValueViolation: above,
+		Enclosure: &cert.Enclosure{Lower: []float64{0, 0}, Upper: []float64{above, math.Inf(1)}},
+	}
+	bad.Dim = 2
+	got := written(t, func(w *strings.Builder) error { return Text(w, &Outcome{Result: bad}) })
+	for _, want := range []string{
+		"not-certified\n  not optimal  the answer is provably not optimal: step 7 is better by at least 1.999\n",
+		"by up to 1.001; 2 is allowed", "1 rests on a point with a violation of 1.1",
+		"proved: every minimizer lies in a box at most 1.001 wide, but for 1 variable with an open side",
+	} {
+		if !strings.Contains(got, want) {
+			t.Errorf("want %q in\n%s", want, got)
+		}
+	}
+}
+
+func TestAnnotationsGiveTheTrueReason(t *testing.T) {
+	r := &verify.Result{Verdict: verify.Certified, Threshold: new(1.0), Bounds: verify.Bounds{Gap: new(0.5)}}
+	r.Withhold("the replay failed")
+	outcomes := []*Outcome{{File: "run", Result: r}}
+	if got := written(t, func(w *strings.Builder) error { return JUnit(w, outcomes) }); !strings.Contains(got, `message="the replay failed"`) {
 		t.Error(got)
 	}
 }
