@@ -3,11 +3,19 @@ linters:
   default: standard
   enable:
     - errorlint
+    - lll
     - misspell
     - predeclared
     - unconvert
     - unparam
     - usetesting
+  settings:
+    lll:
+      line-length: 120
+      tab-width: 4
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
 formatters:
   enable:
     - gofmt
