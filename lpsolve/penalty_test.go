@@ -182,12 +182,18 @@ func checkRay(p *Problem, ray []float64) error {
 		}
 		cost += entry(p.L1, k)*math.Abs(d) + entry(p.Tilt, k)*d
 	}
+	largest := 0.0
+	for _, row := range p.Rows {
+		for k, a := range row.Normal {
+			largest = max(largest, math.Abs(a*ray[k]))
+		}
+	}
 	for t, row := range p.Rows {
 		rise := dot(row.Normal, ray)
 		if !row.usable() {
 			continue
 		}
-		if row.Productive && rise+cost >= 0 || !row.Productive && rise > 1e-12*norm(row.Normal)*norm(ray) {
+		if row.Productive && rise+cost >= 0 || !row.Productive && rise > 1e-12*largest {
 			return fmt.Errorf("row %d stops the ray", t)
 		}
 	}

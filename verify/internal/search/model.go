@@ -16,8 +16,8 @@ import (
 	"certverify/verify/internal/verdict"
 )
 
-// A model is the run's LP: a row for each side of a known constraint, then one
-// for each step. It is solved warm as goals change and steps arrive.
+// A model is the run's LP: a row for the value limit if there is one, a row for each side of
+// a known constraint, then one for each step. It is solved warm as goals change and steps arrive.
 type model struct {
 	run    *verdict.Run
 	tester *consistency.Tester
@@ -27,96 +27,94 @@ type model struct {
 	solver  lpsolve.Solver
 	frame
 	aim
-	// sides gives each constraint row's constraint, numbered from 1, negated for a lower side.
+	// sides gives each leading row's constraint, numbered from 1 and negated for a lower side, or 0 for the limit.
 	sides []int
 	// offsets holds each step's ⟨e, x − origin⟩ − c, and its term in μ.
 	offsets []float64
 	// nudged and loosened count the rows that solveLoosening's two stages have seen.
 	nudged, loosened int
+	// leans is nil, or how far inside its limit each slope was last kept (lean.go).
+	leans []float64
 }
 
 // A frame relates the LP's numbers to the run's.
 type frame struct {
 	// origin is the point from which y is measured; near the optimum, little cancels.
 	origin []float64
-	// lean is nil, or each coordinate's share of a slope that the search adds; see findLean.
-	lean []float64
 	// gain is a power of two that scales the objective, where it is extreme, into a range safe from overflow.
 	gain float64
+	// stated is the run's domain. The LP has that one, or one with its far sides open (domain.go).
+	stated, domain protocol.Domain
 }
 
 // newModel needs a run with a productive step.
 func newModel(run *verdict.Run, tester *consistency.Tester, mu float64) *model {
-	m := &model{run: run, tester: tester, mu: mu}
+	m := &model{run: run, tester: tester, mu: mu, frame: frame{stated: run.Domain}}
 	m.recenter()
 	return m
 }
 
 // recenter moves the origin to the run's anchor, or the nearest point of a box.
 func (m *model) recenter() {
-	const farthest = 1e300 // Keeps widths finite.
-	d, anchor, n := &m.run.Domain, m.run.Step(m.run.Anchor()), m.run.Dim
-	m.origin, m.offsets = make([]float64, n), m.offsets[:0]
-	lp := &m.problem
-	lp.Rows, lp.Radius, m.sides, m.nudged, m.loosened = lp.Rows[:0], d.Radius, m.sides[:0], 0, 0
-	if d.Kind == protocol.KindBox {
-		lp.Lower, lp.Upper = make([]float64, n), make([]float64, n)
-	} else {
-		lp.Center = make([]float64, n)
-	}
-	width, slope := d.Radius, 0.0
+	d, anchor, n := &m.stated, m.run.Step(m.run.Anchor()), m.run.Dim
+	m.origin = make([]float64, n)
 	for k := range n {
-		x := d.Center.At(k)
+		m.origin[k] = d.Center.At(k)
 		if anchor.X != nil {
-			x = anchor.X[k]
+			m.origin[k] = anchor.X[k]
 		}
 		if d.Kind == protocol.KindBox {
-			x = min(max(x, d.Lower.At(k)), d.Upper.At(k))
-			lp.Lower[k], lp.Upper[k] = max(d.Lower.At(k)-x, -farthest), min(d.Upper.At(k)-x, farthest)
-			width = max(width, lp.Upper[k]-lp.Lower[k])
-		} else {
-			lp.Center[k] = d.Center.At(k) - x
+			m.origin[k] = min(max(m.origin[k], d.Lower.At(k)), d.Upper.At(k))
 		}
-		m.origin[k], slope = x, max(slope, math.Abs(anchor.E[k]))
 	}
-	oldLean := m.lean
-	m.findLean()
+	m.setDomain(m.opened())
 	if m.gain == 0 {
-		m.gain = safeGain(slope, width)
+		m.gain = safeGain(floats.Norm(anchor.E, math.Inf(1)), m.width())
 	}
-	lp.Curvature = m.gain * m.mu
-	if m.mu > 0 || !slices.Equal(m.lean, oldLean) {
+	if m.mu > 0 {
 		m.solver = lpsolve.Solver{} // A warm start needs the same normals.
+	}
+	m.setPenalty()
+	m.setLeadingRows()
+}
+
+func (m *model) setPenalty() {
+	lp, penalty := &m.problem, m.run.Penalty
+	lp.Curvature = m.gain * m.mu
+	if penalty.IsZero() {
+		return
+	}
+	lp.L1, lp.L2, lp.Zero = make([]float64, m.run.Dim), make([]float64, m.run.Dim), scaled(-1, m.origin)
+	for k := range m.origin {
+		lp.L1[k], lp.L2[k] = m.gain*penalty.L1.At(k), m.gain*penalty.L2.At(k)
+	}
+}
+
+// setLeadingRows discards the steps' rows.
+func (m *model) setLeadingRows() {
+	lp := &m.problem
+	lp.Rows, m.sides, m.offsets, m.nudged, m.loosened = lp.Rows[:0], m.sides[:0], m.offsets[:0], 0, 0
+	add := func(side int, row lpsolve.Row) { lp.Rows, m.sides = append(lp.Rows, row), append(m.sides, side) }
+	if m.run.ValueLimit != nil && m.mu == 0 { // Unlike a step, the limit promises no curvature.
+		add(0, lpsolve.Row{Normal: make([]float64, m.run.Dim), Offset: math.Inf(1), Productive: true})
 	}
 	for i, c := range m.run.Constraints {
 		at := floats.Dot(c.A, m.origin)
 		if c.Upper != nil {
-			lp.Rows = append(lp.Rows, lpsolve.Row{Normal: c.A, Offset: *c.Upper - at})
-			m.sides = append(m.sides, i+1)
+			add(i+1, lpsolve.Row{Normal: c.A, Offset: *c.Upper - at})
 		}
 		if c.Lower != nil {
-			lp.Rows = append(lp.Rows, lpsolve.Row{Normal: scaled(-1, c.A), Offset: at - *c.Lower})
-			m.sides = append(m.sides, -i-1)
+			add(-i-1, lpsolve.Row{Normal: scaled(-1, c.A), Offset: at - *c.Lower})
 		}
 	}
 }
 
-// findLean looks for sides of a box that stand for infinity, as in [0, 1e20]. The best
-// weights cancel the slope towards such a side, and if their rounding left any, the side
-// would multiply it. So the search sees slopes that lean a little that way, and overcorrects.
-func (m *model) findLean() {
-	const share, far = 1e-12, 1e6
-	lp, size := &m.problem, max(1, floats.Norm(m.origin, math.Inf(1)))
-	m.lean = nil
-	for k := range lp.Lower {
-		below, above := -lp.Lower[k], lp.Upper[k]
-		if m.mu == 0 && max(below, above) > far*max(size, min(below, above)) {
-			if m.lean == nil {
-				m.lean = make([]float64, m.run.Dim)
-			}
-			m.lean[k] = math.Copysign(share, below-above)
-		}
+// stepOf returns the step of a row, or nil for a leading one.
+func (m *model) stepOf(row int) *protocol.Step {
+	if row < len(m.sides) {
+		return nil
 	}
+	return m.run.Step(row - len(m.sides) + 1)
 }
 
 func safeGain(slope, width float64) float64 {
@@ -159,12 +157,6 @@ func (m *model) addRows() {
 			for k, x := range step.X {
 				d := x - origin[k]
 				normal[k], offset = normal[k]-lp.Curvature*d, offset-lp.Curvature/2*d*d
-			}
-		}
-		if m.lean != nil && step.Productive {
-			normal = slices.Clone(normal)
-			for k, share := range m.lean {
-				normal[k] += share * math.Abs(normal[k])
 			}
 		}
 		m.offsets = append(m.offsets, offset)

@@ -6,15 +6,17 @@ import (
 	"context"
 	"math"
 
+	"certverify/cert"
 	"certverify/verify/internal/consistency"
 	"certverify/verify/internal/verdict"
 )
 
 // Online searches a run again and again as it grows.
 type Online struct {
-	run              *verdict.Run
-	tester           *consistency.Tester
-	induced, optimum track
+	run    *verdict.Run
+	tester *consistency.Tester
+	// limited is the optimum's search without μ, which alone can weigh the value limit.
+	induced, optimum, limited track
 	// seen counts the steps that valueMissing covers.
 	seen         int
 	valueMissing bool
@@ -23,9 +25,13 @@ type Online struct {
 // A track is the search for one goal.
 type track struct {
 	*model
-	// centered is the number of steps at which the model was last recentred, and reference the anchor's value then.
-	centered  int
-	reference float64
+	// centered is the number of steps at which the model was last recentred.
+	centered int
+	// box stays valid as steps arrive, so it is sought again only from the step renewal on.
+	box     *cert.Enclosure
+	renewal int
+	// best is what rescue made of the attempt from.
+	best, from *Attempt
 }
 
 // NewOnline starts the searches of a run.
@@ -33,40 +39,75 @@ func NewOnline(run *verdict.Run, tester *consistency.Tester) *Online {
 	return &Online{run: run, tester: tester}
 }
 
-// Best proposes whichever of Optimum and Induced gives the smaller gap, and
-// estimates that gap: of the best step, or of the induced point. The run must have an allowed step.
+// Best proposes whichever of Optimum and Induced gives the smaller gap, and estimates that gap: of the
+// best step, or of the induced point. An enclosure that has not changed is the same pointer.
+// The run must have an allowed step.
 func (o *Online) Best(ctx context.Context) (found Found, gap float64, err error) {
 	run := o.run
 	for ; o.seen < len(run.Steps); o.seen++ {
 		o.valueMissing = o.valueMissing || run.Steps[o.seen].Productive && run.Steps[o.seen].F == nil
 	}
 	gap = math.Inf(1)
-	if best := run.Leaders().Best; best > 0 {
-		if found.Optimum, err = o.resume(ctx, &o.optimum, run.StrongConvexity, optimumGoal); err != nil {
-			return Found{}, gap, err
+	tryOptimum := func(t *track, mu float64) {
+		a := o.resume(ctx, t, mu, (*model).optimumGoal)
+		if estimate := a.Gap + (run.Value(run.Leaders().Best) - t.goal.reference) + 2*run.ValueSlack(); !(estimate >= gap) ||
+			found.Optimum == nil {
+			found, gap = Found{Optimum: a, Enclosure: t.box}, estimate
 		}
-		gap = found.Optimum.Gap + (run.Value(best) - o.optimum.reference) + 2*run.ValueSlack()
 	}
-	if !o.valueMissing && run.ValueSlack() == 0 && found.Optimum != nil {
-		return found, gap, nil // With exact values at every step, the best step's gap is never the larger.
+	if run.Leaders().Best > 0 {
+		tryOptimum(&o.optimum, run.StrongConvexity)
+		if run.StrongConvexity > 0 && run.ValueLimit != nil {
+			tryOptimum(&o.limited, 0)
+		}
 	}
-	induced, err := o.resume(ctx, &o.induced, 0, inducedGoal)
-	if induced != nil && (found.Optimum == nil || induced.Gap < gap) {
-		return Found{Induced: induced}, induced.Gap, err
+	// With exact values at every step, the best step's gap is never the larger.
+	if o.valueMissing || run.ValueSlack() > 0 || found.Optimum == nil {
+		induced := o.resume(ctx, &o.induced, 0, (*model).inducedGoal)
+		if induced != nil && (found.Optimum == nil || induced.Gap < gap) {
+			found, gap = Found{Induced: induced, Enclosure: o.induced.box}, induced.Gap
+		}
 	}
-	return found, gap, err
+	if err := ctx.Err(); err != nil {
+		*o = *NewOnline(run, o.tester) // The searches were cut short.
+		return Found{}, math.Inf(1), err
+	}
+	return found, gap, nil
 }
 
 // resume goes on with a track. Recentring is a pass over all steps, so it waits until they have grown by a share.
-func (o *Online) resume(ctx context.Context, t *track, mu float64, aim func(*verdict.Run) goal) (*Attempt, error) {
+func (o *Online) resume(ctx context.Context, t *track, mu float64, aim func(*model) goal) *Attempt {
 	switch steps := len(o.run.Steps); {
 	case t.model == nil:
-		t.model = newModel(o.run, o.tester, mu)
+		t.model, t.centered = newModel(o.run, o.tester, mu), steps
+		t.solve(ctx, aim(t.model))
 	case steps <= t.centered+t.centered/4:
-		return t.resume(ctx)
+		t.resume(ctx)
 	default:
 		t.recenter()
+		t.centered = steps
+		t.solve(ctx, aim(t.model))
 	}
-	t.centered, t.reference = len(o.run.Steps), reference(o.run)
-	return t.solve(ctx, aim(o.run))
+	if t.renew(ctx) || t.from != t.last {
+		t.best, t.from = t.rescue(ctx, t.box), t.last
+	}
+	return t.best
+}
+
+// renew seeks an enclosure if that is due, and reports whether it found one.
+func (t *track) renew(ctx context.Context) bool {
+	steps := len(t.run.Steps)
+	if steps < t.renewal || t.last == nil || t.last.outrun {
+		return false
+	}
+	box, escape := t.enclose(ctx, Request{}, true)
+	if escape != nil { // A failure is soon tried again, but not at every step of a long run.
+		t.renewal = steps + steps/32
+		return false
+	}
+	t.renewal = steps + steps/2
+	if box != nil {
+		t.box = box
+	}
+	return box != nil
 }

@@ -39,10 +39,11 @@ func Paper(ctx context.Context, run *verdict.Run, tester *consistency.Tester, al
 		}
 	}
 	m := newModel(run, tester, 0)
+	m.setDomain(m.stated)
 	m.problem.Tolerance = alpha
 	lengths, deep := m.restateAsPaper()
 	paper := PaperSolution{Deep: deep}
-	solution, err := m.solveLoosening(ctx)
+	solution, err := m.solveLoosening(ctx, &m.problem)
 	if errors.Is(err, lpsolve.ErrNoProductiveRow) {
 		return paper, nil
 	} else if err != nil {
@@ -62,7 +63,7 @@ func Paper(ctx context.Context, run *verdict.Run, tester *consistency.Tester, al
 	} else {
 		paper.Unbounded = true
 	}
-	if w := m.weights(&solution); w.Validate(&run.Header, len(run.Steps)) == nil { // Or else it overflowed.
+	if w := m.weights(solution.Rows, solution.Weights); w.Validate(&run.Header, len(run.Steps)) == nil { // Or else it overflowed.
 		paper.Attempt = &Attempt{
 			Weights: w, LeastGap: math.Inf(-1), Stalled: solution.Stalled, Empty: solution.Infeasible,
 		}
@@ -78,7 +79,7 @@ func (m *model) restateAsPaper() (lengths []float64, deep []int) {
 	for _, center := range lp.Center {
 		lp.Lower, lp.Upper = append(lp.Lower, center-lp.Radius), append(lp.Upper, center+lp.Radius)
 	}
-	lp.Center = nil
+	lp.Center, lp.L1, lp.L2 = nil, nil, nil
 	rows, lengths := lp.Rows[len(m.sides):], make([]float64, len(m.run.Steps))
 	for i, listed := range localizer(m.run.Protocol) {
 		step, row := m.run.Step(i+1), &rows[i]

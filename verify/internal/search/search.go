@@ -9,6 +9,7 @@ package search
 
 import (
 	"context"
+	"slices"
 
 	"certverify/cert"
 	"certverify/protocol"
@@ -46,6 +47,8 @@ type Attempt struct {
 	Stalled bool
 	// Empty says that the separators and constraints, even loosened, leave nothing of the domain.
 	Empty bool
+	// outrun says that the cuts fall towards a side that is open or far.
+	outrun bool
 }
 
 // An Escape is a direction in which the cuts do not make the objective rise.
@@ -57,25 +60,103 @@ type Escape struct {
 
 // Best finds the tightest certificates of a run that has a productive step.
 // Each solve starts where the last one ended.
-func Best(ctx context.Context, run *verdict.Run, tester *consistency.Tester, want Request) (found Found, err error) {
-	m := newModel(run, tester, 0)
-	if found.Induced, err = m.solve(ctx, inducedGoal(run)); err != nil {
-		return found, err
+func Best(ctx context.Context, run *verdict.Run, tester *consistency.Tester, want Request) (Found, error) {
+	s := &session{flat: newModel(run, tester, 0), want: want}
+	stages := []func(context.Context){s.findInduced, s.findOptimum, s.encloseByPoints, s.retryInBox}
+	if run.StrongConvexity > 0 { // Its enclosure spares the flat model a search of all space.
+		stages[0], stages[1] = stages[1], stages[0]
 	}
-	if t := want.Step; t > 0 && run.Step(t).Productive && run.Step(t).F == nil {
-		if found.Single, err = m.solve(ctx, singleGoal(run, t)); err != nil {
-			return found, err
-		}
+	for _, stage := range stages {
+		stage(ctx)
 	}
-	if mu := run.StrongConvexity; mu > 0 {
-		m = newModel(run, tester, mu)
-	}
-	if found.Optimum, err = m.solve(ctx, optimumGoal(run)); err != nil {
-		return found, err
-	}
-	if found.Induced == nil && found.Optimum == nil && found.Single == nil {
+	if s.Induced == nil && s.Optimum == nil && s.Single == nil {
 		// No point is allowed and none has a value. Any weights will do to show whether any point could be.
-		found.Single, err = m.solve(ctx, singleGoal(run, run.Leaders().Last))
+		s.Single = s.flat.solve(ctx, s.flat.singleGoal(run.Leaders().Last))
 	}
-	return found, err
+	return s.Found, ctx.Err()
+}
+
+// A session is the state of one call of Best.
+type session struct {
+	Found
+	flat *model
+	want Request
+}
+
+func (s *session) findInduced(ctx context.Context) {
+	m := s.flat
+	s.Induced = m.solve(ctx, m.inducedGoal())
+	if t := s.want.Step; t > 0 && m.run.Step(t).Productive && m.run.Step(t).F == nil {
+		s.Single = m.solve(ctx, m.singleGoal(t))
+	}
+}
+
+func (s *session) findOptimum(ctx context.Context) {
+	m, run := s.flat, s.flat.run
+	if run.StrongConvexity > 0 {
+		m = newModel(run, m.tester, run.StrongConvexity)
+	}
+	m.solve(ctx, m.optimumGoal())
+	s.Enclosure, s.Escape = m.enclose(ctx, s.want, false)
+	s.Optimum = m.rescue(ctx, s.Enclosure)
+	if m == s.flat {
+		return
+	}
+	if run.ValueLimit != nil {
+		s.flat.solve(ctx, s.flat.optimumGoal())
+		s.Optimum = better(s.Optimum, s.flat.rescue(ctx, s.Enclosure))
+	}
+	if s.Enclosure != nil && !run.Domain.Bounded() {
+		s.flat.confine(s.Enclosure)
+	}
+}
+
+// encloseByPoints serves a run in which too few steps have values.
+func (s *session) encloseByPoints(ctx context.Context) {
+	m := s.flat
+	if s.Induced == nil || !lacksValues(m.run) || s.Enclosure != nil && s.Escape == nil {
+		return
+	}
+	if s.want.Distance == nil && m.opened().Bounded() {
+		return
+	}
+	m.solve(ctx, m.exactGoal())
+	if box, escape := m.enclose(ctx, s.want, false); escape == nil || s.Optimum == nil {
+		s.Enclosure, s.Escape = box, escape
+	}
+	if s.Escape != nil {
+		m.solve(ctx, m.inducedGoal())
+		s.Induced = m.rescue(ctx, s.Enclosure)
+	}
+}
+
+// retryInBox searches the enclosure for the bounds that the open domain does not give.
+func (s *session) retryInBox(ctx context.Context) {
+	m := s.flat
+	isLost := func(a *Attempt) bool { return a != nil && a.outrun }
+	if s.Enclosure == nil || s.Escape != nil || !isLost(s.Optimum) && !isLost(s.Induced) && !isLost(s.Single) {
+		return
+	}
+	m.confine(s.Enclosure)
+	if isLost(s.Optimum) {
+		s.Optimum = m.solve(ctx, m.optimumGoal())
+	}
+	if isLost(s.Induced) {
+		s.Induced = m.solve(ctx, m.inducedGoal())
+	}
+	if isLost(s.Single) {
+		s.Single = m.solve(ctx, m.singleGoal(s.want.Step))
+	}
+}
+
+func lacksValues(run *verdict.Run) bool {
+	return slices.ContainsFunc(run.Steps, func(s protocol.Step) bool { return s.Productive && s.F == nil })
+}
+
+// better returns the attempt with the smaller gap. Either may be nil.
+func better(a, b *Attempt) *Attempt {
+	if a == nil || b != nil && b.Gap < a.Gap {
+		return b
+	}
+	return a
 }

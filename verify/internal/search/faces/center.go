@@ -1,0 +1,242 @@
+package faces
+
+// This file closes all sides from one factorization. The points below the level lie in a
+// polytope A y ≤ s. At its analytic centre the weights ξ = 1/slack have slope 0, and with
+// H = Aᵀ D A for a positive diagonal D, the weights ±D A H⁻¹ eₖ have slope ±eₖ. Adding enough
+// of the first makes the second nonnegative. The side is then within a factor of the number
+// of rows from the polytope's own, and mostly within a few (Sonnevend, "An analytical centre
+// for polyhedrons", 1986). The n + 1 rows of a vertex would not do: around a smooth
+// minimum one of them has nearly all the weight, and of probes in pairs all 2n are needed.
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// raising is the factor by which the level is raised when the rows below it are lost in noise.
+const raising, maxRaises = 1e3, 6
+
+// An axis is a coordinate of the polytope. The others stay where the best point has them.
+type axis struct {
+	k int
+	// slope is the penalty's at the best point, and unit a typical size of the rows' entries with it.
+	slope, unit float64
+	// walls are the distances from the best point, downwards and upwards, at which the penalty or a side holds it.
+	walls [2]float64
+}
+
+// closeTogether closes the lacking sides by a factorization, if they are worth it.
+func (c *closing) closeTogether(ctx context.Context) {
+	for raise, depth := 0, c.depth; raise < maxRaises; raise, depth = raise+1, depth*raising {
+		sides, budget := c.lacking()
+		if len(sides) == 0 {
+			return
+		}
+		rows, slacks := c.slacks(depth)
+		axes := c.axes(rows, slacks, depth)
+		if len(axes) == 0 || len(axes) > MaxFree {
+			return
+		}
+		if !c.factorize(ctx, axes, c.nearestFirst(axes, rows, slacks), slacks, budget) {
+			return
+		}
+		c.fit()
+		isOpen := func(a axis) bool { return math.IsInf(c.reach[2*a.k]+c.reach[2*a.k+1], 1) }
+		if !slices.ContainsFunc(axes, isOpen) || depth > slices.Max(slacks)/2 {
+			return
+		}
+	}
+}
+
+// slacks returns the usable rows, and how far each is from binding at the best point, at the given depth.
+func (c *closing) slacks(depth float64) (rows []int, slacks []float64) {
+	slacks, lowest := make([]float64, len(c.Rows)), math.Inf(1)
+	for t, row := range c.Rows {
+		if row.Offset <= math.MaxFloat64 {
+			rows, slacks[t] = append(rows, t), row.Offset-floats.Dot(row.Normal, c.Best.Point)
+			if row.Productive {
+				lowest = min(lowest, slacks[t])
+			}
+		}
+	}
+	for _, t := range rows {
+		if c.Rows[t].Productive {
+			slacks[t] = (slacks[t] - lowest) + depth
+		}
+	}
+	return rows, slacks
+}
+
+// axes returns the coordinates that the best weights do not hold firmly at a stop, and that some row has.
+// Those with curvature are left out too if there are too many, since the best weights close them.
+func (c *closing) axes(rows []int, slacks []float64, depth float64) (axes []axis) {
+	best, n := c.general[0], len(c.Origin)
+	spread, total := make([]float64, n), 0.0
+	for _, t := range rows {
+		if row := &c.Rows[t]; row.Productive {
+			nearness := depth / slacks[t]
+			for k, a := range row.Normal {
+				spread[k] += nearness * math.Abs(a-best.slope[k])
+			}
+			total += nearness
+		}
+	}
+	var curved []axis
+	for k := range n {
+		a, firm := c.axis(k, spread[k]/total)
+		switch _, isSilent := Shared(c.Rows, rows, k); {
+		case firm || isSilent:
+		case curvature(&c.Problem.Problem, k) > 0:
+			curved = append(curved, a)
+		default:
+			axes = append(axes, a)
+		}
+	}
+	if len(axes)+len(curved) > MaxFree {
+		return axes
+	}
+	for _, a := range curved { // The walls are a cube inside the ball that the curvature allows.
+		wall := math.Sqrt(2 * depth / curvature(&c.Problem.Problem, a.k) / float64(len(curved)))
+		a.walls = [2]float64{min(a.walls[0], wall), min(a.walls[1], wall)}
+		axes = append(axes, a)
+	}
+	return axes
+}
+
+// axis describes coordinate k, whose entries near the best point vary by spread.
+func (c *closing) axis(k int, spread float64) (a axis, firm bool) {
+	y, zero, l1 := c.Best.Point[k], entry(c.Zero, k), entry(c.L1, k)
+	smooth := entry(c.Tilt, k) + c.Curvature*y + entry(c.L2, k)*(y-zero)
+	g := c.general[0].slope[k] + smooth
+	walls := [2]float64{y - c.Problem.Lower[k], c.Problem.Upper[k] - y}
+	// It takes the side of the kink that it is on, or else the one that it would rather go to.
+	above := y > zero || y == zero && (g < 0 && walls[1] > 0 || walls[0] == 0)
+	if l1 > 0 && above {
+		walls[0] = min(walls[0], y-zero)
+	} else if l1 > 0 {
+		walls[1], l1 = min(walls[1], zero-y), -l1
+	}
+	firm = (walls[0] == 0 || -(g+l1) > spread) && (walls[1] == 0 || g+l1 > spread)
+	return axis{k, smooth + l1, spread, walls}, firm
+}
+
+func (c *closing) entryOf(t int, a *axis) float64 {
+	if row := &c.Rows[t]; row.Productive {
+		return row.Normal[a.k] + a.slope
+	}
+	return c.Rows[t].Normal[a.k]
+}
+
+// nearestFirst sorts the rows by their distance from the best point. On the way it gives a
+// little slack to each separator that has none, since the polytope needs an inside.
+func (c *closing) nearestFirst(axes []axis, rows []int, slacks []float64) []int {
+	const inside = 1e-2
+	widths := make([]float64, len(axes))
+	for j := range axes {
+		sum := 0.0
+		for _, t := range rows {
+			if c.Rows[t].Productive {
+				sum = max(sum, math.Abs(c.entryOf(t, &axes[j]))/slacks[t])
+			}
+		}
+		widths[j] = min(1/sum, axes[j].walls[0]+axes[j].walls[1])
+	}
+	// A coordinate that only separators hold gets a width from the others.
+	finite := slices.DeleteFunc(slices.Clone(widths), func(w float64) bool { return math.IsInf(w, 1) })
+	for j := range axes {
+		if math.IsInf(widths[j], 1) {
+			widths[j] = slices.Max(append(finite, leastReach))
+		}
+		a := &axes[j]
+		a.unit, a.walls = widths[j], [2]float64{max(a.walls[0], inside*widths[j]), max(a.walls[1], inside*widths[j])}
+	}
+	distances := make([]float64, len(c.Rows))
+	for _, t := range rows {
+		size := 0.0
+		for j := range axes {
+			size = max(size, math.Abs(c.entryOf(t, &axes[j]))*widths[j])
+		}
+		if !c.Rows[t].Productive {
+			slacks[t] = max(slacks[t], inside*size)
+		}
+		distances[t] = slacks[t] / size
+	}
+	rows = slices.DeleteFunc(rows, func(t int) bool { return !(distances[t] <= math.MaxFloat64) })
+	slices.SortStableFunc(rows, func(s, t int) int { return cmp.Compare(distances[s], distances[t]) })
+	return rows
+}
+
+// factorize centres the polytope of the nearest rows that bound one, and adds a model for each side that may need it.
+func (c *closing) factorize(ctx context.Context, axes []axis, rows []int, slacks []float64, budget float64) bool {
+	const spareRows, growth = 50, 4
+	d := len(axes)
+	for count := min(growth*d+spareRows, len(rows)); count > 0; count = min(growth*count, len(rows)) {
+		if float64(count)*float64(d)*float64(d) > budget/4 {
+			break
+		}
+		p := c.polytope(axes, rows[:count], slacks)
+		if p.center(ctx) {
+			c.addModels(p, axes, rows[:count])
+			return true
+		}
+		if count == len(rows) {
+			break
+		}
+	}
+	return false
+}
+
+// polytope scales each row to a slack of 1, and each axis to its width.
+func (c *closing) polytope(axes []axis, rows []int, slacks []float64) *polytope {
+	p := &polytope{rows: mat.NewDense(len(rows), len(axes), nil)}
+	for i, t := range rows {
+		for j := range axes {
+			p.rows.Set(i, j, c.entryOf(t, &axes[j])*axes[j].unit/slacks[t])
+		}
+		p.scales = append(p.scales, 1/slacks[t])
+	}
+	for j, a := range axes {
+		for up, distance := range a.walls {
+			if distance <= math.MaxFloat64 {
+				p.walls = append(p.walls, wall{j, float64(2*up-1) * a.unit / distance})
+			}
+		}
+	}
+	return p
+}
+
+func (c *closing) addModels(p *polytope, axes []axis, rows []int) {
+	responses := p.responses()
+	order := make([]int, len(rows))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return rows[i] - rows[j] })
+	for j, a := range axes {
+		for s := side(2 * a.k); s.k() == a.k; s++ {
+			if curvature(&c.Problem.Problem, a.k) > 0 && c.Request.Lower == nil || c.outer[s] == 0 {
+				continue
+			}
+			var support []int
+			var weights []float64
+			all, total := p.weights(responses, j, s.sign()), 0.0
+			for _, i := range order {
+				if all[i] > 0 {
+					support, weights = append(support, rows[i]), append(weights, all[i])
+					if c.Rows[rows[i]].Productive {
+						total += all[i]
+					}
+				}
+			}
+			if total > 0 && floats.Max(weights)/total <= math.MaxFloat64 {
+				floats.Scale(1/total, weights)
+				c.own[s] = append(c.own[s], c.newModel(support, weights))
+			}
+		}
+	}
+}
