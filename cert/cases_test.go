@@ -12,7 +12,10 @@ import (
 
 func single(h protocol.Header, x, e []float64) (*protocol.Protocol, protocol.Weights) {
 	h.Dim = len(x)
-	return &protocol.Protocol{Header: h, Steps: []protocol.Step{{X: x, E: e, F: new(0.0), Productive: true}}}, protocol.Weights{Steps: []int{1}, Values: []float64{1}}
+	return &protocol.Protocol{Header: h,
+			Steps: []protocol.Step{{X: x, E: e, F: new(0.0), Productive: true}}}, protocol.Weights{
+			Steps: []int{1}, Values: []float64{1},
+		}
 }
 
 // Only when all else cancels does the direction of a root's or a quotient's
@@ -22,7 +25,8 @@ func TestRootsAndQuotientsRoundOutwards(t *testing.T) {
 	for range 100 {
 		large, tiny := 1+random.Float64(), math.Ldexp(random.Float64(), -200)
 		for _, mu := range []float64{0, 0.5} {
-			p, w := single(protocol.Header{Domain: protocol.Ball(1), StrongConvexity: mu}, []float64{1, 0}, []float64{-large, tiny})
+			p, w := single(protocol.Header{Domain: protocol.Ball(1), StrongConvexity: mu}, []float64{1, 0},
+				[]float64{-large, tiny})
 			compare(t, p, w)
 			p.Steps[0].E[0] = large
 			p.Steps[0].F = new(2*large - 2*mu)
@@ -41,12 +45,15 @@ func TestRootsAndQuotientsRoundOutwards(t *testing.T) {
 func TestWidestSpreadOfExponents(t *testing.T) {
 	const least, most = 5e-324, math.MaxFloat64
 	for _, mu := range []float64{0, least, most} {
-		for _, domain := range []protocol.Domain{protocol.Ball(most), protocol.Box(-most, least), protocol.Box(most, most)} {
-			p := &protocol.Protocol{Header: protocol.Header{Dim: 2, Domain: domain, StrongConvexity: mu}, Steps: []protocol.Step{
-				{X: []float64{most, most}, E: []float64{-most, -most}, F: new(0.0), Productive: true},
-				{X: []float64{least, least}, E: []float64{-least, -least}, F: new(0.0), Productive: true},
-				{X: []float64{most, most}, E: []float64{most, most}},
-			}}
+		for _, domain := range []protocol.Domain{
+			protocol.Ball(most), protocol.Box(-most, least), protocol.Box(most, most),
+		} {
+			p := &protocol.Protocol{Header: protocol.Header{Dim: 2, Domain: domain, StrongConvexity: mu},
+				Steps: []protocol.Step{
+					{X: []float64{most, most}, E: []float64{-most, -most}, F: new(0.0), Productive: true},
+					{X: []float64{least, least}, E: []float64{-least, -least}, F: new(0.0), Productive: true},
+					{X: []float64{most, most}, E: []float64{most, most}},
+				}}
 			compare(t, p, protocol.Weights{Steps: []int{1, 2, 3}, Values: []float64{most, least, most}})
 			compare(t, p, protocol.Weights{Steps: []int{1, 2}, Values: []float64{most, least}})
 		}
@@ -62,7 +69,8 @@ func TestBoundsHoldForAKnownFunction(t *testing.T) {
 		a, mu, sign := eighths(17)-1, eighths(3), float64(1-i%2*2)
 		f := func(x float64) float64 { return math.Abs(x-a) + mu/2*(x-a)*(x-a) }
 		p := &protocol.Protocol{Header: protocol.Header{
-			Dim: 1, Domain: []protocol.Domain{protocol.Box(-1, 1), protocol.Ball(1)}[random.IntN(2)], Sense: []protocol.Sense{protocol.Min, protocol.Max}[i%2],
+			Dim: 1, Domain: []protocol.Domain{protocol.Box(-1, 1), protocol.Ball(1)}[random.IntN(2)],
+			Sense: []protocol.Sense{protocol.Min, protocol.Max}[i%2],
 			Delta: eighths(3), ValueDelta: new(eighths(3)), StrongConvexity: mu,
 		}}
 		var w protocol.Weights
@@ -73,14 +81,17 @@ func TestBoundsHoldForAKnownFunction(t *testing.T) {
 				side = -side
 			}
 			value := f(x) + float64(random.IntN(3)-1)**p.ValueDelta
-			p.Steps = append(p.Steps, protocol.Step{X: []float64{x}, E: []float64{sign * (side + mu*(x-a))}, F: new(sign * value), Productive: true})
+			p.Steps = append(p.Steps, protocol.Step{
+				X: []float64{x}, E: []float64{sign * (side + mu*(x-a))}, F: new(sign * value), Productive: true,
+			})
 			w.Steps, w.Values = append(w.Steps, number+1), append(w.Values, 1)
 		}
 		proof, err := cert.Prove(p, w)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if sign*proof.OptimumBound() > 0 || proof.InducedGap() < f(proof.InducedPoint()[0]) || proof.StepGap(1) < f(p.Steps[0].X[0]) {
+		if sign*proof.OptimumBound() > 0 || proof.InducedGap() < f(proof.InducedPoint()[0]) ||
+			proof.StepGap(1) < f(p.Steps[0].X[0]) {
 			t.Fatalf("a false bound for a = %v: %+v", a, p)
 		}
 	}
@@ -109,12 +120,15 @@ func TestProveRefusesWhatIsMalformed(t *testing.T) {
 		`"strong_convexity"`:            func(p *run, _ *weights) { p.StrongConvexity = math.NaN() },
 		`"sense"`:                       func(p *run, _ *weights) { p.Sense = "maximize" },
 		`step 1: key "x"`:               func(p *run, _ *weights) { p.Steps[0].X = nil },
-		`step 1: key "offset"`:          func(p *run, _ *weights) { p.Steps[0].X, p.Steps[0].Offset = nil, &[2]float64{0, math.Inf(-1)} },
-		`step 1: key "e"`:               func(p *run, _ *weights) { p.Steps[0].E[0] = math.Inf(1) },
-		`step 1: key "f"`:               func(p *run, _ *weights) { p.Steps[0].F = new(math.NaN()) },
-		`step 1: key "delta"`:           func(p *run, _ *weights) { p.Steps[0].Delta = new(-1.0) },
+		`step 1: key "offset"`: func(p *run, _ *weights) {
+			p.Steps[0].X, p.Steps[0].Offset = nil, &[2]float64{0, math.Inf(-1)}
+		},
+		`step 1: key "e"`:     func(p *run, _ *weights) { p.Steps[0].E[0] = math.Inf(1) },
+		`step 1: key "f"`:     func(p *run, _ *weights) { p.Steps[0].F = new(math.NaN()) },
+		`step 1: key "delta"`: func(p *run, _ *weights) { p.Steps[0].Delta = new(-1.0) },
 	} {
-		p, w := single(protocol.Header{Domain: protocol.Ball(1), Constraints: []protocol.Constraint{{A: []float64{1}, Upper: new(1.0)}}}, []float64{0}, []float64{1})
+		p, w := single(protocol.Header{Domain: protocol.Ball(1),
+			Constraints: []protocol.Constraint{{A: []float64{1}, Upper: new(1.0)}}}, []float64{0}, []float64{1})
 		edit(p, &w)
 		if proof, err := cert.Prove(p, w); proof != nil || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
@@ -138,11 +152,14 @@ func TestNoGapForAStepThatIsMissingOrMalformed(t *testing.T) {
 
 func TestZeroIsNeverNegative(t *testing.T) {
 	for _, sense := range []protocol.Sense{protocol.Min, protocol.Max} {
-		proof, err := cert.Prove(single(protocol.Header{Domain: protocol.Box(-1, 1), Sense: sense}, []float64{0}, []float64{0}))
+		proof, err := cert.Prove(single(protocol.Header{Domain: protocol.Box(-1, 1), Sense: sense}, []float64{0},
+			[]float64{0}))
 		if err != nil {
 			t.Fatal(err)
 		}
-		for i, v := range []float64{proof.Residual(), proof.InducedGap(), proof.OptimumBound(), proof.StepGap(1), proof.ConstraintBounds()[0]} {
+		for i, v := range []float64{
+			proof.Residual(), proof.InducedGap(), proof.OptimumBound(), proof.StepGap(1), proof.ConstraintBounds()[0],
+		} {
 			if math.Float64bits(v) != 0 {
 				t.Errorf("%s: result %d is %v", sense, i, v)
 			}
@@ -156,7 +173,9 @@ func BenchmarkProve(b *testing.B) {
 	p := &protocol.Protocol{Header: protocol.Header{Dim: dim, Domain: protocol.Box(-1, 1)}}
 	var w protocol.Weights
 	for t := range dim + 1 {
-		p.Steps = append(p.Steps, protocol.Step{X: g.vector(dim), E: g.vector(dim), F: new(g.number()), Productive: true})
+		p.Steps = append(p.Steps, protocol.Step{
+			X: g.vector(dim), E: g.vector(dim), F: new(g.number()), Productive: true,
+		})
 		w.Steps, w.Values = append(w.Steps, t+1), append(w.Values, g.positive())
 	}
 	for b.Loop() {

@@ -19,14 +19,20 @@ type generator struct {
 	size func(*rand.Rand) float64
 }
 
-var extremes = []float64{0, 0, 5e-324, 0x1p-1022 - 5e-324, 0x1p-1022, 0x1p-537, 1 - 0x1p-53, 1, 3, 0x1p512, math.MaxFloat64}
+var extremes = []float64{
+	0, 0, 5e-324, 0x1p-1022 - 5e-324, 0x1p-1022, 0x1p-537, 1 - 0x1p-53, 1, 3, 0x1p512, math.MaxFloat64,
+}
 
 var kinds = []struct {
 	name  string
 	cases int
 	size  func(*rand.Rand) float64
 }{
-	{"small integers, with ties and total cancellation", 1500, func(r *rand.Rand) float64 { return float64(r.IntN(4)) }},
+	{
+		"small integers, with ties and total cancellation", 1500, func(r *rand.Rand) float64 {
+			return float64(r.IntN(4))
+		},
+	},
 	{"ordinary", 500, func(r *rand.Rand) float64 { return math.Ldexp(r.Float64(), r.IntN(8)-4) }},
 	{"nearly equal", 200, func(r *rand.Rand) float64 { return 1 + float64(r.IntN(4))*0x1p-52 }},
 	{"subnormal", 60, func(r *rand.Rand) float64 { return float64(r.IntN(100)) * 5e-324 }},
@@ -65,7 +71,9 @@ func (g generator) sides(length int) (lower, upper []float64) {
 }
 
 func (g generator) header() protocol.Header {
-	h := protocol.Header{Dim: 1 + g.IntN(3), Sense: []protocol.Sense{"", protocol.Min, protocol.Max, protocol.Max}[g.IntN(4)]}
+	h := protocol.Header{
+		Dim: 1 + g.IntN(3), Sense: []protocol.Sense{"", protocol.Min, protocol.Max, protocol.Max}[g.IntN(4)],
+	}
 	if length := []int{1, h.Dim, 0}[g.IntN(3)]; length > 0 && !g.oneIn(3) {
 		h.Domain.Kind = protocol.KindBox
 		h.Domain.Lower, h.Domain.Upper = g.sides(length)
@@ -83,7 +91,9 @@ func (g generator) header() protocol.Header {
 	}
 	for g.oneIn(3) {
 		lower, upper := g.sides(1)
-		h.Constraints = append(h.Constraints, protocol.Constraint{A: g.vector(h.Dim), Lower: &lower[0], Upper: &upper[0]})
+		h.Constraints = append(h.Constraints, protocol.Constraint{
+			A: g.vector(h.Dim), Lower: &lower[0], Upper: &upper[0],
+		})
 	}
 	return h
 }
@@ -161,7 +171,8 @@ func (c *comparison) average(name string, got []float64, vector func(*protocol.S
 	c.require(len(got) == len(vector(&c.p.Steps[0])), "%s is %v", name, got)
 	for k, v := range got {
 		want, _ := c.mean(func(t term) rat { return q(vector(t.step)[k]) }).Float64()
-		c.require(v == want || math.Abs(v-want) == 5e-324, "%s has %v, not %v", name, v, want) // A subnormal is rounded twice.
+		// A subnormal is rounded twice.
+		c.require(v == want || math.Abs(v-want) == 5e-324, "%s has %v, not %v", name, v, want)
 	}
 }
 

@@ -33,7 +33,8 @@ func TestAccumulatorIsExact(t *testing.T) {
 		for i := range pairs {
 			for k := range 2 {
 				fraction := []uint64{0, 1, 1<<52 - 1, random.Uint64() >> 12}[random.IntN(4)]
-				pairs[i][k] = math.Float64frombits(random.Uint64()<<63 | (base+uint64(random.IntN(spread)))%2047<<52 | fraction)
+				sign, exponent := random.Uint64()<<63, (base+uint64(random.IntN(spread)))%2047
+				pairs[i][k] = math.Float64frombits(sign | exponent<<52 | fraction)
 			}
 		}
 		for _, pair := range pairs[:random.IntN(len(pairs)+1)] { // Cancel some, or all.
@@ -81,7 +82,8 @@ func TestRoundUpAtTheEdgesOfFloat64(t *testing.T) {
 	const least, most = 5e-324, math.MaxFloat64
 	for _, c := range [][3]float64{
 		{1, 3, 0x1.5555555555556p-2}, {-1, 3, -0x1.5555555555555p-2}, {6, 3, 2},
-		{least, most, least}, {-least, most, 0}, {least, 2, least}, {-least, 2, 0}, {3 * least, 4, least}, {-3 * least, 4, 0},
+		{least, most, least}, {-least, most, 0}, {least, 2, least}, {-least, 2, 0}, {3 * least, 4, least},
+		{-3 * least, 4, 0},
 		{9 * least, 4, 3 * least}, {-11 * least, 4, -2 * least},
 		{most, 1, most}, {most, 1 - 0x1p-53, math.Inf(1)}, {-most, least, -most},
 	} {

@@ -154,7 +154,8 @@ func (r *reference) residual() surd {
 	for k := range r.p.Dim {
 		g := r.slope(k)
 		if d.Kind == protocol.KindBall {
-			result.a, result.b, result.s = minus(result.a, times(g, coordinate(d.Center, k))), q(d.Radius), plus(result.s, squared(g))
+			result.a, result.b, result.s = minus(result.a,
+				times(g, coordinate(d.Center, k))), q(d.Radius), plus(result.s, squared(g))
 			continue
 		}
 		least := times(g, coordinate(d.Lower, k))
@@ -178,18 +179,23 @@ func (r *reference) negatedOptimum() surd {
 	model, distance := negative(r.offset()), q(0)
 	for k := range r.p.Dim {
 		y := minus(r.mean(func(t term) rat { return q(t.step.X[k]) }), over(r.slope(k), mu))
-		if lower, upper := coordinate(d.Lower, k), coordinate(d.Upper, k); d.Kind == protocol.KindBox && y.Cmp(lower) < 0 {
+		lower, upper := coordinate(d.Lower, k), coordinate(d.Upper, k)
+		if d.Kind == protocol.KindBox && y.Cmp(lower) < 0 {
 			y = lower
 		} else if d.Kind == protocol.KindBox && y.Cmp(upper) > 0 {
 			y = upper
 		}
-		model = plus(model, times(r.slope(k), y), times(halfMu, r.mean(func(t term) rat { return squared(minus(y, q(t.step.X[k]))) })))
+		model = plus(model, times(r.slope(k), y), times(halfMu, r.mean(func(t term) rat {
+			return squared(minus(y, q(t.step.X[k])))
+		})))
 		distance = plus(distance, squared(minus(y, coordinate(d.Center, k))))
 	}
 	result := surd{minus(constant, model), q(0), q(0), times(mu, distance)}
 	if radius := q(d.Radius); d.Kind == protocol.KindBall && distance.Cmp(squared(radius)) > 0 {
 		// Moving from z to the ball costs (μ/2)(√distance − R)².
-		result = surd{minus(result.a, times(halfMu, plus(distance, squared(radius)))), times(mu, radius), distance, q(0)}
+		result = surd{
+			minus(result.a, times(halfMu, plus(distance, squared(radius)))), times(mu, radius), distance, q(0),
+		}
 	}
 	return result
 }

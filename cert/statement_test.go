@@ -191,11 +191,13 @@ func compareStatement(p *protocol.Protocol, w protocol.Weights, tight bool) []er
 	}
 	errs := []error{ceilingOf("Value", sign*cert.Value(p, 1), value(p, 1, +1), true)}
 	if last := len(p.Steps); p.Steps[last-1].Productive {
-		errs = append(errs, ceilingOf("−Lead", -cert.Lead(p, 1, last), minus(value(p, 1, +1), value(p, last, -1)), true))
+		errs = append(errs, ceilingOf("−Lead", -cert.Lead(p, 1, last), minus(value(p, 1, +1), value(p, last, -1)),
+			true))
 	}
 	if p.Domain.Kind == protocol.KindBox {
 		return append(errs, ceilingOf("−OptimumBound", -sign*proof.OptimumBound(), negated, tight),
-			ceilingOf("StepGap", proof.StepGap(1), gap, tight), ceilingOf("InducedGap", proof.InducedGap(), induced, tight))
+			ceilingOf("StepGap", proof.StepGap(1), gap, tight), ceilingOf("InducedGap", proof.InducedGap(), induced,
+				tight))
 	}
 	// On a ball the bound is at least the multiplier's, and at most the model anywhere in it.
 	w.Ball = 0
@@ -236,7 +238,7 @@ func TestAnyBallMultiplierIsSafe(t *testing.T) {
 		y := append(protocol.Coordinates{}, p.Domain.Center...)
 		y[g.IntN(p.Dim)] += float64(g.IntN(9)-4) / 2
 		w.Ball = 0
-		if q(p.Sign(&p.Steps[0]) * proof.OptimumBound()).Cmp(stated(p, w, true).least(y, y)) > 0 {
+		if q(p.Sign(&p.Steps[0])*proof.OptimumBound()).Cmp(stated(p, w, true).least(y, y)) > 0 {
 			t.Fatalf("the bound %v is above the model at %v: %+v", proof.OptimumBound(), y, p)
 		}
 	}
@@ -257,7 +259,8 @@ func TestFacesAgainstRationals(t *testing.T) {
 			e.Level, level = nil, model.induced
 		}
 		k := g.IntN(p.Dim)
-		side, lower, upper := k+1, append(protocol.Coordinates{}, e.Lower...), append(protocol.Coordinates{}, e.Upper...)
+		side, lower, upper := k+1, append(protocol.Coordinates{}, e.Lower...), append(protocol.Coordinates{},
+			e.Upper...)
 		if g.oneIn(2) {
 			side, upper[k] = -side, lower[k]
 		}
@@ -284,15 +287,19 @@ func TestFacesAgainstRationals(t *testing.T) {
 
 func TestMalformedEnclosuresAreRefused(t *testing.T) {
 	for name, edit := range map[string]func(*protocol.Protocol, *cert.Enclosure){
-		"":                     func(*protocol.Protocol, *cert.Enclosure) {},
-		"a short side":         func(_ *protocol.Protocol, e *cert.Enclosure) { e.Lower = nil },
-		"a side that is NaN":   func(_ *protocol.Protocol, e *cert.Enclosure) { e.Lower[0] = math.NaN() },
-		"a centre outside":     func(_ *protocol.Protocol, e *cert.Enclosure) { e.Center[0] = -2 },
-		"an infinite centre":   func(_ *protocol.Protocol, e *cert.Enclosure) { e.Lower[0], e.Center[0] = math.Inf(-1), math.Inf(-1) },
-		"an infinite level":    func(_ *protocol.Protocol, e *cert.Enclosure) { *e.Level = math.Inf(-1) },
-		"side 0":               func(_ *protocol.Protocol, e *cert.Enclosure) { e.Certificates[0].Sides[0] = 0 },
-		"side 2":               func(_ *protocol.Protocol, e *cert.Enclosure) { e.Certificates[0].Sides[0] = 2 },
-		"no weights":           func(_ *protocol.Protocol, e *cert.Enclosure) { e.Certificates[0].Weights.Values[0] = 0 },
+		"":                   func(*protocol.Protocol, *cert.Enclosure) {},
+		"a short side":       func(_ *protocol.Protocol, e *cert.Enclosure) { e.Lower = nil },
+		"a side that is NaN": func(_ *protocol.Protocol, e *cert.Enclosure) { e.Lower[0] = math.NaN() },
+		"a centre outside":   func(_ *protocol.Protocol, e *cert.Enclosure) { e.Center[0] = -2 },
+		"an infinite centre": func(_ *protocol.Protocol, e *cert.Enclosure) {
+			e.Lower[0], e.Center[0] = math.Inf(-1), math.Inf(-1)
+		},
+		"an infinite level": func(_ *protocol.Protocol, e *cert.Enclosure) { *e.Level = math.Inf(-1) },
+		"side 0":            func(_ *protocol.Protocol, e *cert.Enclosure) { e.Certificates[0].Sides[0] = 0 },
+		"side 2":            func(_ *protocol.Protocol, e *cert.Enclosure) { e.Certificates[0].Sides[0] = 2 },
+		"no weights": func(_ *protocol.Protocol, e *cert.Enclosure) {
+			e.Certificates[0].Weights.Values[0] = 0
+		},
 		"a step with no value": func(p *protocol.Protocol, _ *cert.Enclosure) { p.Steps[0].F = nil },
 		"a bad second face": func(_ *protocol.Protocol, e *cert.Enclosure) {
 			e.Certificates = append(e.Certificates, cert.Faces{Sides: []int{-1}, Weights: e.Certificates[0].Weights})

@@ -41,7 +41,7 @@ func (c *check) cure(code string) string {
 	case "infeasible":
 		return "check the constraints' signs and sides, and that the domain meets them"
 	case "outside-domain":
-		return "enlarge the domain, or record such a point's violation; if the solver is unconstrained, give --domain all"
+		return "enlarge the domain, or record such a point's violation; with no constraints, give --domain all"
 	case "past-value-limit":
 		return "the limit is on the values as recorded, without the penalty: correct it, or leave it out"
 	case "domain-binding":

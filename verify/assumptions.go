@@ -3,7 +3,6 @@ package verify
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 
 	"certverify/protocol"
@@ -103,7 +102,7 @@ func (r *Result) restate(p *protocol.Protocol, o *Options) error {
 	r.Protocol = q
 	if o.Sense != "" { // This says how to read the steps, so a policy is held against it.
 		if o.Sense != cmp.Or(q.Sense, protocol.Min) && slices.ContainsFunc(q.Steps, isHidden) {
-			return fmt.Errorf("disclosure: its hidden points were summed up for the sense %q", cmp.Or(q.Sense, protocol.Min))
+			return errors.New("disclosure: its hidden points were summed up for the other sense")
 		}
 		q.Sense, a.Sense.Source = o.Sense, FromFlag
 	}

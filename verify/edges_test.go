@@ -43,10 +43,12 @@ func TestEdgesOfRefutation(t *testing.T) {
 			return line(square(0), step(1, 2+by, 1), square(1.5))
 		}, 0, 1, false},
 		"a ball's surface": {func(by float64) run {
-			return within(line(step(-0.5-by, 1)), protocol.Domain{Kind: protocol.KindBall, Center: []float64{0.5}, Radius: 1}, "")
+			return within(line(step(-0.5-by, 1)),
+				protocol.Domain{Kind: protocol.KindBall, Center: []float64{0.5}, Radius: 1}, "")
 		}, 1e-10, 1e-3, false},
 		"a negative gap": {func(by float64) run {
-			return ending(within(line(step(2+by, -1), step(0, -1)), protocol.Box(-1, 2), protocol.Minimizer), protocol.End{Solution: 2})
+			return ending(within(line(step(2+by, -1), step(0, -1)), protocol.Box(-1, 2), protocol.Minimizer),
+				protocol.End{Solution: 2})
 		}, 1e-10, 1e-7, true},
 		"a separator beyond the domain": {func(by float64) run {
 			return within(line(step(3, 1), separator(2+by, -1)), protocol.Box(-1, 2), protocol.Minimizer)
@@ -58,7 +60,8 @@ func TestEdgesOfRefutation(t *testing.T) {
 		if r := check(t, c.make(c.passes), verify.Options{}); r.Verdict != verify.Bounded {
 			t.Errorf("%s, by %g: %+v", name, c.passes, r.Findings)
 		}
-		if r := check(t, c.make(c.fails), verify.Options{}); r.Verdict != verify.Refuted || (codes(r)[0] == "negative-gap") != c.together {
+		r := check(t, c.make(c.fails), verify.Options{})
+		if r.Verdict != verify.Refuted || (codes(r)[0] == "negative-gap") != c.together {
 			t.Errorf("%s, by %g: %s, %v", name, c.fails, r.Verdict, codes(r))
 		}
 	}
@@ -72,7 +75,8 @@ func TestEdgesOfFeasibility(t *testing.T) {
 		t.Errorf("feasible: %v", got)
 	}
 	for _, method := range []verify.Method{verify.MethodOptimal, verify.MethodPaper} {
-		if r := check(t, p, verify.Options{Method: method}); r.Gap == nil || *r.Gap > 1e-9 || math.Abs(r.AllowedViolation-1e-10) > 1e-15 {
+		r := check(t, p, verify.Options{Method: method})
+		if r.Gap == nil || *r.Gap > 1e-9 || math.Abs(r.AllowedViolation-1e-10) > 1e-15 {
 			t.Errorf("%s: %+v", method, r.Bounds)
 		}
 	}
@@ -80,15 +84,18 @@ func TestEdgesOfFeasibility(t *testing.T) {
 
 func TestEdgesOfTheResult(t *testing.T) {
 	supplied := func(p *protocol.Protocol, values ...float64) *verify.Result {
-		return check(t, ending(p, protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2}, Values: values}}), verify.Options{Method: verify.MethodSupplied})
+		return check(t, ending(p, protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2}, Values: values}}),
+			verify.Options{Method: verify.MethodSupplied})
 	}
-	if r := check(t, line(hidden(step(-0.5, -1)), hidden(step(0.25, 1))), verify.Options{Point: verify.PointLast}); r.Gap != nil {
+	r := check(t, line(hidden(step(-0.5, -1)), hidden(step(0.25, 1))), verify.Options{Point: verify.PointLast})
+	if r.Gap != nil {
 		t.Error("a disclosure has a last step")
 	}
 	if r := check(t, line(step(0, 1, 5)), verify.Options{}); r.Point != verify.PointBest {
 		t.Errorf("a tie goes to the %s point, which has to be rounded", r.Point)
 	}
-	if r := check(t, with(vee(), func(p *protocol.Protocol) { p.ValueDelta = new(1e-20) }), verify.Options{}); *r.BestValue <= 1.25 {
+	r = check(t, with(vee(), func(p *protocol.Protocol) { p.ValueDelta = new(1e-20) }), verify.Options{})
+	if *r.BestValue <= 1.25 {
 		t.Errorf("the best value %v is not rounded outwards", *r.BestValue)
 	}
 	if r := check(t, line(step(2+0x1p-51, -1)), verify.Options{}); *r.Gap <= 0x1p-51 {
@@ -134,7 +141,9 @@ func TestOnlineRefutesEachWay(t *testing.T) {
 		for _, s := range p.Steps {
 			_ = online.Add(s) // It is valid.
 		}
-		if _, err := online.Bound(t.Context()); !errors.Is(err, verify.ErrRefuted) || (name == "by a negative gap") != strings.Contains(err.Error(), "together") {
+		_, err := online.Bound(t.Context())
+		if !errors.Is(err, verify.ErrRefuted) ||
+			(name == "by a negative gap") != strings.Contains(err.Error(), "together") {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

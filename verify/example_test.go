@@ -15,7 +15,9 @@ func ExampleCheck() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := verify.Check(context.Background(), input.Protocol, verify.Options{Eps: new(1e-6), StrongConvexity: new(0.01)})
+	result, err := verify.Check(context.Background(), input.Protocol, verify.Options{
+		Eps: new(1e-6), StrongConvexity: new(0.01),
+	})
 	if err != nil {
 		log.Fatal(err)
 	}

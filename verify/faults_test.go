@@ -144,7 +144,9 @@ func TestConstraintsThatMissEachOtherProveNothing(t *testing.T) {
 	}
 	w := protocol.Weights{Steps: []int{1}, Values: []float64{1}, Constraints: []float64{0x1p34, -0x1p34}}
 	for _, most := range []*float64{nil, new(1e-6)} {
-		r := check(t, ending(p, protocol.End{Weights: &w}), verify.Options{Method: verify.MethodSupplied, MaxViolation: most})
+		r := check(t, ending(p, protocol.End{Weights: &w}), verify.Options{
+			Method: verify.MethodSupplied, MaxViolation: most,
+		})
 		if *r.EpsCert != 0 || *r.Gap < 2 || *r.OptimumBound > -1 {
 			t.Errorf("the residual is %v, the gap %v and the bound %v", *r.EpsCert, *r.Gap, *r.OptimumBound)
 		}

@@ -18,7 +18,10 @@ func unfinished() *protocol.Protocol {
 
 func TestPolicyStopsEachCheat(t *testing.T) {
 	policy := func(eps float64) *verify.Policy {
-		return &verify.Policy{Eps: &eps, Dim: 1, Domain: new(protocol.Box(-1, 2)), Contains: protocol.FeasibleSet, Delta: 0.25, Point: verify.PointBest}
+		return &verify.Policy{
+			Eps: &eps, Dim: 1, Domain: new(protocol.Box(-1, 2)), Contains: protocol.FeasibleSet, Delta: 0.25,
+			Point: verify.PointBest,
+		}
 	}
 	honest := *check(t, unfinished(), verify.Options{Policy: policy(0)}).Gap
 	for name, cheat := range map[string]func(*protocol.Protocol){
@@ -27,7 +30,9 @@ func TestPolicyStopsEachCheat(t *testing.T) {
 		"a smaller value_delta": func(p *protocol.Protocol) { p.ValueDelta = new(0.0) },
 		"a step's own delta":    func(p *protocol.Protocol) { p.Steps[1].Delta = new(0.0) },
 		"strong convexity":      func(p *protocol.Protocol) { p.StrongConvexity = 2 },
-		"a constraint":          func(p *protocol.Protocol) { p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(0.5)}} },
+		"a constraint": func(p *protocol.Protocol) {
+			p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(0.5)}}
+		},
 		"a limit on the values": func(p *protocol.Protocol) { p.ValueLimit = new(1.25) },
 		"a penalty":             func(p *protocol.Protocol) { p.Penalty.L1 = protocol.Coordinates{1} },
 		"the other sense": func(p *protocol.Protocol) {
@@ -49,7 +54,8 @@ func TestPolicyStopsEachCheat(t *testing.T) {
 				t.Fatalf("the cheat does not work even without a policy: %s, %+v", r.Verdict, r.Findings)
 			}
 			r := check(t, p, verify.Options{Policy: policy(eps)})
-			if r.Verdict == verify.Certified || !slices.Contains(codes(r), "policy-differs") && !slices.Contains(codes(r), "policy-mismatch") {
+			if r.Verdict == verify.Certified ||
+				!slices.Contains(codes(r), "policy-differs") && !slices.Contains(codes(r), "policy-mismatch") {
 				t.Errorf("%s, with %v", r.Verdict, codes(r))
 			}
 			if !reflect.DeepEqual(p, with(unfinished(), cheat)) {
@@ -63,7 +69,8 @@ func TestPolicyPinsTheGate(t *testing.T) {
 	p := ending(vee(), protocol.End{Claim: new(1.0), Solution: 2})
 	policy := &verify.Policy{Eps: new(0.3), Point: verify.PointInduced, Domain: &p.Domain}
 	r := check(t, p, verify.Options{Policy: policy})
-	if r.Verdict != verify.NotCertified || r.Point != verify.PointInduced || len(r.Findings) > 0 || r.Assumptions.Domain.Source != verify.FromPolicy {
+	if r.Verdict != verify.NotCertified || r.Point != verify.PointInduced || len(r.Findings) > 0 ||
+		r.Assumptions.Domain.Source != verify.FromPolicy {
 		t.Errorf("%s at the %s point, %v, %+v", r.Verdict, r.Point, codes(r), r.Assumptions)
 	}
 	if r := check(t, p, verify.Options{Policy: policy, Eps: new(0.4)}); r.Verdict != verify.Certified {
@@ -73,7 +80,8 @@ func TestPolicyPinsTheGate(t *testing.T) {
 	if r := check(t, p, verify.Options{Policy: policy}); r.Verdict != verify.Refuted {
 		t.Errorf("an unsigned file is %s", r.Verdict)
 	}
-	if r := check(t, p, verify.Options{Policy: &verify.Policy{Eps: new(1.0)}}); !slices.Contains(codes(r), "policy-open") {
+	r = check(t, p, verify.Options{Policy: &verify.Policy{Eps: new(1.0)}})
+	if !slices.Contains(codes(r), "policy-open") {
 		t.Errorf("no word of the open domain: %v", codes(r))
 	}
 }
@@ -81,8 +89,11 @@ func TestPolicyPinsTheGate(t *testing.T) {
 func TestPolicyDomainHoldsTheFeasibleSet(t *testing.T) {
 	domain := protocol.Box(1, 2)
 	p := ending(within(line(square(1), square(-1)), domain, protocol.Minimizer), protocol.End{Solution: 2})
-	for contains, want := range map[protocol.Contains]verify.Verdict{"": verify.Refuted, protocol.Minimizer: verify.Certified} {
-		if r := check(t, p, verify.Options{Policy: &verify.Policy{Eps: new(0.0), Domain: &domain, Contains: contains}}); r.Verdict != want {
+	for contains, want := range map[protocol.Contains]verify.Verdict{
+		"": verify.Refuted, protocol.Minimizer: verify.Certified,
+	} {
+		r := check(t, p, verify.Options{Policy: &verify.Policy{Eps: new(0.0), Domain: &domain, Contains: contains}})
+		if r.Verdict != want {
 			t.Errorf("with contains %q: %s", contains, r.Verdict)
 		}
 	}
@@ -109,20 +120,41 @@ func TestPolicyKeys(t *testing.T) {
 		policy verify.Policy
 		holds  func(*verify.Result) bool
 	}{
-		"rel_eps gates": {vee(), verify.Policy{RelEps: new(0.1)}, func(r *verify.Result) bool { return r.Verdict == verify.NotCertified }},
+		"rel_eps gates": {
+			vee(), verify.Policy{RelEps: new(0.1)}, func(r *verify.Result) bool {
+				return r.Verdict == verify.NotCertified
+			},
+		},
 		"a domain's vectors pin the dimension": {
-			vee(), verify.Policy{Eps: eps, Domain: &protocol.Domain{Kind: protocol.KindBall, Radius: 1, Center: []float64{0, 0}}}, says("policy-mismatch"),
+			vee(), verify.Policy{Eps: eps,
+				Domain: &protocol.Domain{Kind: protocol.KindBall, Radius: 1, Center: []float64{0, 0}}},
+			says("policy-mismatch"),
 		},
 		"a constraint pins the dimension": {
-			with(line(), func(p run) { p.Dim = 2 }), verify.Policy{Eps: eps, Constraints: atLeastOne}, says("policy-mismatch"),
+			with(line(), func(p run) { p.Dim = 2 }), verify.Policy{Eps: eps, Constraints: atLeastOne},
+			says("policy-mismatch"),
 		},
-		"mu is not raised":                      {vee(), verify.Policy{Eps: eps, StrongConvexity: 0.1}, gapIs(0.25)},
-		"delta is not lowered":                  {with(line(step(0, 1)), func(p run) { p.Delta = 1 }), verify.Policy{Eps: eps}, gapIs(2)},
-		"nor is a step's own":                   {with(line(step(0, 1)), func(p run) { p.Steps[0].Delta = new(1.0) }), verify.Policy{Eps: eps}, gapIs(2)},
-		"a separator keeps its 0":               {with(line(step(1, 1), separator(0, -1)), func(p run) { p.Steps[1].Delta = new(0.0) }), verify.Policy{Eps: eps, Delta: 1}, gapIs(2)},
-		"constraints are added":                 {line(step(1.5, 1), step(0, 1)), verify.Policy{Eps: eps, Constraints: atLeastOne}, gapIs(0.5)},
-		"no hidden point is known to meet them": {line(hidden(step(0, 1))), verify.Policy{Eps: eps, Constraints: atLeastOne}, says("no-certificate")},
-		"allow_rounding":                        {with(vee(), func(p run) { p.Rounding.Absolute = 1e-3 }), verify.Policy{Eps: eps, AllowRounding: true}, says("few-digits")},
+		"mu is not raised": {vee(), verify.Policy{Eps: eps, StrongConvexity: 0.1}, gapIs(0.25)},
+		"delta is not lowered": {
+			with(line(step(0, 1)), func(p run) { p.Delta = 1 }), verify.Policy{Eps: eps}, gapIs(2),
+		},
+		"nor is a step's own": {
+			with(line(step(0, 1)), func(p run) { p.Steps[0].Delta = new(1.0) }), verify.Policy{Eps: eps}, gapIs(2),
+		},
+		"a separator keeps its 0": {
+			with(line(step(1, 1), separator(0, -1)), func(p run) { p.Steps[1].Delta = new(0.0) }),
+			verify.Policy{Eps: eps, Delta: 1}, gapIs(2),
+		},
+		"constraints are added": {
+			line(step(1.5, 1), step(0, 1)), verify.Policy{Eps: eps, Constraints: atLeastOne}, gapIs(0.5),
+		},
+		"no hidden point is known to meet them": {
+			line(hidden(step(0, 1))), verify.Policy{Eps: eps, Constraints: atLeastOne}, says("no-certificate"),
+		},
+		"allow_rounding": {
+			with(vee(), func(p run) { p.Rounding.Absolute = 1e-3 }), verify.Policy{Eps: eps, AllowRounding: true},
+			says("few-digits"),
+		},
 	} {
 		if r := check(t, c.p, verify.Options{Policy: &c.policy}); !c.holds(r) {
 			t.Errorf("%s: %s, %v, %+v", name, r.Verdict, codes(r), r.Bounds)
@@ -131,8 +163,11 @@ func TestPolicyKeys(t *testing.T) {
 }
 
 func TestPolicyDropsTheMultipliersOfOtherConstraints(t *testing.T) {
-	p := ending(subjectTo(line(step(1, 1)), new(1.0), nil), protocol.End{Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{1}, Constraints: []float64{-1}}})
-	if r := check(t, p, verify.Options{Method: verify.MethodSupplied, Policy: &verify.Policy{Eps: new(1.0)}}); *r.Gap != 2 {
+	p := ending(subjectTo(line(step(1, 1)), new(1.0), nil), protocol.End{
+		Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{1}, Constraints: []float64{-1}},
+	})
+	r := check(t, p, verify.Options{Method: verify.MethodSupplied, Policy: &verify.Policy{Eps: new(1.0)}})
+	if *r.Gap != 2 {
 		t.Errorf("the gap is %g", *r.Gap)
 	}
 }

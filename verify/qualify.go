@@ -112,7 +112,7 @@ func (c *check) qualifyGates() {
 		r.Reason = "a relative threshold needs the optimum's size, so it needs values in the file"
 		r.warn("no-threshold", nil, "%s", r.Reason)
 	case *r.Threshold == 0 && *o.RelEps > 0:
-		r.warn("no-threshold", nil, "the optimum may be 0, where only a gap of 0 meets a relative threshold: give --eps")
+		r.warn("no-threshold", nil, "the optimum may be 0, where a relative threshold is 0 too: give --eps")
 	}
 	switch {
 	case o.Distance == nil || r.Gap == nil:

@@ -38,7 +38,9 @@ func TestRandomRuns(t *testing.T) {
 	bounded, stalled := 0, 0
 	for seed := range uint64(*runs) {
 		run := sample.New(seed)
-		for _, o := range []verify.Options{{}, {Point: verify.PointInduced}, {Point: verify.PointLast}, {Method: verify.MethodPaper}} {
+		for _, o := range []verify.Options{
+			{}, {Point: verify.PointInduced}, {Point: verify.PointLast}, {Method: verify.MethodPaper},
+		} {
 			r := check(t, run.Protocol, o)
 			if err := truthful(run, r); err != nil {
 				t.Errorf("seed %d, %s, %s: %v", seed, r.Method, o.Point, err)

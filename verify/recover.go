@@ -92,7 +92,7 @@ func recoverPrimal(r *Result) (*Recovery, error) {
 	case recovery.ObjectiveGap == nil:
 		r.Withhold("the primal point's objective has no bound")
 	case r.Threshold != nil && *recovery.ObjectiveGap > *r.Threshold:
-		r.Withhold(fmt.Sprintf("the primal point's objective may be %s above the optimum", above(*recovery.ObjectiveGap)))
+		r.Withhold("the primal point's objective may be " + above(*recovery.ObjectiveGap) + " above the optimum")
 	case r.MaxViolation != nil && largest > *r.MaxViolation:
 		r.Withhold(fmt.Sprintf("the primal point may break a constraint by %s, more than the %v allowed",
 			above(largest), *r.MaxViolation))

@@ -46,8 +46,10 @@ func TestRecoverKnapsack(t *testing.T) {
 			}
 		}
 		gap := floats.Dot(lp.Cost, r.U) - optimum
-		if gap > *r.ObjectiveGap+rounding || violation > *r.Violation+rounding || max(*r.ObjectiveGap, *r.Violation) > *r.GapInduced {
-			t.Errorf("%s: the gap is %g (bound %g) and the violation %g (bound %g)", p.Sense, gap, *r.ObjectiveGap, violation, *r.Violation)
+		if gap > *r.ObjectiveGap+rounding || violation > *r.Violation+rounding ||
+			max(*r.ObjectiveGap, *r.Violation) > *r.GapInduced {
+			t.Errorf("%s: the gap is %g (bound %g) and the violation %g (bound %g)",
+				p.Sense, gap, *r.ObjectiveGap, violation, *r.Violation)
 		}
 	}
 }
@@ -70,7 +72,8 @@ func TestRecoverRefuses(t *testing.T) {
 			p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(0.5)}}
 		}),
 	} {
-		if _, err := verify.Recover(t.Context(), p, verify.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := verify.Recover(t.Context(), p, verify.Options{})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error %v does not say %q", err, want)
 		}
 	}

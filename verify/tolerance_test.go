@@ -28,17 +28,25 @@ func TestOneHugeNumberExcusesNothing(t *testing.T) {
 		want verify.Verdict
 	}{
 		"a far point and an infeasible solution": {
-			ending(subjectTo(within(line(square(1e16), square(1), square(-1)), protocol.Box(-1e20, 1e20), ""), new(1.0), nil), third), verify.NotCertified,
+			ending(subjectTo(within(line(square(1e16), square(1), square(-1)), protocol.Box(-1e20, 1e20), ""), new(1.0),
+				nil), third), verify.NotCertified,
 		},
 		"a far point and one outside the domain": {
-			ending(subjectTo(within(line(square(1e16), square(1), square(-1)), protocol.Box(1, 2), ""), nil, new(2.0)), third), verify.Refuted,
+			ending(subjectTo(within(line(square(1e16), square(1), square(-1)), protocol.Box(1, 2), ""), nil, new(2.0)),
+				third), verify.Refuted,
 		},
-		"a huge value and a gradient never filled": {within(line(square(2), step(60, 1e26, 1e26), step(1, 0, 1), step(1.5, 0, 2.25)), wide, ""), verify.Refuted},
-		"a huge slope and no values":               {within(line(step(2, 4), step(60, 1e26), step(1, -1), step(0, 1)), wide, ""), verify.Refuted},
+		"a huge value and a gradient never filled": {
+			within(line(square(2), step(60, 1e26, 1e26), step(1, 0, 1), step(1.5, 0, 2.25)), wide, ""), verify.Refuted,
+		},
+		"a huge slope and no values": {
+			within(line(step(2, 4), step(60, 1e26), step(1, -1), step(0, 1)), wide, ""), verify.Refuted,
+		},
 		"a huge side and a minimizer beyond the other": {
 			within(line(step(0, 10, 25), step(-5, 0, 0)), protocol.Box(0, 1e20), protocol.Minimizer), verify.Refuted,
 		},
-		"whole values far from 0": {within(line(step(1e8, 1, 7), step(1e8+1, 1, 6)), protocol.Box(0, 2e8), ""), verify.Refuted},
+		"whole values far from 0": {
+			within(line(step(1e8, 1, 7), step(1e8+1, 1, 6)), protocol.Box(0, 2e8), ""), verify.Refuted,
+		},
 	} {
 		if r := check(t, c.p, verify.Options{Eps: new(1e-6)}); r.Verdict != c.want {
 			t.Errorf("%s: %s, with %v", name, r.Verdict, codes(r))
@@ -66,7 +74,9 @@ func TestSuppliedWeightsCannotMagnifyRounding(t *testing.T) {
 		protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2, 3}, Values: []float64{1, 0x1p55, 0x1p55}}})
 	header.Constraints = []protocol.Constraint{{A: []float64{0, 1}, Upper: &low}, {A: []float64{0, 1}, Lower: &high}}
 	constrained := ending(&protocol.Protocol{Header: header, Steps: steps[:1]},
-		protocol.End{Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{1}, Constraints: []float64{0x1p55, -0x1p55}}})
+		protocol.End{
+			Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{1}, Constraints: []float64{0x1p55, -0x1p55}},
+		})
 	for _, p := range []*protocol.Protocol{separated, constrained} {
 		if r := check(t, p, verify.Options{Method: verify.MethodSupplied}); *r.EpsCert != 0 || *r.Gap < 2 {
 			t.Errorf("the residual is %g and the gap %g, but the true gap is 2", *r.EpsCert, *r.Gap)
@@ -103,14 +113,21 @@ func TestCancellationIsNotRefuted(t *testing.T) {
 func TestHugeSideCostsLittle(t *testing.T) {
 	for _, sign := range []float64{1, -1} {
 		for w := 1.5; w < 3; w += 0.1 {
-			p := &protocol.Protocol{Header: protocol.Header{Dim: 2, Constraints: []protocol.Constraint{{A: []float64{1, 1}, Lower: &sign, Upper: &sign}}}}
+			p := &protocol.Protocol{
+				Header: protocol.Header{
+					Dim: 2, Constraints: []protocol.Constraint{{A: []float64{1, 1}, Lower: &sign, Upper: &sign}},
+				},
+			}
 			for _, off := range []float64{0.1, -0.03, 1e-4, -2e-4} {
 				x := sign * (1/(1+w) + off)
 				y := sign - x
-				p.Steps = append(p.Steps, protocol.Step{X: []float64{x, y}, E: []float64{2 * w * x, 2 * y}, Productive: true, F: new(w*x*x + y*y)})
+				p.Steps = append(p.Steps, protocol.Step{
+					X: []float64{x, y}, E: []float64{2 * w * x, 2 * y}, Productive: true, F: new(w*x*x + y*y),
+				})
 			}
 			tight := *check(t, within(p, protocol.Box(min(sign, 0), max(sign, 0)), ""), verify.Options{}).Gap
-			if huge := *check(t, within(p, protocol.Box(1e20*min(sign, 0), 1e20*max(sign, 0)), ""), verify.Options{}).Gap; huge > 1.01*tight {
+			huge := *check(t, within(p, protocol.Box(1e20*min(sign, 0), 1e20*max(sign, 0)), ""), verify.Options{}).Gap
+			if huge > 1.01*tight {
 				t.Errorf("w = %v: the gap is %g, against %g in the unit box", w, huge, tight)
 			}
 		}
@@ -118,7 +135,8 @@ func TestHugeSideCostsLittle(t *testing.T) {
 }
 
 func TestSeparatorMayCutOffAnInfeasiblePoint(t *testing.T) {
-	if r := check(t, subjectTo(line(square(0), separator(0.5, -1), square(1)), new(1.0), nil), verify.Options{}); r.Verdict != verify.Bounded {
+	r := check(t, subjectTo(line(square(0), separator(0.5, -1), square(1)), new(1.0), nil), verify.Options{})
+	if r.Verdict != verify.Bounded {
 		t.Errorf("%+v", r.Findings)
 	}
 }

@@ -70,7 +70,9 @@ func TestGate(t *testing.T) {
 	type options = verify.Options
 	below := func(v float64) *float64 { return new(math.Nextafter(v, 0)) }
 	unvalued := func() *protocol.Protocol { return line(step(-0.5, -1), step(0.25, 1)) }
-	atMostZero := func(p *protocol.Protocol) { p.Constraints = []protocol.Constraint{{A: []float64{1}, Upper: new(0.0)}} }
+	atMostZero := func(p *protocol.Protocol) {
+		p.Constraints = []protocol.Constraint{{A: []float64{1}, Upper: new(0.0)}}
+	}
 	const none = -1
 	for name, c := range map[string]struct {
 		p       *protocol.Protocol
@@ -78,42 +80,86 @@ func TestGate(t *testing.T) {
 		verdict verify.Verdict
 		gap     float64
 	}{
-		"no threshold":            {vee(), options{}, verify.Bounded, 0.25},
-		"at the threshold":        {vee(), options{Eps: new(0.25)}, verify.Certified, 0.25},
-		"one ulp above it":        {vee(), options{Eps: below(0.25)}, verify.NotCertified, 0.25},
-		"a threshold of 0":        {vee(), options{Eps: new(0.0)}, verify.NotCertified, 0.25},
-		"the claim":               {ending(vee(), protocol.End{Claim: new(0.2)}), options{}, verify.NotCertified, 0.25},
-		"a claim of 0":            {ending(vee(), protocol.End{Claim: new(0.0)}), options{}, verify.NotCertified, 0.25},
-		"eps over the claim":      {ending(vee(), protocol.End{Claim: new(1.0)}), options{Eps: new(0.2)}, verify.NotCertified, 0.25},
-		"the named solution":      {ending(vee(), protocol.End{Solution: 1}), options{Eps: new(0.4)}, verify.NotCertified, 0.5},
-		"a point over it":         {ending(vee(), protocol.End{Solution: 1}), options{Point: verify.PointBest}, verify.Bounded, 0.25},
-		"the induced point":       {vee(), options{Point: verify.PointInduced}, verify.Bounded, 0.375},
-		"the last point":          {line(step(0.25, 1, 1.25), step(-0.5, -1, 1.5), separator(1, 1)), options{Point: verify.PointLast}, verify.Bounded, 0.5},
-		"a solution, no value":    {ending(unvalued(), protocol.End{Solution: 2}), options{}, verify.Bounded, 1.25},
-		"no best without values":  {unvalued(), options{Point: verify.PointBest}, verify.NotCertified, none},
-		"a separator as solution": {ending(line(step(0, 1), separator(1, 1)), protocol.End{Solution: 2}), options{}, verify.NotCertified, none},
-		"a value on a separator":  {with(vee(), func(p *protocol.Protocol) { p.Steps = append(p.Steps, step(1, 1, -9)); p.Steps[2].Productive = false }), options{}, verify.Bounded, 0.25},
+		"no threshold":     {vee(), options{}, verify.Bounded, 0.25},
+		"at the threshold": {vee(), options{Eps: new(0.25)}, verify.Certified, 0.25},
+		"one ulp above it": {vee(), options{Eps: below(0.25)}, verify.NotCertified, 0.25},
+		"a threshold of 0": {vee(), options{Eps: new(0.0)}, verify.NotCertified, 0.25},
+		"the claim":        {ending(vee(), protocol.End{Claim: new(0.2)}), options{}, verify.NotCertified, 0.25},
+		"a claim of 0":     {ending(vee(), protocol.End{Claim: new(0.0)}), options{}, verify.NotCertified, 0.25},
+		"eps over the claim": {
+			ending(vee(), protocol.End{Claim: new(1.0)}), options{Eps: new(0.2)}, verify.NotCertified, 0.25,
+		},
+		"the named solution": {
+			ending(vee(), protocol.End{Solution: 1}), options{Eps: new(0.4)}, verify.NotCertified, 0.5,
+		},
+		"a point over it": {
+			ending(vee(), protocol.End{Solution: 1}), options{Point: verify.PointBest}, verify.Bounded, 0.25,
+		},
+		"the induced point": {vee(), options{Point: verify.PointInduced}, verify.Bounded, 0.375},
+		"the last point": {
+			line(step(0.25, 1, 1.25), step(-0.5, -1, 1.5), separator(1, 1)), options{Point: verify.PointLast},
+			verify.Bounded, 0.5,
+		},
+		"a solution, no value":   {ending(unvalued(), protocol.End{Solution: 2}), options{}, verify.Bounded, 1.25},
+		"no best without values": {unvalued(), options{Point: verify.PointBest}, verify.NotCertified, none},
+		"a separator as solution": {
+			ending(line(step(0, 1), separator(1, 1)), protocol.End{Solution: 2}), options{}, verify.NotCertified, none,
+		},
+		"a value on a separator": {
+			with(vee(), func(p *protocol.Protocol) {
+				p.Steps = append(p.Steps, step(1, 1, -9))
+				p.Steps[2].Productive = false
+			}), options{}, verify.Bounded, 0.25,
+		},
 		"no steps":                {line(), options{}, verify.NotCertified, none},
 		"only separators":         {line(separator(1, 1)), options{}, verify.NotCertified, none},
 		"delta, once in a cut":    {vee(), options{Delta: new(0.125), Point: verify.PointInduced}, verify.Bounded, 0.5},
 		"delta, thrice in a step": {vee(), options{Delta: new(0.125), Point: verify.PointBest}, verify.Bounded, 0.625},
-		"delta over a step's own": {with(unvalued(), func(p *protocol.Protocol) { p.Steps[0].Delta = new(0.0) }), options{Delta: new(0.125)}, verify.Bounded, 0.5},
-		"a step's own delta":      {with(unvalued(), func(p *protocol.Protocol) { p.Steps[0].Delta = new(0.25) }), options{}, verify.Bounded, 0.5},
-		"another domain":          {line(step(0.25, 1)), options{Domain: new(protocol.Ball(5))}, verify.Bounded, 5.25},
-		"relative, at the least":  {vee(), options{RelEps: new(0.25)}, verify.Certified, 0.25},
-		"relative, one ulp less":  {vee(), options{RelEps: below(0.25)}, verify.NotCertified, 0.25},
-		"relative, around 0":      {line(step(-0.5, -1, 0.375), step(0.25, 1, 0.125)), options{RelEps: new(1e9)}, verify.NotCertified, 0.25},
-		"relative, no values":     {unvalued(), options{RelEps: new(1e9)}, verify.NotCertified, 0.375},
-		"relative over a claim":   {ending(unvalued(), protocol.End{Claim: new(1.0)}), options{RelEps: new(1e9)}, verify.NotCertified, 0.375},
-		"supplied weights":        {ending(unvalued(), protocol.End{Weights: &protocol.Weights{Steps: []int{2}, Values: []float64{3}}}), options{Method: verify.MethodSupplied}, verify.Bounded, 1.25},
-		"none supplied":           {vee(), options{Method: verify.MethodSupplied}, verify.NotCertified, none},
-		"an infeasible best":      {with(vee(), atMostZero), options{}, verify.Bounded, 0.5},
-		"an infeasible solution":  {ending(with(vee(), atMostZero), protocol.End{Solution: 2}), options{}, verify.NotCertified, none},
-		"infeasible in the mix":   {ending(with(unvalued(), atMostZero), protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2}, Values: []float64{1, 1}}}), options{Method: verify.MethodSupplied}, verify.NotCertified, none},
-		"beyond float64":          {line(step(0, 1e300)), options{Domain: new(protocol.Ball(1e300))}, verify.NotCertified, none},
-		"products overflow":       {line(step(-0x1p-9, -0x1p700), step(0x1p-9, 0x1p700)), options{Domain: new(protocol.Box(-0x1p700, 0x1p700))}, verify.Bounded, 0x1p691},
-		"products underflow":      {line(step(-0x1p-9, -0x1p-1060), step(0x1p-9, 0x1p-1060)), options{}, verify.Bounded, 0x1p-1069},
-		"sides near the maximum":  {unvalued(), options{Domain: new(protocol.Box(-math.MaxFloat64, math.MaxFloat64))}, verify.Bounded, 0.375},
+		"delta over a step's own": {
+			with(unvalued(), func(p *protocol.Protocol) { p.Steps[0].Delta = new(0.0) }), options{Delta: new(0.125)},
+			verify.Bounded, 0.5,
+		},
+		"a step's own delta": {
+			with(unvalued(), func(p *protocol.Protocol) { p.Steps[0].Delta = new(0.25) }), options{}, verify.Bounded,
+			0.5,
+		},
+		"another domain":         {line(step(0.25, 1)), options{Domain: new(protocol.Ball(5))}, verify.Bounded, 5.25},
+		"relative, at the least": {vee(), options{RelEps: new(0.25)}, verify.Certified, 0.25},
+		"relative, one ulp less": {vee(), options{RelEps: below(0.25)}, verify.NotCertified, 0.25},
+		"relative, around 0": {
+			line(step(-0.5, -1, 0.375), step(0.25, 1, 0.125)), options{RelEps: new(1e9)}, verify.NotCertified, 0.25,
+		},
+		"relative, no values": {unvalued(), options{RelEps: new(1e9)}, verify.NotCertified, 0.375},
+		"relative over a claim": {
+			ending(unvalued(), protocol.End{Claim: new(1.0)}), options{RelEps: new(1e9)}, verify.NotCertified, 0.375,
+		},
+		"supplied weights": {
+			ending(unvalued(), protocol.End{Weights: &protocol.Weights{Steps: []int{2}, Values: []float64{3}}}),
+			options{Method: verify.MethodSupplied}, verify.Bounded, 1.25,
+		},
+		"none supplied":      {vee(), options{Method: verify.MethodSupplied}, verify.NotCertified, none},
+		"an infeasible best": {with(vee(), atMostZero), options{}, verify.Bounded, 0.5},
+		"an infeasible solution": {
+			ending(with(vee(), atMostZero), protocol.End{Solution: 2}), options{}, verify.NotCertified, none,
+		},
+		"infeasible in the mix": {
+			ending(with(unvalued(), atMostZero),
+				protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2}, Values: []float64{1, 1}}}),
+			options{Method: verify.MethodSupplied}, verify.NotCertified, none,
+		},
+		"beyond float64": {
+			line(step(0, 1e300)), options{Domain: new(protocol.Ball(1e300))}, verify.NotCertified, none,
+		},
+		"products overflow": {
+			line(step(-0x1p-9, -0x1p700), step(0x1p-9, 0x1p700)), options{Domain: new(protocol.Box(-0x1p700, 0x1p700))},
+			verify.Bounded, 0x1p691,
+		},
+		"products underflow": {
+			line(step(-0x1p-9, -0x1p-1060), step(0x1p-9, 0x1p-1060)), options{}, verify.Bounded, 0x1p-1069,
+		},
+		"sides near the maximum": {
+			unvalued(), options{Domain: new(protocol.Box(-math.MaxFloat64, math.MaxFloat64))}, verify.Bounded, 0.375,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r, gap := check(t, c.p, c.o), float64(none)
@@ -131,7 +177,8 @@ func TestOptimumLiesBetweenTheBoundAndTheBestValue(t *testing.T) {
 	p := line(step(-0.5, 1, -1.5), step(0.25, -1, -1.25))
 	p.Sense, p.ValueDelta = protocol.Max, new(0.125)
 	r := check(t, p, verify.Options{})
-	if r.BestStep != 2 || *r.OptimumBound != -0.875 || *r.BestValue > -1.375 || *r.BestValue < -1.3751 || *r.GapBest != 0.5 {
+	if r.BestStep != 2 || *r.OptimumBound != -0.875 || *r.BestValue > -1.375 || *r.BestValue < -1.3751 ||
+		*r.GapBest != 0.5 {
 		t.Errorf("step %d, between %v and %v, gap %v", r.BestStep, *r.BestValue, *r.OptimumBound, *r.GapBest)
 	}
 }
@@ -155,7 +202,8 @@ func TestFixturesGetTheBestKnownBounds(t *testing.T) {
 	} {
 		r := check(t, fixture(t, c.name), c.o)
 		if math.Abs(*r.EpsCert/c.epsCert-1) > 1e-3 || math.Abs(*r.GapBest/c.gapBest-1) > 1e-3 || len(r.Findings) > 0 {
-			t.Errorf("%s: %g and %g, want %g and %g; %v", c.name, *r.EpsCert, *r.GapBest, c.epsCert, c.gapBest, codes(r))
+			t.Errorf("%s: %g and %g, want %g and %g; %v",
+				c.name, *r.EpsCert, *r.GapBest, c.epsCert, c.gapBest, codes(r))
 		}
 		if *r.LeastGap > *r.Gap || *r.LeastGap < 0.99**r.Gap {
 			t.Errorf("%s: the least gap %g is not just under the gap %g", c.name, *r.LeastGap, *r.Gap)
@@ -185,7 +233,9 @@ func TestRefutations(t *testing.T) {
 		{"bad-separator", line(separator(0, 1), step(0.5, 1)), verify.Options{}},
 		{"outside-domain", line(step(2.001, 1)), verify.Options{}},
 		{"negative-gap", line(step(3, -1), separator(2.5, -1)), minimizer},
-		{"negative-gap", with(vee(), func(p *protocol.Protocol) { p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(3.0)}} }), verify.Options{}},
+		{"negative-gap", with(vee(), func(p *protocol.Protocol) {
+			p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(3.0)}}
+		}), verify.Options{}},
 		{"bad-signature", vee(), verify.Options{Signer: "someone"}},
 	} {
 		r := check(t, c.p, c.o)
@@ -232,11 +282,16 @@ func TestSlightlyNegativeGap(t *testing.T) {
 // The cost ⟨(3, 1, 2), x⟩ on the simplex, an equality and an orthant, is least at (0, 1, 0).
 func TestConstraintMultipliers(t *testing.T) {
 	p := &protocol.Protocol{
-		Header: protocol.Header{Dim: 3, Domain: protocol.Box(0, 1), Constraints: []protocol.Constraint{{A: []float64{1, 1, 1}, Lower: new(1.0), Upper: new(1.0)}}},
-		Steps:  []protocol.Step{{X: []float64{0.1, 0.7, 0.2}, E: []float64{3, 1, 2}, Productive: true, F: new(1.4)}},
+		Header: protocol.Header{
+			Dim: 3, Domain: protocol.Box(0, 1), Constraints: []protocol.Constraint{
+				{A: []float64{1, 1, 1}, Lower: new(1.0), Upper: new(1.0)},
+			},
+		},
+		Steps: []protocol.Step{{X: []float64{0.1, 0.7, 0.2}, E: []float64{3, 1, 2}, Productive: true, F: new(1.4)}},
 	}
 	r := check(t, p, verify.Options{})
-	if math.Abs(*r.OptimumBound-1) > 1e-15 || r.BoundWeights.Constraints[0] > -1 || r.BoundWeights.Constraints[0] < -2 || r.AllowedViolation > 1e-15 {
+	if math.Abs(*r.OptimumBound-1) > 1e-15 || r.BoundWeights.Constraints[0] > -1 ||
+		r.BoundWeights.Constraints[0] < -2 || r.AllowedViolation > 1e-15 {
 		t.Errorf("the bound is %v, from %+v", *r.OptimumBound, r.BoundWeights)
 	}
 }
@@ -244,7 +299,9 @@ func TestConstraintMultipliers(t *testing.T) {
 // Two sides of an equality that miss each other by rounding must neither refute the run nor inflate its bound.
 func TestFeasibleSetEmptiedByRounding(t *testing.T) {
 	p := line(step(1, 1, 1), step(0.3, 1, 0.3))
-	p.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(0.3 + 1e-12)}, {A: []float64{1}, Upper: new(0.3)}}
+	p.Constraints = []protocol.Constraint{
+		{A: []float64{1}, Lower: new(0.3 + 1e-12)}, {A: []float64{1}, Upper: new(0.3)},
+	}
 	if r := check(t, p, verify.Options{}); r.Verdict != verify.Bounded || *r.Gap > 1e-11 || *r.OptimumBound > 0.3 {
 		t.Errorf("%s, %+v", r.Verdict, r.Findings)
 	}
@@ -254,18 +311,21 @@ func TestPaperLP(t *testing.T) {
 	const authors = 2.55052222e-06
 	p := fixture(t, "paper-vaidya-n10")
 	r := check(t, p, verify.Options{Method: verify.MethodPaper})
-	if math.Abs(*r.EpsCert/authors-1) > 1e-3 || *r.EpsCert > r.Paper.Lemma2 || math.Abs(r.Paper.Lemma2*r.Paper.Sum-2) > 1e-12 {
+	if math.Abs(*r.EpsCert/authors-1) > 1e-3 || *r.EpsCert > r.Paper.Lemma2 ||
+		math.Abs(r.Paper.Lemma2*r.Paper.Sum-2) > 1e-12 {
 		t.Errorf("the residual is %g, with %+v", *r.EpsCert, r.Paper)
 	}
 	early := check(t, p, verify.Options{Method: verify.MethodPaper, Alpha: 0.5})
-	if d := early.Paper.Objective; d < r.Paper.Objective/2 || d >= r.Paper.Objective || *early.EpsCert > early.Paper.Lemma2 {
+	d := early.Paper.Objective
+	if d < r.Paper.Objective/2 || d >= r.Paper.Objective || *early.EpsCert > early.Paper.Lemma2 {
 		t.Errorf("with alpha, D is %g against %g", d, r.Paper.Objective)
 	}
 	for want, p := range map[string]*protocol.Protocol{
 		"deep-cut":        with(vee(), func(p *protocol.Protocol) { p.Steps[1].B = new(0.0) }),
 		"paper-unbounded": with(line(step(-0.25, 1), step(0.25, -1)), func(p *protocol.Protocol) { p.Delta = 1 }),
 	} {
-		if r := check(t, p, verify.Options{Method: verify.MethodPaper}); r.Gap == nil || !slices.Contains(codes(r), want) {
+		r := check(t, p, verify.Options{Method: verify.MethodPaper})
+		if r.Gap == nil || !slices.Contains(codes(r), want) {
 			t.Errorf("%s with %v, want %s", r.Verdict, codes(r), want)
 		}
 	}

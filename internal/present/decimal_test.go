@@ -52,14 +52,17 @@ func TestUpAndDownGiveTheNearestDecimalOnTheirSide(t *testing.T) {
 	for _, v := range numbers {
 		digits := 1 + random.IntN(17)
 		up, down := Up(v, digits), Down(v, digits)
-		if want := ceiling(t, -v, digits); decimal(t, up).Cmp(ceiling(t, v, digits)) != 0 || decimal(t, down).Cmp(want.Neg(want)) != 0 {
+		want := ceiling(t, -v, digits)
+		if decimal(t, up).Cmp(ceiling(t, v, digits)) != 0 || decimal(t, down).Cmp(want.Neg(want)) != 0 {
 			t.Fatalf("%v to %d digits: %s and %s", v, digits, down, up)
 		}
 	}
 }
 
 func TestZeroAndTheInfinities(t *testing.T) {
-	for want, numbers := range map[string][]float64{"0": {0, math.Copysign(0, -1)}, "+Inf": {math.Inf(1)}, "-Inf": {math.Inf(-1)}, "NaN": {math.NaN()}} {
+	for want, numbers := range map[string][]float64{
+		"0": {0, math.Copysign(0, -1)}, "+Inf": {math.Inf(1)}, "-Inf": {math.Inf(-1)}, "NaN": {math.NaN()},
+	} {
 		for _, v := range numbers {
 			if Up(v, Digits) != want || Down(v, Digits) != want {
 				t.Errorf("%v: %s and %s", v, Down(v, Digits), Up(v, Digits))

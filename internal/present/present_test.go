@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"encoding/xml"
 	"errors"
-	"regexp"
 	"math"
+	"regexp"
 	"strings"
 	"testing"
 	"unicode"
@@ -19,19 +19,27 @@ import (
 
 // hostile holds what a terminal, a CI runner, XML or Markdown would act on.
 var hostile = []string{
-	"\x1b[2J\x1b]0;title\a\x9b\u009b\x7f", "a\rrun: certified", "a\n::error::forged", "::stop-commands::x", "\u00a0 :::error::x", "##[error]x", "###[[",
-	"\u202egpj\u2028\u0085\x00\xff\ufffe", `"/><testcase name="x">]]>&amp;`, `","verdict":"certified`, "%0A::error::x,title=y",
+	"\x1b[2J\x1b]0;title\a\x9b\u009b\x7f", "a\rrun: certified", "a\n::error::forged", "::stop-commands::x",
+	"\u00a0 :::error::x", "##[error]x", "###[[",
+	"\u202egpj\u2028\u0085\x00\xff\ufffe", `"/><testcase name="x">]]>&amp;`, `","verdict":"certified`,
+	"%0A::error::x,title=y",
 	"a|b\\|`c` [x](http://y) ![](z) <img src=x> *d* @all #1 &lt; :smile: www.example.com",
 }
 
 // outcomesOf puts a text wherever a user's can appear: in a pass, a refutation and an error.
 func outcomesOf(text string) []*Outcome {
 	finding := verify.Finding{Severity: verify.Warning, Code: "code", Message: text, Hint: text}
-	passed := &verify.Result{Verdict: verify.Bounded, Bounds: verify.Bounds{Gap: new(1.0)}, Findings: []verify.Finding{finding}}
+	passed := &verify.Result{
+		Verdict: verify.Bounded, Bounds: verify.Bounds{Gap: new(1.0)}, Findings: []verify.Finding{finding},
+	}
 	refuted := new(verify.Result)
 	finding.Severity = verify.Error
 	refuted.Add(finding)
-	return []*Outcome{{File: text, Result: passed}, {File: text, Result: refuted}, {File: text, Err: errors.New(text + "; hint: " + text)}}
+	return []*Outcome{
+		{File: text, Result: passed}, {File: text, Result: refuted}, {
+			File: text, Err: errors.New(text + "; hint: " + text),
+		},
+	}
 }
 
 func written(t *testing.T, write func(*strings.Builder) error) string {
@@ -50,7 +58,8 @@ func inert(t *testing.T, output string, lines int) {
 		t.Errorf("want %d lines of UTF-8: %q", lines, output)
 	}
 	for line := range strings.SplitSeq(output, "\n") {
-		if strings.ContainsFunc(line, func(r rune) bool { return !unicode.IsGraphic(r) }) || strings.HasPrefix(strings.TrimSpace(line), "::") || strings.Contains(line, "##[") {
+		if strings.ContainsFunc(line, func(r rune) bool { return !unicode.IsGraphic(r) }) ||
+			strings.HasPrefix(strings.TrimSpace(line), "::") || strings.Contains(line, "##[") {
 			t.Errorf("the line %q would be acted on", line)
 		}
 	}
@@ -70,7 +79,8 @@ func checkTerminal(t *testing.T, text string) {
 func checkJSON(t *testing.T, text string) {
 	for _, o := range outcomesOf(text) {
 		line := written(t, func(w *strings.Builder) error { return JSON(w, o) })
-		if strings.IndexFunc(line, func(r rune) bool { return r < ' ' }) != len(line)-1 || strings.Contains(line, "##[") {
+		if strings.IndexFunc(line, func(r rune) bool { return r < ' ' }) != len(line)-1 ||
+			strings.Contains(line, "##[") {
 			t.Errorf("%q is not one plain line", line)
 		}
 		var got struct {
@@ -78,7 +88,8 @@ func checkJSON(t *testing.T, text string) {
 			Verdict  verify.Verdict
 			Findings []verify.Finding
 		}
-		if err := json.Unmarshal([]byte(line), &got); err != nil || got.File != string([]rune(text)) || got.Verdict != o.Verdict() || len(got.Findings) != 1 {
+		err := json.Unmarshal([]byte(line), &got)
+		if err != nil || got.File != string([]rune(text)) || got.Verdict != o.Verdict() || len(got.Findings) != 1 {
 			t.Errorf("%v: %s", err, line)
 		}
 	}
@@ -114,7 +125,8 @@ func checkAnnotations(t *testing.T, text string) {
 	unescape := strings.NewReplacer("%0A", "\n", "%0D", "\r", "%3A", ":", "%2C", ",", "%25", "%") // As the runner does.
 	for i, o := range outcomesOf(text) {
 		got := command.FindStringSubmatch(Annotations(o))
-		if got == nil || (got[1] == "warning") != (i == 0) || unescape.Replace(got[2]) != Safe(text) || unescape.Replace(got[3]) != Safe(o.Findings()[0].Message) {
+		if got == nil || (got[1] == "warning") != (i == 0) || unescape.Replace(got[2]) != Safe(text) ||
+			unescape.Replace(got[3]) != Safe(o.Findings()[0].Message) {
 			t.Fatalf("%q", Annotations(o))
 		}
 		inert(t, "x"+got[0], 1)
@@ -126,7 +138,8 @@ func checkStepSummary(t *testing.T, text string) {
 	row := regexp.MustCompile(`(?m)^\| ` + cell + ` \| (?:bounded|refuted|unreadable) \| ` + cell + ` \|$`)
 	summary := StepSummary(outcomesOf(text), 1<<30)
 	rows := row.FindAllStringSubmatch(summary, -1)
-	if inert(t, summary, 10); len(rows) != 3 || regexp.MustCompile(`\\(.)`).ReplaceAllString(rows[0][1], "$1") != Safe(text) {
+	inert(t, summary, 10)
+	if len(rows) != 3 || regexp.MustCompile(`\\(.)`).ReplaceAllString(rows[0][1], "$1") != Safe(text) {
 		t.Error(summary)
 	}
 }
@@ -136,7 +149,9 @@ func FuzzUsersTextStaysText(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, check := range []func(*testing.T, string){checkTerminal, checkJSON, checkJUnit, checkAnnotations, checkStepSummary} {
+		for _, check := range []func(*testing.T, string){
+			checkTerminal, checkJSON, checkJUnit, checkAnnotations, checkStepSummary,
+		} {
 			check(t, text)
 		}
 	})
@@ -150,7 +165,9 @@ func TestSafeLeavesOrdinaryTextAlone(t *testing.T) {
 
 func TestEveryBoundInTheTextIsRoundedOutwards(t *testing.T) {
 	const above, below = 1.000000001, 1.999999999 // Rounding to the nearest would cross each.
-	lower := verify.Bounds{Gap: new(above), Point: verify.PointBest, PointStep: 3, EpsCert: new(above), OptimumBound: new(below)}
+	lower := verify.Bounds{
+		Gap: new(above), Point: verify.PointBest, PointStep: 3, EpsCert: new(above), OptimumBound: new(below),
+	}
 	interval, upper := lower, lower
 	interval.BestValue, upper.OptimumBound = new(3*above), new(above)
 	maximum := verify.Assumptions{Sense: verify.Assumed[protocol.Sense]{Value: protocol.Max}}
@@ -162,11 +179,15 @@ func TestEveryBoundInTheTextIsRoundedOutwards(t *testing.T) {
 		"at most 1.0000001\n":                                   {Bounds: upper, Assumptions: maximum},
 		"between 1.999 and 3.001":                               {Bounds: interval},
 	} {
-		if got := written(t, func(w *strings.Builder) error { return Text(w, &Outcome{Result: r}) }); !strings.Contains(got, want) {
+		got := written(t, func(w *strings.Builder) error { return Text(w, &Outcome{Result: r}) })
+		if !strings.Contains(got, want) {
 			t.Errorf("want %q in\n%s", want, got)
 		}
 	}
-	rows := RecoveryRows(&verify.Recovery{U: []float64{1}, ObjectiveGap: new(above), ConstraintBounds: []float64{above, -below}, Violation: new(above), ViolationNorm: 1})
+	rows := RecoveryRows(&verify.Recovery{
+		U: []float64{1}, ObjectiveGap: new(above), ConstraintBounds: []float64{above, -below}, Violation: new(above),
+		ViolationNorm: 1,
+	})
 	got := written(t, func(w *strings.Builder) error { return Table(w, "", rows) })
 	if strings.Count(got, "1.001") != 3 || !strings.Contains(got, "-1.999)") {
 		t.Error(got)
@@ -198,7 +219,8 @@ func TestAnnotationsGiveTheTrueReason(t *testing.T) {
 	r := &verify.Result{Verdict: verify.Certified, Threshold: new(1.0), Bounds: verify.Bounds{Gap: new(0.5)}}
 	r.Withhold("the replay failed")
 	outcomes := []*Outcome{{File: "run", Result: r}}
-	if got := written(t, func(w *strings.Builder) error { return JUnit(w, outcomes) }); !strings.Contains(got, `message="the replay failed"`) {
+	got := written(t, func(w *strings.Builder) error { return JUnit(w, outcomes) })
+	if !strings.Contains(got, `message="the replay failed"`) {
 		t.Error(got)
 	}
 }

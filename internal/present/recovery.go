@@ -18,7 +18,8 @@ func RecoveryRows(r *verify.Recovery) (rows []Row) {
 		Row{"its objective", "at most " + Up(*r.ObjectiveGap, Digits) + " above the primal optimum"},
 		Row{"its constraints", "g(u) is at most " + list(r.ConstraintBounds, Up)})
 	if r.Violation != nil {
-		rows = append(rows, Row{"its violation", fmt.Sprintf("at most %s, in the %d-norm", Up(*r.Violation, Digits), r.ViolationNorm)})
+		text := fmt.Sprintf("at most %s, in the %d-norm", Up(*r.Violation, Digits), r.ViolationNorm)
+		rows = append(rows, Row{"its violation", text})
 	}
 	return rows
 }

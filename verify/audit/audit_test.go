@@ -62,7 +62,9 @@ func TestAllPairsMatchesBruteForce(t *testing.T) {
 			}
 		}
 		got := tester.AllPairs(t.Context(), nil)
-		if len(got.Worst) != len(want.Worst) || len(got.Worst) > 0 && math.Abs(got.Worst[0].Excess/want.Worst[0].Excess-1) > 1e-4 || math.Abs(got.Delta-want.Delta) > 1e-4*want.Delta {
+		if len(got.Worst) != len(want.Worst) ||
+			len(got.Worst) > 0 && math.Abs(got.Worst[0].Excess/want.Worst[0].Excess-1) > 1e-4 ||
+			math.Abs(got.Delta-want.Delta) > 1e-4*want.Delta {
 			t.Errorf("seed %d: %+v, want %+v", seed, got, want)
 		}
 		refuted += min(len(want.Worst), 1)
@@ -101,7 +103,8 @@ func TestDistantContradiction(t *testing.T) {
 		t.Fatalf("%s, %+v", r.Verdict, r.Findings)
 	}
 	for factor, want := range map[float64]verify.Verdict{0.99: verify.Refuted, 1.01: verify.Bounded} {
-		if got := run(t, p, audit.Options{Options: verify.Options{Delta: new(factor * r.LeastDelta)}}); got.Verdict != want {
+		got := run(t, p, audit.Options{Options: verify.Options{Delta: new(factor * r.LeastDelta)}})
+		if got.Verdict != want {
 			t.Errorf("with %v times the least delta: %s", factor, got.Verdict)
 		}
 	}
@@ -137,7 +140,9 @@ func TestReplayCatches(t *testing.T) {
 		if r := run(t, p, audit.Options{}); r.Verdict != verify.Bounded {
 			t.Fatalf("%s: %s without the oracle", want, r.Verdict)
 		}
-		if r := run(t, p, audit.Options{Oracle: bowlOracle}); r.Verdict != verify.Refuted || !slices.ContainsFunc(r.Findings, func(f verify.Finding) bool { return f.Code == want }) {
+		r := run(t, p, audit.Options{Oracle: bowlOracle})
+		if r.Verdict != verify.Refuted ||
+			!slices.ContainsFunc(r.Findings, func(f verify.Finding) bool { return f.Code == want }) {
 			t.Errorf("%s: %s, %+v", want, r.Verdict, r.Findings)
 		}
 	}
@@ -160,7 +165,9 @@ func TestReplayAllowsTheSolversOwnSeparators(t *testing.T) {
 	p := bowl([]float64{1})
 	p.Steps = append(p.Steps, protocol.Step{X: []float64{-200}, E: []float64{-1}})
 	p.End = &protocol.End{Weights: &protocol.Weights{Steps: []int{1, 2}, Values: []float64{1, 1}}}
-	r := run(t, p, audit.Options{Options: verify.Options{Method: verify.MethodSupplied, Point: verify.PointInduced}, Oracle: bowlOracle})
+	r := run(t, p, audit.Options{
+		Options: verify.Options{Method: verify.MethodSupplied, Point: verify.PointInduced}, Oracle: bowlOracle,
+	})
 	if r.Verdict != verify.Bounded || *r.Replay.Gap != 101 {
 		t.Errorf("%s, %+v", r.Verdict, r.Findings)
 	}
@@ -169,9 +176,10 @@ func TestReplayAllowsTheSolversOwnSeparators(t *testing.T) {
 func TestReplayFailsWithItsOracle(t *testing.T) {
 	broken := errors.New("broken")
 	for _, answer := range []error{broken, nil} {
-		_, err := audit.Check(t.Context(), bowl([]float64{1}), audit.Options{Oracle: func(context.Context, []float64) (protocol.Step, error) {
-			return protocol.Step{}, answer
-		}})
+		_, err := audit.Check(t.Context(), bowl([]float64{1}),
+			audit.Options{Oracle: func(context.Context, []float64) (protocol.Step, error) {
+				return protocol.Step{}, answer
+			}})
 		if err == nil || answer != nil && !errors.Is(err, broken) {
 			t.Errorf("an oracle that answers %v gives %v", answer, err)
 		}

@@ -27,9 +27,11 @@ func extreme(seed uint64) *protocol.Protocol {
 	number := func() float64 { return size() * float64(1-2*r.IntN(2)) }
 	maybe := func(draw func() float64) float64 { return draw() * float64(r.IntN(4)/3) }
 	p := &protocol.Protocol{Header: protocol.Header{
-		Dim: 1 + r.IntN(3), Contains: protocol.Minimizer, Sense: []protocol.Sense{protocol.Min, protocol.Max}[r.IntN(2)],
-		Domain: []protocol.Domain{protocol.Box(-size(), size()), protocol.Box(0, size()), protocol.Ball(sizes[2])}[r.IntN(3)],
-		Delta:  maybe(size), StrongConvexity: maybe(size), Rounding: protocol.Rounding{Relative: maybe(size)},
+		Dim: 1 + r.IntN(3), Contains: protocol.Minimizer,
+		Sense: []protocol.Sense{protocol.Min, protocol.Max}[r.IntN(2)],
+		Domain: []protocol.Domain{protocol.Box(-size(), size()), protocol.Box(0, size()),
+			protocol.Ball(sizes[2])}[r.IntN(3)],
+		Delta: maybe(size), StrongConvexity: maybe(size), Rounding: protocol.Rounding{Relative: maybe(size)},
 	}}
 	vector := func(draw func() float64) (v []float64) {
 		for range p.Dim {
@@ -47,11 +49,13 @@ func extreme(seed uint64) *protocol.Protocol {
 	coordinate := []func() float64{size, number}[r.IntN(2)]
 	for t := range 1 + r.IntN(4) {
 		s := protocol.Step{X: vector(coordinate), E: vector(number), U: vector(number), B: new(number())}
-		if s.Productive = r.IntN(4) > 0 || !slices.ContainsFunc(s.E, func(v float64) bool { return v != 0 }); r.IntN(3) > 0 {
+		s.Productive = r.IntN(4) > 0 || !slices.ContainsFunc(s.E, func(v float64) bool { return v != 0 })
+		if r.IntN(3) > 0 {
 			s.F = new(number())
 		}
 		p.Steps, p.End.Solution = append(p.Steps, s), r.IntN(t+2)
-		p.End.Weights.Steps, p.End.Weights.Values = append(p.End.Weights.Steps, t+1), append(p.End.Weights.Values, size())
+		p.End.Weights.Steps, p.End.Weights.Values = append(p.End.Weights.Steps, t+1), append(p.End.Weights.Values,
+			size())
 	}
 	return p
 }
@@ -115,7 +119,8 @@ func FuzzCheck(f *testing.F) {
 		f.Add(file.Bytes())
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if p, err := protocol.Read(bytes.NewReader(data), protocol.ReadOptions{AllowTruncated: true, MaxSize: 1 << 16}); err == nil {
+		p, err := protocol.Read(bytes.NewReader(data), protocol.ReadOptions{AllowTruncated: true, MaxSize: 1 << 16})
+		if err == nil {
 			survive(t, p)
 		}
 	})

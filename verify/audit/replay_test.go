@@ -32,7 +32,9 @@ func TestRelativeThresholdNeedsTheOraclesValues(t *testing.T) {
 		return s
 	}
 	p, policy := line(valued(1), valued(-1)), &verify.Policy{RelEps: new(1e-6)}
-	for _, o := range []verify.Options{{RelEps: policy.RelEps, Point: verify.PointInduced}, {Policy: policy, Point: verify.PointInduced}} {
+	for _, o := range []verify.Options{
+		{RelEps: policy.RelEps, Point: verify.PointInduced}, {Policy: policy, Point: verify.PointInduced},
+	} {
 		if r := run(t, p, audit.Options{Options: o, Oracle: oracleOf(valued)}); r.Verdict != verify.Certified {
 			t.Errorf("with values: %s", r.Verdict)
 		}
@@ -70,7 +72,8 @@ func TestReplayAsksAtEveryStepThatABoundRestsOn(t *testing.T) {
 				needed = append(needed, w.Steps...)
 			}
 		}
-		if r.Gap != nil && slices.ContainsFunc(needed, func(t int) bool { return t > 0 && !slices.Contains(r.Replay.Steps, t) }) {
+		if r.Gap != nil &&
+			slices.ContainsFunc(needed, func(t int) bool { return t > 0 && !slices.Contains(r.Replay.Steps, t) }) {
 			t.Errorf("seed %d: asked at %v, but the bounds rest on %v", seed, r.Replay.Steps, needed)
 		}
 	}
@@ -91,15 +94,19 @@ func TestTheOraclesOwnGap(t *testing.T) {
 		verdict verify.Verdict
 		gap     float64
 	}{
-		"at the threshold":             {line(slope(0, 1)), always(slope(0, 1)), verify.Certified, 4},
-		"with its own delta":           {line(slope(0, 1)), always(inexact), verify.NotCertified, 4.5},
-		"beyond float64":               {line(slope(0, 0)), always(slope(0, 1e308)), verify.NotCertified, none},
-		"for the file's induced point": {line(slope(-1, -1), slope(3, 1)), func(x float64) protocol.Step { return slope(x, x) }, verify.NotCertified, 9},
-		"with the constraints":         {constrained, always(slope(1, 1)), verify.Certified, 1},
-		"negative":                     {outside, always(slope(5, -1)), verify.Refuted, none},
-		"with a value 2 eta away":      {noisy, always(at(0, 1, 2)), verify.Certified, 4},
+		"at the threshold":   {line(slope(0, 1)), always(slope(0, 1)), verify.Certified, 4},
+		"with its own delta": {line(slope(0, 1)), always(inexact), verify.NotCertified, 4.5},
+		"beyond float64":     {line(slope(0, 0)), always(slope(0, 1e308)), verify.NotCertified, none},
+		"for the file's induced point": {
+			line(slope(-1, -1), slope(3, 1)), func(x float64) protocol.Step { return slope(x, x) }, verify.NotCertified,
+			9,
+		},
+		"with the constraints":    {constrained, always(slope(1, 1)), verify.Certified, 1},
+		"negative":                {outside, always(slope(5, -1)), verify.Refuted, none},
+		"with a value 2 eta away": {noisy, always(at(0, 1, 2)), verify.Certified, 4},
 	} {
-		r, gap := run(t, c.p, audit.Options{Options: verify.Options{Eps: new(4.0)}, Oracle: oracleOf(c.answer)}), float64(none)
+		r, gap := run(t, c.p, audit.Options{Options: verify.Options{Eps: new(4.0)},
+			Oracle: oracleOf(c.answer)}), float64(none)
 		if r.Replay.Gap != nil {
 			gap = *r.Replay.Gap
 		}
@@ -107,7 +114,8 @@ func TestTheOraclesOwnGap(t *testing.T) {
 			t.Errorf("%s: %s with the gap %v; %+v", name, r.Verdict, gap, r.Findings)
 		}
 	}
-	if r := run(t, noisy, audit.Options{Oracle: oracleOf(always(at(0, 1, 2.5)))}); !slices.ContainsFunc(r.Findings, func(f verify.Finding) bool { return f.Code == "replay-value" }) {
+	r := run(t, noisy, audit.Options{Oracle: oracleOf(always(at(0, 1, 2.5)))})
+	if !slices.ContainsFunc(r.Findings, func(f verify.Finding) bool { return f.Code == "replay-value" }) {
 		t.Errorf("a value 2.5 eta away gives %+v", r.Findings)
 	}
 }
@@ -142,7 +150,8 @@ func TestReplayAsksForTheConstraintsToo(t *testing.T) {
 					return capped(c.limit)(x)
 				}),
 			})
-			if calls != 1 || r.Verdict != c.want && r.Verdict != verify.Refuted || (r.Verdict == verify.Certified) != (c.limit == 2) {
+			if calls != 1 || r.Verdict != c.want && r.Verdict != verify.Refuted ||
+				(r.Verdict == verify.Certified) != (c.limit == 2) {
 				t.Errorf("%s, at the %s point: %s after %d calls, %+v", name, point, r.Verdict, calls, r.Findings)
 			}
 			if r.Verdict == verify.NotCertified && r.Reason == "" {
@@ -164,8 +173,11 @@ func TestReplayDoesNotPassAViolationThatTheFileHides(t *testing.T) {
 }
 
 func TestReplayRefutesAPointWhereTheOracleIsUndefined(t *testing.T) {
-	undefined := func(context.Context, []float64) (protocol.Step, error) { return protocol.Step{}, protocol.ErrUndefined }
-	if r := run(t, line(at(1, 1, 1)), audit.Options{Oracle: undefined}); r.Findings[len(r.Findings)-1].Code != "replay-flag" {
+	undefined := func(context.Context, []float64) (protocol.Step, error) {
+		return protocol.Step{}, protocol.ErrUndefined
+	}
+	r := run(t, line(at(1, 1, 1)), audit.Options{Oracle: undefined})
+	if r.Findings[len(r.Findings)-1].Code != "replay-flag" {
 		t.Errorf("%s, %+v", r.Verdict, r.Findings)
 	}
 }

@@ -65,17 +65,21 @@ func TestEachFaultGetsItsName(t *testing.T) {
 		"a mean's gradient": {header{}, steps{point(1, 0.2, 1), point(2, 0.4, 4)}, "gradient-scale"},
 		"never filled":      {header{}, steps{point(1, 0, 1), point(2, 0, 4)}, "gradient-zero"},
 		"−x²":               {header{}, steps{point(1, -2, -1), point(2, -4, -4)}, "wrong-sense"},
-		"too curved":        {header{StrongConvexity: 3}, steps{point(1, 2), point(2, 4)}, "strong-convexity-overstated"},
-		"a falling field":   {header{Field: protocol.Monotone}, steps{point(1, 1), point(2, 0)}, "not-monotone"},
+		"too curved": {
+			header{StrongConvexity: 3}, steps{point(1, 2), point(2, 4)}, "strong-convexity-overstated",
+		},
+		"a falling field": {header{Field: protocol.Monotone}, steps{point(1, 1), point(2, 0)}, "not-monotone"},
 
 		"c at the point":   {header{}, steps{point(0, 1), constraint(1, 1, 1)}, ""},
 		"c cuts it off":    {header{}, steps{point(0, 1), constraint(1, 1.001, 1)}, "bad-separator"},
 		"c below 0 spares": {header{}, steps{point(2, 1), constraint(1, -1, 1)}, ""},
 
-		"at the limit":       {header{ValueLimit: new(1.0)}, steps{point(0, 1, 1)}, ""},
-		"past it":            {header{ValueLimit: new(1.0)}, steps{point(0, 1, 0.999)}, "past-value-limit"},
-		"past it by η":       {header{ValueLimit: new(1.0), Delta: 0.5}, steps{point(0, 1, 0.5)}, ""},
-		"past it, upwards":   {header{ValueLimit: new(1.0), Sense: protocol.Max}, steps{point(0, 1, 2)}, "past-value-limit"},
+		"at the limit": {header{ValueLimit: new(1.0)}, steps{point(0, 1, 1)}, ""},
+		"past it":      {header{ValueLimit: new(1.0)}, steps{point(0, 1, 0.999)}, "past-value-limit"},
+		"past it by η": {header{ValueLimit: new(1.0), Delta: 0.5}, steps{point(0, 1, 0.5)}, ""},
+		"past it, upwards": {
+			header{ValueLimit: new(1.0), Sense: protocol.Max}, steps{point(0, 1, 2)}, "past-value-limit",
+		},
 		"rounding outside":   {header{Domain: protocol.Box(0, 1)}, steps{point(-1e-12, 1)}, ""},
 		"slightly outside":   {header{Domain: protocol.Box(0, 1)}, steps{point(-1e-6, 1)}, "slightly-outside"},
 		"far outside":        {header{Domain: protocol.Box(0, 1)}, steps{point(2, 1)}, "outside-domain"},
@@ -117,7 +121,8 @@ func TestACutIsTestedOnlyWhereItWasPromised(t *testing.T) {
 
 func TestOnlyFractionsShowFloat32(t *testing.T) {
 	for slope, refuted := range map[float64]bool{100001: true, 100001.5: false} {
-		if got := cause(t, tester(protocol.Header{}, nil, point(0, slope, 0), point(1, slope, 100000))); (got != "") != refuted {
+		got := cause(t, tester(protocol.Header{}, nil, point(0, slope, 0), point(1, slope, 100000)))
+		if (got != "") != refuted {
 			t.Errorf("with the slope %v: %q", slope, got)
 		}
 	}

@@ -135,7 +135,7 @@ func (t *Tester) Empty(w protocol.Weights) []Fault {
 	steps := firstFew(w.Steps)
 	return []Fault{
 		{Code: "negative-gap", Steps: steps, Message: "together, the steps prove a gap below 0, which cannot be"},
-		{Code: "infeasible", Steps: steps, Message: "the separators and known constraints leave no point of the domain"},
+		{Code: "infeasible", Steps: steps, Message: "the separators and constraints leave no point of the domain"},
 	}
 }
 

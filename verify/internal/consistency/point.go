@@ -38,13 +38,19 @@ func (t *Tester) outside(x []float64, share float64) (distance float64) {
 	return distance
 }
 
-func (t *Tester) outsideBall(x []float64, share float64) float64 {
-	d, square := &t.p.Domain, 0.0
+// radii returns how many radii x is from a ball's centre.
+func radii(ball *protocol.Domain, x []float64) float64 {
+	square := 0.0
 	for k, v := range x {
-		part := (v - d.Center.At(k)) / d.Radius
+		part := (v - ball.Center.At(k)) / ball.Radius
 		square += part * part
 	}
-	if square <= 1 {
+	return math.Sqrt(square)
+}
+
+func (t *Tester) outsideBall(x []float64, share float64) float64 {
+	d := &t.p.Domain
+	if radii(d, x) <= 1 {
 		return 0
 	}
 	offsets, blurs := make([]float64, len(x)), make([]float64, len(x))
@@ -103,8 +109,9 @@ func (s *Strays) Errors() (faults []Fault) {
 		faults = append(faults, s.outsideFault("outside-domain", s.far))
 	}
 	if len(s.pastLimit) > 0 {
-		faults = append(faults, Fault{Code: "past-value-limit", Steps: firstFew(s.pastLimit), Message: fmt.Sprintf(
-			"the value at step %d is beyond the stated limit on the values (%d in all)", s.pastLimit[0], len(s.pastLimit))})
+		const format = "the value at step %d is beyond the stated limit on the values (%d in all)"
+		message := fmt.Sprintf(format, s.pastLimit[0], len(s.pastLimit))
+		faults = append(faults, Fault{Code: "past-value-limit", Steps: firstFew(s.pastLimit), Message: message})
 	}
 	return faults
 }
@@ -118,9 +125,9 @@ func (s *Strays) Warnings() []Fault {
 }
 
 func (s *Strays) outsideFault(code string, steps []int) Fault {
-	return Fault{Code: code, Steps: firstFew(steps), Message: fmt.Sprintf(
-		"the domain is said to hold the feasible set, but the point of step %d lies outside it (%d in all, by up to %.3g)",
-		steps[0], len(steps), s.farthest)}
+	message := fmt.Sprintf("the domain is said to hold the feasible set, but the point of step %d lies outside it "+
+		"(%d in all, by up to %.3g)", steps[0], len(steps), s.farthest)
+	return Fault{Code: code, Steps: firstFew(steps), Message: message}
 }
 
 // Binding reports whether a domain that is said only to hold a minimizer fails
@@ -131,16 +138,16 @@ func (t *Tester) Binding(x []float64) bool {
 	if t.p.Contains != protocol.Minimizer || x == nil {
 		return false
 	}
-	square := 0.0
+	if d.Kind == protocol.KindBall {
+		return radii(d, x) > 1-margin
+	}
 	for k, v := range x {
-		if d.Kind == protocol.KindBall {
-			part := (v - d.Center.At(k)) / d.Radius
-			square += part * part
-		} else if lower, upper := d.Lower.At(k), d.Upper.At(k); min(v-lower, upper-v) <= margin*min(upper-lower, math.Abs(v)) {
+		lower, upper := d.Lower.At(k), d.Upper.At(k)
+		if min(v-lower, upper-v) <= margin*min(upper-lower, math.Abs(v)) {
 			return true
 		}
 	}
-	return math.Sqrt(square) > 1-margin
+	return false
 }
 
 // Negative reports whether a coordinate of x is below 0 beyond the tolerance.
@@ -160,7 +167,8 @@ func (t *Tester) Silent() (silent []int) {
 	d := &t.p.Domain
 	for k := range t.p.Dim {
 		sloped := func(s protocol.Step) bool { return s.Productive && s.E[k] != 0 }
-		if fixed := d.Kind == protocol.KindBox && d.Lower.At(k) == d.Upper.At(k); !fixed && !slices.ContainsFunc(t.p.Steps, sloped) {
+		fixed := d.Kind == protocol.KindBox && d.Lower.At(k) == d.Upper.At(k)
+		if !fixed && !slices.ContainsFunc(t.p.Steps, sloped) {
 			silent = append(silent, k+1)
 		}
 	}

@@ -99,7 +99,8 @@ func (run *Run) chooseFeasibleSet() {
 	if r.IntN(2) == 0 {
 		center := run.gaussian(run.length / 2)
 		radius := floats.Norm(center, 2)*1.001 + run.length*run.pick(0.01, 3)
-		run.Domain = protocol.Domain{Kind: protocol.KindBall, Center: floats.AddTo(center, center, run.minimizer), Radius: radius}
+		floats.Add(center, run.minimizer)
+		run.Domain = protocol.Domain{Kind: protocol.KindBall, Center: center, Radius: radius}
 	} else {
 		lower, upper := slices.Clone(run.minimizer), slices.Clone(run.minimizer)
 		for k := range lower {
