@@ -19,8 +19,8 @@ const (
 	bufferSize = 64 << 10
 	maxDepth   = 100
 	maxKeySize = 64 << 10
-	// There may be freeBlanks bytes of white space, and blanksPerValue more for each value.
-	freeBlanks, blanksPerValue = 32 << 20, 256
+	// A value's text, and all the white space, may each take freeBytes, and bytesPerValue for every value in it.
+	freeBytes, bytesPerValue = 32 << 20, 256
 )
 
 // Limits bound one value, so that a small compressed file cannot exhaust memory.
@@ -44,8 +44,9 @@ type Decoder struct {
 
 	line, depth    int
 	values, blanks int64
-	// kept is nil between values.
+	// kept is nil between values, and else points to room, which saves allocating it.
 	kept *capture
+	room capture
 }
 
 // A capture collects a value's text. It stays in parts until the value is whole,
@@ -54,6 +55,8 @@ type capture struct {
 	Limits
 	parts []string
 	size  int64
+	// before is the number of values that came before this one.
+	before int64
 	// last is the buffer's content, from where the value's last part starts.
 	last []byte
 }
@@ -111,12 +114,14 @@ func (d *Decoder) Value(limits Limits) (Value, error) {
 	if _, err := d.Peek(); err != nil {
 		return Value{}, cut(err)
 	}
-	line, kept := d.line, capture{Limits: limits, last: d.unread}
-	d.kept = &kept
+	line, kept := d.line, &d.room
+	*kept = capture{Limits: limits, parts: kept.parts[:0], before: d.values, last: d.unread}
+	defer func() { clear(kept.parts) }()
+	d.kept = kept
 	err := d.skipValue()
 	d.kept = nil
 	if err == nil {
-		err = d.keep(&kept)
+		err = d.keep(kept)
 	}
 	if err != nil {
 		return Value{}, err
@@ -148,7 +153,7 @@ func (d *Decoder) Array(member func() error) error { return d.container('[', ']'
 func (d *Decoder) fill() bool { return len(d.unread) > 0 || d.refill() }
 
 func (d *Decoder) refill() bool {
-	if d.err == nil && d.blanks > freeBlanks+blanksPerValue*d.values {
+	if d.err == nil && d.blanks > freeBytes+bytesPerValue*d.values {
 		d.err = d.errorf("%d bytes of white space hold next to no data", d.blanks)
 	}
 	if d.err == nil && d.kept != nil {
@@ -171,6 +176,9 @@ func (d *Decoder) keep(c *capture) error {
 	c.parts, c.size = append(c.parts, string(part)), c.size+int64(len(part))
 	if c.size > c.Bytes {
 		return d.errorf("%w than %d bytes", ErrTooLong, c.Bytes)
+	}
+	if c.size > freeBytes+bytesPerValue*(d.values-c.before) {
+		return d.errorf("a value of %d bytes holds next to no numbers", c.size)
 	}
 	return nil
 }

@@ -146,8 +146,35 @@ func (d *Decoder) container(opening, closing byte, member func() error) error {
 		default:
 			err = member()
 		}
+		if err == nil && d.kept != nil && opening == '[' {
+			count += d.skipNumbers(d.kept.Members - count - 1)
+		}
 	}
 	return err
+}
+
+// skipNumbers is a short cut, several times faster, over the numbers that follow
+// in the buffer, each after its comma. It returns how many of the most allowed it passed.
+func (d *Decoder) skipNumbers(most int) (count int) {
+	text := d.unread
+	for ; count < most && len(text) > 2 && text[0] == ','; count++ {
+		end := 1
+		if text[end] == ' ' {
+			end++
+		}
+		if classes[text[end]] != digit {
+			break
+		}
+		for end < len(text) && classes[text[end]] >= digit {
+			end++
+		}
+		if end == len(text) {
+			break
+		}
+		text = text[end:]
+	}
+	d.unread, d.values = text, d.values+int64(count)
+	return count
 }
 
 // isNext drops an error, which comes again with the next read.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -42,7 +43,9 @@ func FuzzAgreesWithTheStandardLibrary(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		v, err := Parse(text)
 		got := tree(v) // Whatever passed must come apart without a panic.
-		if !json.Valid([]byte(text)) || !utf8.ValidString(text) || strings.Count(text, "[")+strings.Count(text, "{") > 99 {
+		_ = slices.Collect(v.Tokens())
+		deep := strings.Count(text, "[")+strings.Count(text, "{") > maxDepth
+		if deep || !json.Valid([]byte(text)) || !utf8.ValidString(text) {
 			return
 		}
 		var want any
@@ -95,7 +98,8 @@ func TestEndlessInputIsRefused(t *testing.T) {
 		{"[", " ", "longer than"}, {"", "\n", "white space"},
 	} {
 		d := NewDecoder(io.MultiReader(strings.NewReader(c[0]), endless(c[1])))
-		if _, err := d.Value(Limits{Bytes: 1 << 20, Members: 1000}); err == nil || !strings.Contains(err.Error(), c[2]) {
+		_, err := d.Value(Limits{Bytes: 1 << 20, Members: 1000})
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%q: %v", c, err)
 		}
 	}

@@ -126,6 +126,21 @@ func (v Value) All() iter.Seq2[string, Value] {
 	}
 }
 
+// Tokens yields v's brackets, keys and other values in order. It takes one pass, however deep they lie.
+func (v Value) Tokens() iter.Seq[Value] {
+	return func(yield func(Value) bool) {
+		for m := (Members{rest: v}); m.rest.Text != ""; {
+			size := 1
+			if c := m.rest.Text[0]; c == '"' || classes[c] >= digit {
+				size = extent(m.rest.Text)
+			}
+			if !yield(m.take(size)) {
+				return
+			}
+		}
+	}
+}
+
 // Members is a position in an array or object, for going through several side by side.
 type Members struct {
 	// rest starts at the next member, or at the closing bracket.
@@ -158,16 +173,22 @@ func (m *Members) Next() (key string, v Value) {
 func (m *Members) take(size int) Value {
 	text := m.rest.Text
 	taken := Value{Text: text[:size], Line: m.rest.Line}
-	for classes[text[size]] == blank || text[size] == ',' || text[size] == ':' {
-		size++
+	line := m.rest.Line
+	if size > 1 && classes[text[0]] == other { // Only a container can hold a line break.
+		line += strings.Count(taken.Text, "\n")
 	}
-	m.rest = Value{Text: text[size:], Line: m.rest.Line + strings.Count(text[:size], "\n")}
+	for ; size < len(text) && (classes[text[size]] == blank || text[size] == ',' || text[size] == ':'); size++ {
+		if text[size] == '\n' {
+			line++
+		}
+	}
+	m.rest = Value{Text: text[size:], Line: line}
 	return taken
 }
 
-// extent returns the length of the member with which the rest of a checked container starts.
+// extent returns the length of the value with which a checked text starts.
 func extent(text string) int {
-	for i, depth := 0, 0; ; i++ {
+	for i, depth := 0, 0; i < len(text); i++ {
 		switch c := text[i]; {
 		case classes[c] >= digit:
 		case depth == 0 && i > 0:
@@ -184,4 +205,5 @@ func extent(text string) int {
 			}
 		}
 	}
+	return len(text)
 }

@@ -137,7 +137,8 @@ func TestPenalty(t *testing.T) {
 		t.Errorf("%v, %v", got, err)
 	}
 	for _, text := range []string{"0\n0.5\n", "\ufeff# l1\r\n0.0e+00\r\n\r\n5e-1", " [0,\n 0.5]\n"} {
-		if got, err := Penalty("@" + save(t, text)); err != nil || !reflect.DeepEqual(*got, protocol.Coordinates{0, 0.5}) {
+		got, err := Penalty("@" + save(t, text))
+		if err != nil || !reflect.DeepEqual(*got, protocol.Coordinates{0, 0.5}) {
 			t.Errorf("%q: %v, %v", text, got, err)
 		}
 	}
