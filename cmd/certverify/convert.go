@@ -36,17 +36,21 @@ func convert(c *cli.Context) error {
 	}
 	name := c.Args().First()
 	if slices.ContainsFunc(p.Steps, func(s protocol.Step) bool { return s.X == nil }) {
-		return fmt.Errorf("%s: its points are hidden, which only a disclosure can say; hint: convert the file that it was made from", name)
+		err := fmt.Errorf("%s: its points are hidden, which only a disclosure can say", name)
+		return protocol.WithHint(err, "convert the file that it was made from")
 	}
-	if err := writeOutput(c, "output", func(w io.Writer) error { return encode(w, c.String("output"), p) }); err != nil {
+	err = writeOutput(c, "output", func(w io.Writer) error { return encode(w, c.String("output"), p) })
+	if err != nil {
 		return err
 	}
 	meter.Stop()
+	name = present.Safe(name)
 	if p.Signature != nil {
-		fmt.Fprintf(os.Stderr, "note: the signature of %s was not verified, and is not in the output\n", present.Safe(name))
+		fmt.Fprintf(os.Stderr, "note: the signature of %s was not verified, and is not in the output\n", name)
 	}
 	if p.Truncated {
-		fmt.Fprintf(os.Stderr, "note: %s is cut short; the output has its %s\n", present.Safe(name), present.Count(len(p.Steps), "whole step"))
+		steps := present.Count(len(p.Steps), "whole step")
+		fmt.Fprintf(os.Stderr, "note: %s is cut short; the output has its %s\n", name, steps)
 	}
 	return nil
 }

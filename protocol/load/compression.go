@@ -42,7 +42,8 @@ func decompress(r *bufio.Reader) (io.ReadCloser, string, error) {
 
 // isZstd also knows the skippable frame with which pzstd starts a file.
 func isZstd(magic []byte) bool {
-	return string(magic) == "\x28\xb5\x2f\xfd" || len(magic) == 4 && magic[0]&0xf0 == 0x50 && string(magic[1:]) == "\x2a\x4d\x18"
+	return string(magic) == "\x28\xb5\x2f\xfd" ||
+		len(magic) == 4 && magic[0]&0xf0 == 0x50 && string(magic[1:]) == "\x2a\x4d\x18"
 }
 
 // limitContent stops a file that expands without end into what decodes to nothing, such as blank lines.
@@ -59,7 +60,7 @@ type limitedReader struct {
 
 func (r *limitedReader) Read(p []byte) (int, error) {
 	if r.room < 0 {
-		return 0, errors.New("the content is far longer than its numbers may be; hint: raise the limit with --max-size")
+		return 0, fmt.Errorf("%w: the content is far longer than its numbers may be", protocol.ErrTooLarge)
 	}
 	n, err := r.Reader.Read(p)
 	r.room -= int64(n)

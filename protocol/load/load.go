@@ -92,7 +92,8 @@ func decode(content *bufio.Reader, options Options) (*Input, error) {
 	p, err := protocol.Read(content, options.ReadOptions)
 	// A protocol starts with a map and a key, so this one failed before it began.
 	if fault, ok := errors.AsType[*protocol.Error](err); ok && hasContent && fault.Offset <= 1 && fault.Key == "" {
-		err = fmt.Errorf("not a protocol or a log (%w); hint: the formats are MessagePack, CSV, TSV, JSON, JSON Lines and .npz", err)
+		const hint = "the formats are MessagePack, CSV, TSV, JSON, JSON Lines and .npz"
+		err = protocol.WithHint(fmt.Errorf("not a protocol or a log (%w)", err), hint)
 	}
 	return &Input{Protocol: p, Format: "protocol"}, err
 }

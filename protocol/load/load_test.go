@@ -30,6 +30,8 @@ func Example() {
 	// Output: csv 19 steps
 }
 
+var lenient = load.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true}}
+
 func must[T any](v T, err error) T {
 	if err != nil {
 		panic(err)
@@ -54,7 +56,8 @@ func compress(data []byte, compression string) []byte {
 // samples returns one run, longer than any buffer, in each format.
 func samples() (*protocol.Protocol, map[string][]byte) {
 	data := must(os.ReadFile("../../fixtures/paper-vaidya-n10.msgpack"))
-	p, files := must(protocol.Read(bytes.NewReader(data), protocol.ReadOptions{})), map[string][]byte{"protocol": data}
+	p := must(protocol.Read(bytes.NewReader(data), protocol.ReadOptions{}))
+	files := map[string][]byte{"protocol": data}
 	for _, format := range []logs.Format{logs.CSV, logs.JSON, logs.NPZ} {
 		var out bytes.Buffer
 		must(0, logs.Write(&out, format, p))
@@ -72,7 +75,8 @@ func TestEveryFormatAndCompression(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%s, %s: %v", format, compression, err)
 			}
-			if got.Format != format || got.Compression != compression || got.SHA256 != fmt.Sprintf("%x", sha256.Sum256(stored)) ||
+			if got.Format != format || got.Compression != compression ||
+				got.SHA256 != fmt.Sprintf("%x", sha256.Sum256(stored)) ||
 				!reflect.DeepEqual(got.Protocol.Steps, p.Steps) {
 				t.Errorf("%s, %s: got %s, %s, %s", format, compression, got.Format, got.Compression, got.SHA256)
 			}
@@ -103,11 +107,12 @@ func TestCutGzipGivesWholeStepsOnRequest(t *testing.T) {
 	delete(files, "npz") // An archive's index is at its end.
 	for format, data := range files {
 		stored := compress(data, "gzip")
-		got, err := load.Read(bytes.NewReader(stored[:len(stored)/2]), load.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true}})
+		got, err := load.Read(bytes.NewReader(stored[:len(stored)/2]), lenient)
 		if err != nil {
 			t.Fatalf("%s: %v", format, err)
 		}
-		if steps := got.Protocol.Steps; !got.Protocol.Truncated || len(steps) == 0 || !reflect.DeepEqual(steps, p.Steps[:len(steps)]) {
+		steps := got.Protocol.Steps
+		if !got.Protocol.Truncated || len(steps) == 0 || !reflect.DeepEqual(steps, p.Steps[:len(steps)]) {
 			t.Errorf("%s: got %d steps", format, len(steps))
 		}
 	}
@@ -116,8 +121,9 @@ func TestCutGzipGivesWholeStepsOnRequest(t *testing.T) {
 func TestMaxSizeCountsDecodedData(t *testing.T) {
 	_, files := samples()
 	for format, data := range files {
-		_, err := load.Read(bytes.NewReader(compress(data, "zstd")), load.Options{ReadOptions: protocol.ReadOptions{MaxSize: 100_000}})
-		if err == nil || !strings.Contains(err.Error(), "--max-size") {
+		options := load.Options{ReadOptions: protocol.ReadOptions{MaxSize: 100_000}}
+		_, err := load.Read(bytes.NewReader(compress(data, "zstd")), options)
+		if !errors.Is(err, protocol.ErrTooLarge) {
 			t.Errorf("%s: %v", format, err)
 		}
 	}
@@ -130,9 +136,10 @@ func TestForeignFiles(t *testing.T) {
 		"\x00\x00\x00\x00\x00":              "not a protocol or a log",
 		"\x93NUMPY\x01\x00":                 "not a protocol or a log",
 		strings.Repeat("Dear sir,\n", 1000): "not a protocol or a log",
-		`{"name": "a package"}`:             `key "name": unknown key`,
+		`{"name": "a package"}`:             `no key holds the points; unknown: "name"`,
 	} {
-		if _, err := load.Read(strings.NewReader(content), load.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := load.Read(strings.NewReader(content), load.Options{})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.20q: %v", content, err)
 		}
 	}
@@ -143,24 +150,39 @@ func TestReadErrorIsNotACut(t *testing.T) {
 	broken := errors.New("bad sector")
 	for format, data := range files {
 		in := io.MultiReader(bytes.NewReader(data[:len(data)/2]), iotest.ErrReader(broken))
-		if _, err := load.Read(in, load.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true}}); !errors.Is(err, broken) {
+		if _, err := load.Read(in, lenient); !errors.Is(err, broken) {
 			t.Errorf("%s: %v", format, err)
 		}
 	}
 }
 
 func TestFileErrorsStartWithTheName(t *testing.T) {
-	if _, err := load.File("missing", load.Options{}); !errors.Is(err, os.ErrNotExist) || !strings.HasPrefix(err.Error(), "missing: ") {
+	_, err := load.File("missing", load.Options{})
+	if !errors.Is(err, os.ErrNotExist) || !strings.HasPrefix(err.Error(), "missing: ") {
 		t.Error(err)
 	}
 }
 
-func TestEndlessPaddingIsRefused(t *testing.T) {
-	padding := compress(bytes.Repeat([]byte("#"+strings.Repeat(" ", 1022)+"\n"), 1024), "zstd")
-	file := append(compress([]byte("x1,e1\n0,1\n"), "zstd"), bytes.Repeat(padding, 1000)...)
-	_, err := load.Read(bytes.NewReader(file), load.Options{ReadOptions: protocol.ReadOptions{MaxSize: 1000}, Domain: new(protocol.Ball(1))})
-	if err == nil || !strings.Contains(err.Error(), "--max-size") {
-		t.Errorf("a gigabyte of comments gives %v", err)
+// Each file is its start, and then the filler over and over, to a gigabyte.
+func TestEndlessContentIsRefused(t *testing.T) {
+	long := strings.Repeat("a", 1<<16)
+	for _, c := range [][3]string{
+		{"x1,e1\n", "\n", "empty rows"},
+		{"x1,e1\n0,1\n", "# " + long + "\n", "comments"},
+		{"x,e\n\"[1", "\n", "a quote is not closed"},
+		{"x,e\n", "0,", "longer than"},
+		{"x,e,note\n", "0,1," + long + "\n", "too large"},
+		{`{"x":[`, "0,", "more than 10000000 entries"},
+		{`{"x":"`, long, "next to no numbers"},
+		{`{"dim":1,"meta":{"a":[`, `"` + long[:200] + `",`, "too large"},
+		{`{"dim":1}`, "\n", "white space"},
+	} {
+		filler := compress([]byte(strings.Repeat(c[1], 1<<20/len(c[1]))), "zstd")
+		file := append(compress([]byte(c[0]), "zstd"), bytes.Repeat(filler, 1000)...)
+		options := load.Options{ReadOptions: protocol.ReadOptions{MaxSize: 1 << 20}, Domain: new(protocol.Ball(1))}
+		if _, err := load.Read(bytes.NewReader(file), options); err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%q and then %.9q: %v", c[0], c[1], err)
+		}
 	}
 }
 
@@ -170,13 +192,14 @@ func FuzzRead(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	for _, content := range [][]byte{file, []byte("x1,e1,f\n1,2,3\n"), []byte(`{"x":[1],"e":[2],"productive":true}`)} {
+	for _, content := range [][]byte{file, []byte("x1,e1,f\n1,2,3\n"), []byte(`{"x":[1],"e":[2]}`)} {
 		for _, compression := range []string{"", "gzip", "zstd"} {
 			f.Add(compress(content, compression))
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		options := load.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true, MaxSize: 1 << 20}, Domain: new(protocol.Ball(1))}
+		options := lenient
+		options.MaxSize, options.Domain = 1<<20, new(protocol.Ball(1))
 		input, err := load.Read(bytes.NewReader(data), options)
 		if err != nil {
 			return

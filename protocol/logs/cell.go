@@ -7,85 +7,136 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"certverify/protocol"
+	"certverify/protocol/internal/wire"
 )
 
-// A cellParser reads the cells of one table, which must agree on a decimal mark.
+// A cellParser reads the cells of one log, which must agree on a decimal mark.
 type cellParser struct {
-	// point and comma are the first numbers seen with each mark.
-	point, comma string
+	// point and comma are the first numbers seen with each mark, and commaPlace is where the latter stood.
+	point, comma, commaPlace string
 	// commaIsDecimal is set once a comma stood where it cannot group thousands.
 	commaIsDecimal bool
+	printing       printing
 }
 
-// parse returns a cell's number, or NaN if an optional one is left out.
-func (c *cellParser) parse(cell, key string) (float64, error) {
-	switch {
+// parse appends a cell's numbers, or NaN if an optional one is left out.
+func (c *cellParser) parse(numbers []float64, cell, key string) ([]float64, error) {
+	digits := c.printing.of(key)
+	add := func(text string) error {
+		v, err := parseFloat(text)
+		switch {
+		case err != nil:
+			return err
+		case math.IsNaN(v) || math.IsInf(v, 0) && key != "f":
+			return fmt.Errorf("%q is not a finite number", text)
+		}
+		digits.observe(text, v)
+		numbers = append(numbers, v)
+		return nil
+	}
+	var err error
+	switch required := key == "x" || key == "e"; {
 	case key == "productive":
-		return c.flag(cell)
-	case key == "x" || key == "e":
-	case cell == "", key != "delta" && isMissing(cell):
-		return math.NaN(), nil
+		flag, err := parseFlag(cell)
+		return append(numbers, flag), err
+	case cell == "" && required:
+		err = errors.New("the cell is empty")
+	// A δ of NaN may come from a failed computation, and to leave it out would tighten the bound.
+	case cell == "" || !required && key != "delta" && isMissing(cell):
+		numbers = append(numbers, math.NaN())
+	case isTooLong(cell, protocol.MaxDim-len(numbers)):
+		err = fmt.Errorf("a vector has at most %d numbers", protocol.MaxDim)
+	case isBracketed(cell):
+		err = eachEntry(cell, add)
+	default:
+		if err = add(strings.Replace(cell, ",", ".", 1)); errors.Is(err, errNotNumber) {
+			return nil, notNumber(cell)
+		}
+		err = cmp.Or(err, c.noteMark(cell))
 	}
-	v, err := c.number(cell)
-	if err == nil && (math.IsNaN(v) || math.IsInf(v, 0) && key != "f") {
-		err = fmt.Errorf("%q is not a finite number", cell)
-	}
-	return v, err
+	return numbers, err
 }
 
 func isMissing(cell string) bool {
 	switch strings.ToLower(cell) {
-	case "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-":
+	case "nan", "-nan", "na", "<na>", "n/a", "#n/a", "null", "none", "-":
 		return true
 	}
 	return false
 }
 
-func (c *cellParser) flag(cell string) (float64, error) {
+func parseFlag(cell string) (float64, error) {
 	switch strings.ToLower(cell) { // Spreadsheets translate TRUE and FALSE.
 	case "1", "true", "t", "yes", "y", ".true.", "wahr", "vrai", "verdadero", "vero":
 		return 1, nil
 	case "0", "false", "f", "no", "n", ".false.", "falsch", "faux", "falso":
 		return 0, nil
 	}
-	if v, err := c.number(cell); err == nil && (v == 0 || v == 1) {
+	if v, err := parseFloat(strings.Replace(cell, ",", ".", 1)); err == nil && (v == 0 || v == 1) {
 		return v, nil
 	}
 	return 0, fmt.Errorf("%.40q is not true, false, yes, no, 1 or 0", cell)
 }
 
-func (c *cellParser) number(cell string) (float64, error) {
-	text := cell
-	if whole, fraction, ok := strings.Cut(cell, ","); ok {
-		text, c.comma = whole+"."+fraction, cmp.Or(c.comma, cell)
-		whole = strings.TrimLeft(whole, "+-−")
-		c.commaIsDecimal = c.commaIsDecimal || len(fraction) != 3 || len(whole) > 3 || whole == "" || whole[0] == '0'
-	} else if c.point == "" && strings.Contains(cell, ".") {
-		c.point = cell
-	}
+var (
+	errNotNumber = errors.New("is not a number")
+	errInexact   = errors.New("float64 cannot hold the integer")
+)
+
+func notNumber(text string) error {
+	const hint = "write a number with no unit or thousands separator, and a vector in brackets"
+	return wire.Hinted(hint, "%.40q %w", text, errNotNumber)
+}
+
+func parseFloat(text string) (float64, error) {
 	v, err := strconv.ParseFloat(text, 64)
 	if errors.Is(err, strconv.ErrSyntax) {
 		v, err = strconv.ParseFloat(strings.Map(plainSpelling, text), 64)
 	}
 	switch {
-	case cell == "":
-		return 0, errors.New("the cell is empty")
 	case errors.Is(err, strconv.ErrRange):
-		return 0, fmt.Errorf("%.40q is too large for float64", cell)
+		return 0, fmt.Errorf("%.40q is too large for float64", text)
 	case err != nil:
-		return 0, fmt.Errorf("%.40q is not a number; hint: write one number in a cell, with no unit or thousands separator", cell)
-	case c.point != "" && c.comma != "":
-		return 0, fmt.Errorf("the table has both %.40q and %.40q, so one mark may group thousands; hint: use one decimal mark, and no thousands separator", c.point, c.comma)
+		return 0, notNumber(text)
+	case math.Abs(v) < 1<<53 || !isInteger(text):
+		return v, nil
+	}
+	// JavaScript prints a large float as its shortest digits, padded with zeros.
+	if text != strconv.FormatFloat(v, 'f', 0, 64) && text != strconv.FormatFloat(v, 'f', -1, 64) {
+		return v, fmt.Errorf("%w %.40s exactly", errInexact, text)
 	}
 	return v, nil
 }
 
-// doubt returns an error if every comma so far could have grouped thousands.
+func isInteger(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r != '-' && (r < '0' || r > '9') })
+}
+
+// noteMark refuses a number whose decimal mark is not that of the others.
+func (c *cellParser) noteMark(cell string) error {
+	if whole, fraction, ok := strings.Cut(cell, ","); ok {
+		c.comma, whole = cmp.Or(c.comma, cell), strings.TrimLeft(whole, "+-−")
+		c.commaIsDecimal = c.commaIsDecimal || len(fraction) != 3 || len(whole) > 3 || whole == "" || whole[0] == '0'
+	} else if c.point == "" && strings.Contains(cell, ".") {
+		c.point = cell
+	}
+	if c.point == "" || c.comma == "" {
+		return nil
+	}
+	return wire.Hinted("use one decimal mark, and no thousands separator",
+		"the log has both %.40q and %.40q, so one mark may group thousands", c.point, c.comma)
+}
+
+// doubt returns an error if every comma so far could have grouped thousands. Only the whole log can settle that.
 func (c *cellParser) doubt() error {
 	if c.comma == "" || c.commaIsDecimal {
 		return nil
 	}
-	return fmt.Errorf("the comma in %.40q may group thousands or mark decimals; hint: write decimal points, or put semicolons between the cells", c.comma)
+	err := wire.Hinted("write decimal points, or put semicolons between the cells",
+		"the comma in %.40q may group thousands or mark decimals", c.comma)
+	return &protocol.Error{Place: c.commaPlace, Err: err}
 }
 
 // plainSpelling replaces Fortran's exponent letter and the typographic minus.
@@ -97,41 +148,6 @@ func plainSpelling(r rune) rune {
 		return '-'
 	}
 	return r
-}
-
-// A habit is how the numbers of a table's last column are written. It tells
-// whether a last row that lacks its line ending has lost digits too.
-type habit struct {
-	recent [3]string
-	// padded says that trailing zeros are printed, so the length does not vary.
-	padded bool
-}
-
-func (h *habit) observe(cell string) {
-	h.recent = [...]string{h.recent[1], h.recent[2], cell}
-	_, fraction, _ := splitNumber(cell)
-	h.padded = h.padded || len(fraction) > 1 && strings.HasSuffix(fraction, "0")
-}
-
-func (h *habit) looksCut(cell string) bool {
-	whole, fraction, exponent := splitNumber(cell)
-	_, _, lastExponent := splitNumber(h.recent[2])
-	if exponent != "" {
-		return len(exponent) < len(lastExponent)
-	}
-	if lastExponent != "" && len(whole) == 1 && whole != "0" {
-		return true // A mantissa, as it seems.
-	}
-	chance := 2 // Without padding, a number is now and then this much shorter.
-	if h.padded {
-		chance = 0
-	}
-	for _, earlier := range h.recent {
-		if _, usual, _ := splitNumber(earlier); len(fraction)+chance >= len(usual) {
-			return false
-		}
-	}
-	return true
 }
 
 func splitNumber(cell string) (whole, fraction, exponent string) {

@@ -8,19 +8,24 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"certverify/protocol/internal/wire"
 )
 
-// Columns maps a step's key (x, e, f, productive, delta, b or u) to the names
-// that hold it, in the place of the usual ones. For a vector, give the stem of
-// numbered columns, such as "w" for w1, w2, or each column in order. The key
-// "ignore" lists columns to leave out; "*" there is every unknown one.
+// Columns maps a step's key (x, e, f, productive, delta, b, c, violation or u) to
+// the names that hold it, in the place of the usual ones. For a vector, give its
+// one column, the stem of numbered ones, such as "w" for w1, w2, or each in order.
+// The key "ignore" lists columns to leave out; "*" there is every unknown one.
 type Columns map[string][]string
 
 const ignore = "ignore"
 
 // stepKeys are in the order in which a table is written. The flag comes last,
 // because a cut cannot turn it into another value.
-var stepKeys = []string{"x", "e", "u", "f", "delta", "b", "productive"}
+var stepKeys = []string{"x", "e", "u", "f", "delta", "b", "c", "violation", "productive"}
+
+// givenKeys are in the order in which they claim a name.
+var givenKeys = append([]string{ignore}, stepKeys...)
 
 func isVector(key string) bool { return key == "x" || key == "e" || key == "u" }
 
@@ -28,7 +33,8 @@ func isVector(key string) bool { return key == "x" || key == "e" || key == "u" }
 func (c Columns) Validate() error {
 	for _, key := range slices.Sorted(maps.Keys(c)) {
 		if key != ignore && !slices.Contains(stepKeys, key) {
-			return fmt.Errorf("a column cannot hold %q; hint: choose from %s and %s", key, strings.Join(stepKeys, ", "), ignore)
+			hint := "choose from " + strings.Join(stepKeys, ", ") + " and " + ignore
+			return wire.Hinted(hint, "a column cannot hold %q", key)
 		}
 	}
 	return nil
@@ -39,15 +45,17 @@ func usualKey(name string) string {
 	switch name {
 	case "x", "point", "points":
 		return "x"
-	case "e", "g", "grad", "grads", "gradient", "gradients", "subgrad", "subgradient", "subgradients", "cut", "cuts":
+	case "e", "g", "grad", "grads", "gradient", "gradients", "subgrad", "subgradient", "subgradients",
+		"cut", "cuts", "jac":
 		return "e"
 	case "f", "fx", "fval", "fun", "value", "values", "obj", "objective":
 		return "f"
 	case "delta", "δ":
 		return "delta"
-	case "productive", "b", "u":
+	case "productive", "b", "c", "violation", "u":
 		return name
-	case "i", "k", "n", "t", "no", "id", "row", "index", "idx", "it", "iter", "iteration", "step", "epoch", "call", "eval", "nit", "nfev",
+	case "i", "k", "n", "t", "no", "id", "row", "index", "idx", "unnamed0", "level0",
+		"it", "iter", "iteration", "step", "epoch", "call", "eval", "nit", "nfev",
 		"date", "seconds", "ms", "duration", "gnorm", "gradnorm", "gradientnorm", "stepsize", "lr", "learningrate",
 		"note", "notes", "comment", "comments", "remark", "remarks", "description":
 		return ignore
@@ -85,9 +93,12 @@ const unnumbered = -1
 func (c Columns) identify(name string) column {
 	folded := fold(name)
 	stem := strings.TrimRight(folded, "0123456789")
-	number, err := strconv.Atoi(folded[len(stem):])
-	numbered := err == nil
-	for _, key := range append([]string{ignore}, stepKeys...) {
+	number, numbered := unnumbered, false
+	if stem != folded {
+		n, err := strconv.Atoi(folded[len(stem):])
+		number, numbered = n, err == nil
+	}
+	for _, key := range givenKeys {
 		for i, given := range c[key] {
 			switch {
 			case given == "*":
@@ -95,7 +106,7 @@ func (c Columns) identify(name string) column {
 				return column{name: name, key: key, number: i}
 			case fold(given) == folded:
 				return column{name: name, key: key, number: unnumbered}
-			case fold(given) == stem && numbered && len(c[key]) == 1 && isVector(key), fold(given) == stem && key == ignore:
+			case fold(given) == stem && (key == ignore || numbered && len(c[key]) == 1 && isVector(key)):
 				return column{name: name, key: key, number: number}
 			}
 		}
@@ -122,7 +133,7 @@ func (c Columns) arrange(names []string) layout {
 	l := layout{}
 	for place, name := range names {
 		col := c.identify(name)
-		if folded := fold(name); col.key == "" && place == 0 && (folded == "" || folded == "unnamed0") {
+		if col.key == "" && place == 0 && fold(name) == "" {
 			col.key = ignore // The index, as pandas and R write it.
 		}
 		col.place = place
@@ -134,32 +145,78 @@ func (c Columns) arrange(names []string) layout {
 	return l
 }
 
-// check refuses whatever could be misread. The noun is "column" or "array".
-func (l layout) check(given Columns, noun string) error {
+func (l layout) hasVectors() bool { return len(l["x"])+len(l["e"]) > 0 }
+
+// used returns the columns that are read, from the point's first.
+func (l layout) used() (columns []column) {
 	for _, key := range stepKeys {
-		if len(l[key]) < len(given[key]) {
-			return fmt.Errorf("no %s matches --column %s=%s", noun, key, strings.Join(given[key], " or "))
+		columns = append(columns, l[key]...)
+	}
+	return columns
+}
+
+// checkMatched refuses a name that was given but not found.
+func (c Columns) checkMatched(noun string, found func(key string) int) error {
+	for _, key := range stepKeys {
+		if found(key) < len(c[key]) {
+			return fmt.Errorf("no %s matches --column %s=%s", noun, key, strings.Join(c[key], " or "))
 		}
+	}
+	return nil
+}
+
+// check refuses whatever could be misread. The noun is "column", "key" or "array".
+func (l layout) check(noun string) error {
+	for _, key := range stepKeys {
 		if err := checkNumbering(l[key], noun); err != nil {
 			return err
 		}
 	}
+	x, e := l["x"], l["e"]
 	switch {
-	case len(l["x"]) == 0:
-		return fmt.Errorf("no %s holds the points; hint: name it with --column x=NAME", noun)
-	case len(l["e"]) == 0:
-		return fmt.Errorf("no %s holds the gradients; hint: name it with --column e=NAME", noun)
+	case len(x) == 0:
+		return wire.Hinted("name it with --column x=NAME", "no %s holds the points%s", noun, l.unknownNames())
+	case len(e) == 0:
+		return wire.Hinted("name it with --column e=NAME", "no %s holds the gradients%s", noun, l.unknownNames())
 	}
 	for _, col := range l[""] {
-		if col.name != "" { // A nameless column must be empty, which its rows will show.
-			return fmt.Errorf("%s %.60q is unknown, and the bound would be wrong if it were a flag, an error bound or a variable; "+
-				"hint: give --column ignore=%.60[2]q, or the same with productive, delta or f for ignore", noun, col.name)
+		if col.name != "" || noun != "column" { // A nameless column must be empty, which its rows will show.
+			const risk = "the bound would be wrong if it were a flag, an error bound or a variable"
+			return wire.Hinted(l.cure(col.name), "%s %.60q is unknown, and %s", noun, col.name, risk)
 		}
 	}
-	if len(l["x"]) != len(l["e"]) {
-		return fmt.Errorf("the point has %d %ss, but the gradient has %d", len(l["x"]), noun, len(l["e"]))
+	if len(x) != len(e) && x[0].number != unnumbered && e[0].number != unnumbered {
+		return fmt.Errorf("the point has %d %ss, but the gradient has %d", len(x), noun, len(e))
 	}
 	return nil
+}
+
+func (l layout) unknownNames() (text string) {
+	const shown = 4
+	before := "; unknown: "
+	for i, col := range l[""] {
+		if i == shown {
+			return text + " and more"
+		}
+		text, before = fmt.Sprintf("%s%s%.40q", text, before, col.name), ", "
+	}
+	return text
+}
+
+// cure says what to do about an unknown name. If the values are missing, they are the likeliest to be there.
+func (l layout) cure(name string) string {
+	if slices.Contains(headerKeys, name) {
+		return "if it is a setting, it belongs in the header; if not, give --column ignore=" + name
+	}
+	isSpecial := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' }
+	if name = fmt.Sprintf("%.60s", name); strings.ContainsFunc(name, isSpecial) {
+		name = strconv.Quote(name)
+	}
+	if len(l["f"]) == 0 {
+		return fmt.Sprintf("if it is the objective's value, give --column f=%s; "+
+			"if not, the same with productive, delta or ignore for f", name)
+	}
+	return fmt.Sprintf("give --column ignore=%s, or the same with productive or delta for ignore", name)
 }
 
 func checkNumbering(columns []column, noun string) error {
@@ -171,10 +228,13 @@ func checkNumbering(columns []column, noun string) error {
 			continue
 		}
 		switch before := columns[i-1]; {
+		case before.name == col.name:
+			return fmt.Errorf("%s %.60q appears twice", noun, col.name)
 		case !isVector(col.key) || before.number == col.number || before.number == unnumbered:
-			return fmt.Errorf("both %.60q and %.60q could be %q; hint: choose with --column %s=NAME and --column ignore=NAME", before.name, col.name, col.key, col.key)
+			hint := "choose with --column " + col.key + "=NAME and --column ignore=NAME"
+			return wire.Hinted(hint, "both %.60q and %.60q could be %q", before.name, col.name, col.key)
 		case col.number != before.number+1:
-			return fmt.Errorf("a %s is missing between %.60q and %.60q", noun, before.name, col.name)
+			return fmt.Errorf("one %s is missing between %.60q and %.60q", noun, before.name, col.name)
 		}
 	}
 	return nil

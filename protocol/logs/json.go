@@ -1,88 +1,211 @@
 package logs
 
 import (
-	"bytes"
 	"errors"
+	"fmt"
 	"io"
+	"math"
+	"slices"
 	"strconv"
+	"strings"
 
-	"github.com/vmihailenco/msgpack/v5"
-
+	"certverify/internal/jsonread"
 	"certverify/protocol"
-	"certverify/protocol/internal/wire"
 )
 
-// A jsonLog is a source that reads objects: one after another, or in one array.
+// maxText bounds a value that holds no vector. It leaves room for the largest "meta".
+const maxText = 100 << 20
+
+// A jsonLog reads records: one after another, or in one array.
 type jsonLog struct {
-	s       *scanner
-	inArray bool
-	// line is where the last of the count objects began.
-	line, count int
-	head        wire.Record
-	// ahead is a step that was read to learn the number of variables.
-	ahead wire.Record
+	*translation
+	in *jsonread.Decoder
+	// count is the number of records so far, and room what is left of the bytes that the last may take.
+	count int
+	room  int64
+	// layouts saves arranging the same keys for every step.
+	layouts map[string]layout
 }
 
-func openJSON(in io.Reader, options Options) (*jsonLog, error) {
-	j := &jsonLog{s: newScanner(in, options.MaxSize)}
-	j.inArray = j.s.accept('[')
-	first, err := j.next()
-	if find(first, "x") != nil {
-		j.ahead = first
-	} else if j.head = first; err == nil && find(first, "dim") == nil && find(first, "points") == nil {
-		if j.ahead, err = j.next(); errors.Is(err, io.EOF) {
-			err = nil
+// An object is the members of a JSON object, in order.
+type object struct {
+	keys   []string
+	values []jsonread.Value
+}
+
+func (o *object) add(key string, v jsonread.Value) {
+	o.keys, o.values = append(o.keys, toUTF8(key)), append(o.values, v)
+}
+
+func objectOf(v jsonread.Value) (o object, err error) {
+	for key, member := range v.All() {
+		if len(o.keys) == maxColumns {
+			return o, errTooWide
+		}
+		o.add(key, member)
+	}
+	return o, nil
+}
+
+var errTooWide = fmt.Errorf("a record has more than %d keys", maxColumns)
+
+func readJSON(t *translation, in io.Reader) error {
+	t.unit, t.rows.noun = "line", "key"
+	j := &jsonLog{translation: t, in: jsonread.NewDecoder(decodeText(in)), layouts: map[string]layout{}}
+	c, err := j.in.Peek()
+	if c == '[' {
+		if err := j.in.Array(j.readRecord); err != nil {
+			return err
+		}
+		return j.in.End()
+	}
+	for ; err == nil; _, err = j.in.Peek() {
+		if err := j.readRecord(); err != nil {
+			return err
 		}
 	}
-	if wire.IsCut(err) {
-		err = &protocol.Error{Place: j.position(), Err: protocol.ErrTruncated}
+	if errors.Is(err, io.EOF) {
+		return nil
 	}
+	return err
+}
+
+func (j *jsonLog) readRecord() error {
+	const textFactor = 3 // A number of 8 bytes takes up to 24 as text.
+	c, _ := j.in.Peek()  // An error comes again with the record.
+	j.unit, j.number, j.count = "line", j.in.Line(), j.count+1
+	j.room = max(maxText, textFactor*min(j.options.MaxSize, math.MaxInt64/textFactor))
+	if c == '[' {
+		row, err := j.readValue("data")
+		if err != nil {
+			return err
+		}
+		return j.row(row, nil)
+	}
+	record := object{make([]string, 0, len(stepKeys)), make([]jsonread.Value, 0, len(stepKeys))}
+	err := j.in.Object(func(key string) error {
+		if len(record.keys) == maxColumns {
+			return j.fault(errTooWide)
+		}
+		v, err := j.readValue(key)
+		record.add(key, v)
+		return err
+	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if find(j.head, "dim") == nil {
-		j.head = j.head.With(true, "dim", j.countVariables())
-	}
-	return j, nil
+	return j.record(record)
 }
 
-// countVariables returns the length of the first point. If there is none, 1
-// will do: protocol.Read then says what is wrong.
-func (j *jsonLog) countVariables() int {
-	raw, _ := find(j.ahead, "x").(msgpack.RawMessage)
-	points, inColumns := find(j.head, "points").(msgpack.RawMessage)
-	if inColumns {
-		raw = points
+// readValue lets only what may hold vectors grow to the size limit.
+func (j *jsonLog) readValue(key string) (jsonread.Value, error) {
+	limits := jsonread.Limits{Bytes: min(j.room, maxText), Members: maxMeta}
+	if c, _ := j.in.Peek(); (c == '[' || c == '{') && j.mayBeLarge(key) {
+		limits = jsonread.Limits{Bytes: j.room, Members: max(protocol.MaxDim, j.sent)}
 	}
-	d := msgpack.NewDecoder(bytes.NewReader(raw))
-	length, err := d.DecodeArrayLen()
-	if inColumns && err == nil {
-		length, _ = d.DecodeArrayLen()
+	v, err := j.in.Value(limits)
+	if errors.Is(err, jsonread.ErrTooLong) && limits.Bytes == j.room {
+		return v, j.fault(tooLarge(j.options.MaxSize))
 	}
-	return max(length, 1)
+	if fault, ok := errors.AsType[*protocol.Error](err); ok {
+		fault.Key = fmt.Sprintf("%.60s", key)
+	}
+	j.room -= int64(len(key) + len(v.Text))
+	return v, err
 }
 
-func (j *jsonLog) header() wire.Record { return j.head }
-func (j *jsonLog) position() string    { return "line " + strconv.Itoa(j.line) }
+func (j *jsonLog) mayBeLarge(key string) bool {
+	return slices.Contains(vectorKeys, key) || slices.Contains(rowsKeys, key) ||
+		isVector(j.options.Columns.identify(key).key)
+}
 
-func (j *jsonLog) next() (record wire.Record, err error) {
-	if j.ahead != nil {
-		record, j.ahead = j.ahead, nil
-		return record, nil
+// record tells by its keys and their shapes what an object is.
+func (j *jsonLog) record(o object) error {
+	if j.sent == 0 {
+		if read := j.frameReader(o); read != nil {
+			return read(o)
+		}
 	}
-	switch {
-	case j.inArray && j.s.accept(']'):
-		return nil, j.s.finish(io.EOF)
-	case j.inArray && j.count > 0:
-		err = j.s.comma(']')
-	case !j.inArray && j.s.atEnd():
-		return nil, io.EOF
-	}
+	l, err := j.layoutOf(o.keys)
 	if err == nil {
-		_, err = j.s.peek()
+		return j.cellsOf(l, o.values)
 	}
-	if j.line, j.count = j.s.line, j.count+1; err != nil {
-		return nil, err
+	if l.hasVectors() || !isSettings(o.keys) {
+		return err
 	}
-	return j.s.record()
+	record, err := j.settings(o)
+	if err != nil {
+		return err
+	}
+	if j.count == 1 {
+		j.header = record
+		return nil
+	}
+	return j.send(record)
+}
+
+// isSettings reports whether keys are those of a header or an end record. A step may have a "delta" too.
+func isSettings(keys []string) bool {
+	return len(keys) == 0 || slices.ContainsFunc(keys, func(key string) bool {
+		return slices.Contains(headerKeys, key) && (key != "delta" || len(keys) == 1) || key == "end" || key == "count"
+	})
+}
+
+// row sends a step that is an object, or an array under the given names. Without any, its cells count from 0.
+func (j *jsonLog) row(v jsonread.Value, names []string) error {
+	j.number = v.Line
+	o, err := objectOf(v)
+	switch {
+	case err != nil:
+		return j.fault(err)
+	case v.IsObject():
+	case !v.IsArray():
+		return j.fault(v.Mismatch("a step"))
+	case names == nil && len(j.options.Columns) == 0:
+		const hint = "name them by their places from 0, as in --column x=0 --column e=1 --column f=2"
+		return j.fault(protocol.WithHint(errors.New("the cells have no names"), hint))
+	case names == nil:
+		for place := range o.keys {
+			o.keys[place] = strconv.Itoa(place)
+		}
+	case len(names) != len(o.values):
+		return j.fault(fmt.Errorf("a step has %d cells for %d names", len(o.values), len(names)))
+	default:
+		o.keys = names
+	}
+	l, err := j.layoutOf(o.keys)
+	if err != nil {
+		return err
+	}
+	return j.cellsOf(l, o.values)
+}
+
+// layoutOf arranges keys, and returns an error too if they are not those of a step.
+func (j *jsonLog) layoutOf(keys []string) (layout, error) {
+	const mostLayouts = 8
+	joined := strconv.Itoa(len(keys)) + ":" + strings.Join(keys, "\x00")
+	if l, ok := j.layouts[joined]; ok {
+		return l, nil
+	}
+	l := j.options.Columns.arrange(keys)
+	if err := j.rows.use(l); err != nil {
+		return l, j.fault(err)
+	}
+	if len(j.layouts) == mostLayouts {
+		clear(j.layouts)
+	}
+	j.layouts[joined] = l
+	return l, nil
+}
+
+// cellsOf reads values as a table's cells: null is an empty one, and a string is its content.
+func (j *jsonLog) cellsOf(l layout, values []jsonread.Value) error {
+	return j.step(l, func(numbers []float64, col column) ([]float64, error) {
+		v := values[col.place]
+		cell, isText := v.Unquote()
+		if !isText && !v.IsNull() {
+			cell = v.Text
+		}
+		return j.cells.parse(numbers, strings.TrimSpace(cell), col.key)
+	})
 }

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -15,9 +14,11 @@ import (
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 
 	"certverify/protocol"
+	"certverify/protocol/internal/wire"
 )
 
-var errNotJSON = errors.New(`a label or "meta" holds bytes, NaN or a key that is not text, which this format cannot; hint: write .msgpack`)
+var errNotJSON = wire.Hinted("write .msgpack",
+	`a label or "meta" holds bytes, NaN or a key that is not text, which this format cannot`)
 
 func writeJSON(w *bufio.Writer, p *protocol.Protocol, opening, between, closing string) error {
 	before := opening
@@ -80,7 +81,7 @@ func printRecord(p *protocol.Protocol, number int, record []byte, inGrid bool) (
 	if err := j.value(0, false); err != nil {
 		return nil, err
 	}
-	if exact := (protocol.Rounding{}); number == 0 && p.Rounding == exact && detectRounding(p.Steps) != exact {
+	if number == 0 && p.Rounding == (protocol.Rounding{}) && lookRounded(p.Steps) {
 		// The numbers only look rounded; say so, or a reader would widen the tolerance.
 		return append(j.out[:len(j.out)-1], `,"rounding":{}}`...), nil
 	}
@@ -121,7 +122,7 @@ func (j *printer) value(depth int, inMeta bool) error {
 	case msgpcode.IsBin(code):
 		return j.vector()
 	}
-	return j.scalar()
+	return j.scalar(inMeta)
 }
 
 func (j *printer) items(brackets string, length func() (int, error), item func() error) error {
@@ -142,11 +143,12 @@ func (j *printer) vector() error {
 	return j.items("[]", func() (int, error) { return len(data) / 8, err }, func() error {
 		v := math.Float64frombits(binary.LittleEndian.Uint64(data))
 		data = data[8:]
-		return j.float(v)
+		j.float(v)
+		return nil
 	})
 }
 
-func (j *printer) scalar() error {
+func (j *printer) scalar(inMeta bool) error {
 	v, err := j.in.DecodeInterfaceLoose()
 	switch v := v.(type) {
 	case nil:
@@ -154,7 +156,10 @@ func (j *printer) scalar() error {
 	case string:
 		return j.text(v)
 	case float64:
-		return j.float(v)
+		if inMeta && (math.IsNaN(v) || math.IsInf(v, 0)) {
+			return errNotJSON
+		}
+		j.float(v)
 	default:
 		j.out = fmt.Append(j.out, v)
 	}
@@ -162,15 +167,15 @@ func (j *printer) scalar() error {
 }
 
 // float marks a whole number as a float: other readers would take -0 for 0.
-func (j *printer) float(v float64) error {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return errNotJSON
+func (j *printer) float(v float64) {
+	if math.IsInf(v, 0) { // Only a box's open side can be.
+		j.out = append(j.out, "null"...)
+		return
 	}
 	start := len(j.out)
 	if j.out = strconv.AppendFloat(j.out, v, 'g', -1, 64); !bytes.ContainsAny(j.out[start:], ".e") {
 		j.out = append(j.out, ".0"...)
 	}
-	return nil
 }
 
 func (j *printer) text(v string) error {
@@ -179,7 +184,8 @@ func (j *printer) text(v string) error {
 	}
 	quoted, err := json.Marshal(v)
 	if j.inGrid {
-		quoted = bytes.ReplaceAll(bytes.ReplaceAll(quoted, []byte(","), []byte(`\u002c`)), []byte(";"), []byte(`\u003b`))
+		quoted = bytes.ReplaceAll(quoted, []byte(","), []byte(`\u002c`))
+		quoted = bytes.ReplaceAll(quoted, []byte(";"), []byte(`\u003b`))
 	}
 	j.out = append(j.out, quoted...)
 	return err

@@ -2,9 +2,9 @@
 //
 //	p, err := logs.Read(file, logs.CSV, logs.Options{Domain: new(protocol.Ball(10))})
 //
-// Each reader translates its file, record by record, into MessagePack for
-// [protocol.Read], so every format meets the same rules and limits. The formats
-// are described in docs/logs.md.
+// Each reader finds rows of named cells. One translation makes MessagePack of them
+// for [protocol.Read], so every format has the same names, rules and limits. The
+// formats are described in docs/logs.md.
 package logs
 
 import (
@@ -35,7 +35,7 @@ type Options struct {
 	protocol.ReadOptions
 	// Domain is the domain of a log that states none.
 	Domain *protocol.Domain
-	// Columns names the columns of a table, or the arrays of an archive.
+	// Columns names the columns of a table, the keys of JSON, or the arrays of an archive.
 	Columns Columns
 }
 
@@ -54,7 +54,7 @@ func Detect(head []byte) Format {
 	}
 	// A title may start with a bracket too, but not with the first key of an object.
 	text = bytes.Join(bytes.Fields(text), nil)
-	if bytes.HasPrefix(text, []byte(`{"`)) || bytes.HasPrefix(text, []byte(`[{`)) {
+	if start := string(text[:min(2, len(text))]); start == `{"` || start == "[{" || start == "[[" {
 		return JSON
 	}
 	return CSV
@@ -78,24 +78,21 @@ func Read(in io.Reader, format Format, options Options) (*protocol.Protocol, err
 		return nil, err
 	}
 	options.MaxSize = cmp.Or(options.MaxSize, protocol.DefaultMaxSize)
-	var log source
-	var err error
+	t := &translation{options: options}
+	var read func(*translation, io.Reader) error
 	switch format {
 	case CSV, TSV:
-		log, err = openTable(decodeText(in), options)
+		read = readTable
 	case JSON, JSONLines:
-		log, err = openJSON(decodeText(in), options)
+		read = readJSON
 	case NPZ:
-		log, err = openArchive(in, options)
+		read = readArchive
 	default:
-		err = unknownFormat(format)
+		return nil, unknownFormat(format)
 	}
-	if err != nil {
-		return nil, err
-	}
-	p, err := translate(log, options)
-	if err == nil && format != NPZ && find(log.header(), "rounding") == nil {
-		p.Rounding = detectRounding(p.Steps)
+	p, err := t.run(read, in)
+	if err == nil && find(t.header, "rounding") == nil {
+		p.Rounding = t.cells.printing.rounding()
 	}
 	return p, err
 }
@@ -130,5 +127,5 @@ func unknownFormat(format Format) error {
 }
 
 func tooLarge(limit int64) error {
-	return fmt.Errorf("more than %d bytes of decoded data; hint: raise the limit with --max-size", limit)
+	return fmt.Errorf("%w: more than %d bytes of decoded data", protocol.ErrTooLarge, limit)
 }

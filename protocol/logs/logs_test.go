@@ -3,6 +3,7 @@ package logs_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -21,6 +22,7 @@ import (
 var (
 	formats = []logs.Format{logs.CSV, logs.TSV, logs.JSON, logs.JSONLines, logs.NPZ}
 	inBox   = logs.Options{Domain: new(protocol.Box(-1, 2))}
+	lenient = logs.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true}}
 	// tiny is |x|, at two points.
 	tiny = &protocol.Protocol{
 		Header: protocol.Header{Dim: 1, Domain: *inBox.Domain},
@@ -60,15 +62,17 @@ func wantProtocol(t *testing.T, text string, options logs.Options, want *protoco
 		return
 	}
 	var a, b bytes.Buffer
-	if err := errors.Join(protocol.Write(&a, got), protocol.Write(&b, want)); err != nil || !bytes.Equal(a.Bytes(), b.Bytes()) {
+	err = errors.Join(protocol.Write(&a, got), protocol.Write(&b, want))
+	if err != nil || !bytes.Equal(a.Bytes(), b.Bytes()) {
 		t.Errorf("%.200q gave another protocol: %.300s %v", text, written(t, logs.JSONLines, got), err)
 	}
 }
 
 func wantError(t *testing.T, text string, options logs.Options, want string) {
 	t.Helper()
-	if _, err := read(text, options); err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("%.200q:\n got %v\nwant %s", text, err, want)
+	_, err := read(text, options)
+	if said := fmt.Sprint(err, "; hint: ", protocol.HintOf(err)); err == nil || !strings.Contains(said, want) {
+		t.Errorf("%.200q:\n got %s\nwant %s", text, said, want)
 	}
 }
 
@@ -77,27 +81,41 @@ func fixture(t testing.TB, name string) *protocol.Protocol {
 	return must(protocol.Read(bytes.NewReader(must(os.ReadFile("../../fixtures/"+name))), protocol.ReadOptions{}))
 }
 
+func logFixture(name string) string { return string(must(os.ReadFile("../../fixtures/logs/" + name))) }
+
 // everything uses each key of the format, with numbers from all over float64.
 func everything(steps int) *protocol.Protocol {
 	random := rand.New(rand.NewPCG(1, 2))
 	number := func() float64 { return math.Float64frombits(random.Uint64() &^ (1 << (52 + random.IntN(11)))) }
+	negativeZero := math.Copysign(0, -1)
+	meta := []any{nil, true, -3, 2.0, uint64(math.MaxUint64), "", map[string]any{}, make([]bool, 20)}
 	p := &protocol.Protocol{
 		Header: protocol.Header{
-			Dim: 2, Domain: protocol.Domain{Kind: protocol.KindBall, Radius: 0.1, Center: []float64{1, math.Copysign(0, -1)}},
+			Dim: 2, Domain: protocol.Domain{Kind: protocol.KindBall, Radius: 0.1, Center: []float64{1, negativeZero}},
 			Contains: protocol.Minimizer, Sense: protocol.Max, Delta: 1e-7, ValueDelta: new(0.0), StrongConvexity: 3,
 			Constraints: []protocol.Constraint{{A: []float64{1, 1e300}, Upper: new(5e-324)}},
-			Rounding:    protocol.Rounding{Absolute: 1e-9}, Problem: "a,=1+1;@\t\"δ\"\n😀", Solver: `\`,
-			Meta: must(msgpack.Marshal(map[string]any{"meta": []any{nil, true, -3, 2.0, uint64(math.MaxUint64), "", map[string]any{}}})),
+			Penalty:     protocol.Penalty{L1: []float64{0, 0.1}, L2: []float64{2}}, ValueLimit: new(0.0),
+			Field:    protocol.Gradient,
+			Rounding: protocol.Rounding{Absolute: 1e-9, Cuts: protocol.Precision{Relative: 1}},
+			Problem:  "a,=1+1;@\t\"δ\"\n😀", Solver: `\`, Meta: must(msgpack.Marshal(map[string]any{"meta": meta})),
 		},
 		End: &protocol.End{
 			Claim: new(0.5), Solution: 1, Localizer: []int{2},
-			Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{1.0 / 3}, Constraints: []float64{2}},
+			Weights: &protocol.Weights{
+				Steps: []int{1}, Values: []float64{1.0 / 3}, Constraints: []float64{2}, Limit: 0.1, Ball: 7,
+			},
 		},
 	}
 	for i := range steps {
-		s := protocol.Step{X: []float64{number(), math.Copysign(0, -1)}, E: []float64{number(), 1 << 60}, Productive: i%3 != 1}
+		s := protocol.Step{X: []float64{number(), negativeZero}, E: []float64{number(), 1 << 60}, Productive: i%3 != 1}
 		if i%2 == 1 {
-			s.F, s.Delta, s.B, s.U = new(number()), new(math.Abs(number())), new(number()), []float64{number(), 0, 1}
+			s.F, s.Delta, s.B = new(number()), new(math.Abs(number())), new(number())
+			s.U = []float64{number(), 0, 1}
+		}
+		if i%2 == 1 && s.Productive {
+			s.Violation = math.Abs(number())
+		} else if i%2 == 1 {
+			s.C = new(number())
 		}
 		p.Steps = append(p.Steps, s)
 	}
@@ -105,8 +123,14 @@ func everything(steps int) *protocol.Protocol {
 }
 
 func TestRoundTripKeepsEveryBit(t *testing.T) {
-	looksRounded := &protocol.Protocol{Header: tiny.Header, Steps: []protocol.Step{{X: []float64{0.123456}, E: []float64{1}}}}
-	protocols := []*protocol.Protocol{everything(300), looksRounded, {Header: tiny.Header}}
+	looksRounded, open := &protocol.Protocol{Header: tiny.Header}, &protocol.Protocol{Header: tiny.Header}
+	looksRounded.Steps = []protocol.Step{{X: []float64{0.123456}, E: []float64{1}}}
+	open.Dim, open.Domain = 2, protocol.Everywhere()
+	open.Domain.Lower = []float64{0, math.Inf(-1)}
+	protocols := []*protocol.Protocol{
+		everything(300), looksRounded, open, {Header: tiny.Header},
+		fixture(t, "frozen/protocol-v1-statement.msgpack"), fixture(t, "frozen/protocol-v1-monotone.msgpack"),
+	}
 	for _, name := range must(filepath.Glob("../../fixtures/l*.msgpack")) {
 		protocols = append(protocols, fixture(t, filepath.Base(name)))
 	}
@@ -117,10 +141,22 @@ func TestRoundTripKeepsEveryBit(t *testing.T) {
 	}
 }
 
+func TestFrozenLogsKeepTheirMeaning(t *testing.T) {
+	for _, version := range []string{"v1", "v1-statement"} {
+		for _, format := range []string{"csv", "jsonl", "npz"} {
+			text := logFixture("../frozen/log-" + version + "." + format)
+			wantProtocol(t, text, logs.Options{}, fixture(t, "frozen/protocol-"+version+".msgpack"))
+		}
+	}
+}
+
 func TestWriteRefusesWhatItCannotCarry(t *testing.T) {
-	hidden := &protocol.Protocol{Header: tiny.Header, Steps: []protocol.Step{{E: []float64{1}, Offset: new([2]float64)}}}
-	protocols := []*protocol.Protocol{hidden}
-	for _, meta := range []any{map[string]any{"a": make([]byte, 8)}, map[string]any{"a": math.NaN()}, map[int]int{1: 2}} {
+	hidden := []protocol.Step{{E: []float64{1}, Offset: new([2]float64)}}
+	protocols := []*protocol.Protocol{{Header: tiny.Header, Steps: hidden}}
+	type keyed = map[string]any
+	for _, meta := range []any{
+		keyed{"a": make([]byte, 8)}, keyed{"a": math.NaN()}, keyed{"a": math.Inf(1)}, map[int]int{1: 2},
+	} {
 		p := *tiny
 		p.Meta = must(msgpack.Marshal(meta))
 		protocols = append(protocols, &p)
@@ -143,7 +179,7 @@ func TestLabelsStartNoCell(t *testing.T) {
 func TestMaxSizeHolds(t *testing.T) {
 	for _, format := range formats {
 		options := logs.Options{ReadOptions: protocol.ReadOptions{MaxSize: 20_000}}
-		wantError(t, written(t, format, everything(300)), options, "--max-size")
+		wantError(t, written(t, format, everything(300)), options, "too large")
 	}
 }
 
@@ -153,7 +189,7 @@ func TestReadErrorsAreReported(t *testing.T) {
 		text := written(t, format, tiny)
 		for size := range len(text) + 1 {
 			in := io.MultiReader(strings.NewReader(text[:size]), iotest.ErrReader(broken))
-			if _, err := logs.Read(in, format, logs.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true}}); !errors.Is(err, broken) {
+			if _, err := logs.Read(in, format, lenient); !errors.Is(err, broken) {
 				t.Fatalf("%s after %d bytes: %v", format, size, err)
 			}
 		}
@@ -166,7 +202,7 @@ func TestCutNeverChangesAStep(t *testing.T) {
 		whole := everything(4)
 		text, accepted := written(t, format, whole), 0
 		for size := range len(text) {
-			p, err := read(text[:size], logs.Options{ReadOptions: protocol.ReadOptions{AllowTruncated: true}})
+			p, err := read(text[:size], lenient)
 			if err != nil || len(p.Steps) == 0 {
 				continue
 			}
@@ -184,7 +220,8 @@ func TestCutNeverChangesAStep(t *testing.T) {
 
 func TestDetect(t *testing.T) {
 	for head, want := range map[string]logs.Format{
-		"": "", "\x89PNG\r\n\x1a\n\x00\x00": "", "\x84\xa4meta\x81\xa1a\xa2b\n": "", "\x84\xc4\x0aproductive": "", "\x84": "",
+		"": "", "\x89PNG\r\n\x1a\n\x00\x00": "", "\x84\xa4meta\x81\xa1a\xa2b\n": "",
+		"\x84\xc4\x0aproductive": "", "\x84": "", "[[0,": logs.JSON,
 		"\xde\x00\x04\xa6format": "", "PK\x03\x04": logs.NPZ, " [\n {": logs.JSON, "\ufeff{\n \"x": logs.JSON,
 		"[run 7]\nx,e": logs.CSV, "\x87\xa0\xaf\xe3\xe1\xaa\nx,e": logs.CSV,
 	} {
@@ -221,30 +258,34 @@ func fuzz(f *testing.F, format logs.Format, seeds ...string) {
 }
 
 func FuzzTable(f *testing.F) {
-	fuzz(f, logs.CSV, "Run\r\n;x;g;note\r\n0;-0,5;1D0;\"a\r\nb\"", "# x0 e0 f\n 1 2 3.5e-1", "\xff\xfex\x00,\x00e\x00")
+	fuzz(f, logs.CSV, "Run\r\n;x;g;note\r\n0;-0,5;1D0;\"a\r\nb\"", "# x0 e0 f\n 1 2 3.5e-1", "\xff\xfex\x00,\x00e\x00",
+		"x,e\n[1 2],\"array([1.,\n2.], dtype=f)\"\n", resaved(written(f, logs.CSV, tiny), ","))
 }
 
 func FuzzJSON(f *testing.F) {
-	fuzz(f, logs.JSON, `{"points":[[1]],"cuts":[[-0]],"productive":[1],"values":[null]}`, `{"x":[1e3],"e":[NaN]}`)
+	fuzz(f, logs.JSON, `{"points":[[1]],"cuts":[[-0]],"productive":[1],"values":[null]}`, `{"x":[1e3],"e":[NaN]}`,
+		`{"columns":["x","e"],"data":[[1,2]]}`, `{"0":{"x":1,"e":"2"}}`, `{"x":{"0":[1]},"e":{"0":[2]}}`)
 }
 
 func BenchmarkRead(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))
-	p := &protocol.Protocol{Header: protocol.Header{Dim: 100, Domain: protocol.Ball(9)}}
-	for range 2000 {
-		numbers := make([]float64, 2*p.Dim)
-		for k := range numbers {
-			numbers[k] = random.NormFloat64()
-		}
-		p.Steps = append(p.Steps, protocol.Step{X: numbers[:p.Dim], E: numbers[p.Dim:], Productive: true})
-	}
-	for _, format := range []logs.Format{logs.CSV, logs.JSONLines, logs.NPZ} {
-		b.Run(string(format), func(b *testing.B) {
-			text := written(b, format, p)
-			b.SetBytes(int64(len(text)))
-			for b.Loop() {
-				must(logs.Read(strings.NewReader(text), format, logs.Options{}))
+	for _, dim := range []int{1, 100} {
+		p := &protocol.Protocol{Header: protocol.Header{Dim: dim, Domain: protocol.Ball(9)}}
+		for range 2000 {
+			numbers := make([]float64, 2*dim)
+			for k := range numbers {
+				numbers[k] = random.NormFloat64()
 			}
-		})
+			p.Steps = append(p.Steps, protocol.Step{X: numbers[:dim], E: numbers[dim:], Productive: true})
+		}
+		for _, format := range []logs.Format{logs.CSV, logs.JSONLines, logs.NPZ} {
+			b.Run(fmt.Sprint(format, "/", dim), func(b *testing.B) {
+				text := written(b, format, p)
+				b.SetBytes(int64(len(text)))
+				for b.Loop() {
+					must(logs.Read(strings.NewReader(text), format, logs.Options{}))
+				}
+			})
+		}
 	}
 }

@@ -3,11 +3,13 @@ package logs
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,6 +17,7 @@ import (
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"certverify/protocol"
 	"certverify/protocol/internal/wire"
 )
 
@@ -35,22 +38,27 @@ type npyFile struct {
 	size    uint64
 }
 
+func openNpy(file *zip.File) (*npyFile, error) {
+	r, err := file.Open()
+	if err != nil {
+		return nil, err
+	}
+	n := &npyFile{ReadCloser: r, size: file.UncompressedSize64}
+	if err := n.readHeader(); err != nil {
+		return nil, cmp.Or(err, r.Close())
+	}
+	return n, nil
+}
+
 // withNpy opens a member for read, and then has its checksum verified.
 func withNpy(file *zip.File, read func(*npyFile) error) error {
-	r, err := file.Open()
+	n, err := openNpy(file)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = r.Close() }() // Nothing was written.
-	n := &npyFile{ReadCloser: r, size: file.UncompressedSize64}
-	if err = n.readHeader(); err == nil {
-		err = read(n)
-	}
-	if err == nil {
-		_, err = io.Copy(io.Discard, r)
-	}
-	if wire.IsCut(err) {
-		return errors.New("is cut short")
+	defer func() { _ = n.Close() }() // Nothing was written.
+	if err = read(n); err == nil {
+		_, err = io.Copy(io.Discard, n)
 	}
 	return err
 }
@@ -98,45 +106,49 @@ func between(text, before, after string) (string, bool) {
 
 // An array has a row of numbers for each step.
 type array struct {
-	numbers     []float64
+	file        *zip.File
 	rows, width int
 	fortran     bool
+	// numbers is nil until the array is loaded.
+	numbers []float64
 }
 
-func (a *array) row(i int) []float64 {
-	if !a.fortran {
-		return a.numbers[i*a.width:][:a.width]
+// openArray reads only the shape, so that a wrong one is refused before it takes any memory.
+func openArray(file *zip.File) (*array, error) {
+	n, err := openNpy(file)
+	if err != nil {
+		return nil, err
 	}
-	row := make([]float64, a.width)
-	for k := range row {
-		row[k] = a.numbers[k*a.rows+i]
+	defer func() { _ = n.Close() }() // Nothing was written.
+	switch {
+	case len(n.shape) == 0:
+		return nil, wire.Hinted(`settings go in "header", as JSON`, "is one number, not one for each step")
+	case len(n.shape) > 2 && n.fortran:
+		return nil, wire.Hinted("reshape it to (steps, variables)", "has more than two axes in Fortran order")
+	case n.size > math.MaxUint32:
+		return nil, wire.Hinted("record a run of this size as MessagePack", "is larger than 4 GiB")
 	}
-	return row
+	width := int64(1)
+	for _, size := range n.shape[1:] {
+		width = min(width*int64(size), math.MaxInt32)
+	}
+	if width == 0 || width > protocol.MaxDim {
+		return nil, fmt.Errorf("has shape %v, but a step takes 1 to %d numbers", n.shape, protocol.MaxDim)
+	}
+	return &array{file: file, rows: n.shape[0], width: int(width), fortran: n.fortran}, nil
 }
 
-// readArray presents a member as a msgpack-numpy map, whose decoder knows the
+// load presents the member as a msgpack-numpy map, whose decoder knows the
 // types and allocates only for bytes that arrive.
-func readArray(file *zip.File, limit int64) (a *array, err error) {
-	err = withNpy(file, func(n *npyFile) error {
-		switch {
-		case len(n.shape) == 0:
-			return errors.New(`is one number, not one for each step; hint: settings go in "header", as JSON`)
-		case len(n.shape) > 2 && n.fortran:
-			return errors.New("has more than two axes in Fortran order; hint: reshape it to (steps, variables)")
-		case n.size > math.MaxUint32:
-			return errors.New("is larger than 4 GiB; hint: record a run of this size as MessagePack")
-		}
+func (a *array) load(limit int64) error {
+	return withNpy(a.file, func(n *npyFile) error {
 		length := msgpack.RawMessage(binary.BigEndian.AppendUint32([]byte{msgpcode.Bin32}, uint32(n.size)))
-		start, err := msgpack.Marshal(wire.Record{{Key: "nd", Value: true}, {Key: "type", Value: n.dtype}, {Key: "shape", Value: n.shape}, {Key: "data", Value: length}})
+		start, err := msgpack.Marshal(wire.Record{
+			{Key: "nd", Value: true}, {Key: "type", Value: n.dtype}, {Key: "shape", Value: n.shape},
+			{Key: "data", Value: length},
+		})
 		if err != nil {
 			return err
-		}
-		a = &array{rows: n.shape[0], width: 1, fortran: n.fortran}
-		for _, size := range n.shape[1:] {
-			a.width = int(min(int64(a.width)*int64(size), math.MaxInt32))
-		}
-		if a.width == 0 {
-			return fmt.Errorf("has shape %v, with no numbers for a step", n.shape)
 		}
 		d := wire.NewDecoder(io.MultiReader(bytes.NewReader(start), n), limit)
 		if a.numbers, err = d.Column(); err == nil {
@@ -144,22 +156,37 @@ func readArray(file *zip.File, limit int64) (a *array, err error) {
 		}
 		return err
 	})
-	return a, err
+}
+
+func (a *array) appendRow(numbers []float64, i int) []float64 {
+	if !a.fortran {
+		return append(numbers, a.numbers[i*a.width:][:a.width]...)
+	}
+	for k := range a.width {
+		numbers = append(numbers, a.numbers[k*a.rows+i])
+	}
+	return numbers
 }
 
 // readText reads an array that is one Python str or bytes.
 func readText(file *zip.File) (text string, err error) {
 	err = withNpy(file, func(n *npyFile) error {
 		var r io.Reader = n
-		switch {
-		case len(n.shape) > 0 || n.size > 4*maxRowSize:
-			return errors.New("is not one string of JSON")
-		case strings.HasPrefix(n.dtype, "<U"):
+		length := n.size / 4
+		switch n.dtype[:min(2, len(n.dtype))] {
+		case "<U":
 			r = utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM).NewDecoder().Reader(n)
-		case !strings.HasPrefix(n.dtype, "|S"):
-			return errors.New("is not text; hint: save json.dumps(settings), not the dict")
+		case ">U":
+			r = utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM).NewDecoder().Reader(n)
+		case "|S":
+			length = n.size
+		default:
+			return wire.Hinted("save json.dumps(settings), not the dict", "is not text")
 		}
-		data, err := io.ReadAll(r)
+		if slices.ContainsFunc(n.shape, func(size int) bool { return size != 1 }) || length > maxRowSize {
+			return fmt.Errorf("is not one string of at most %d characters", maxRowSize)
+		}
+		data, err := io.ReadAll(io.LimitReader(r, maxText))
 		text = strings.TrimRight(string(data), "\x00")
 		return err
 	})

@@ -7,58 +7,104 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
-	"strconv"
 	"strings"
 
 	"certverify/protocol"
 	"certverify/protocol/internal/wire"
 )
 
-// An archive is a source that reads what numpy.savez wrote.
-type archive struct {
-	arrays     map[string]*array
-	head, end  wire.Record
-	done, rows int
-}
-
-func openArchive(in io.Reader, options Options) (*archive, error) {
-	files, err := listArchive(in, options.MaxSize)
+// readArchive reads what numpy.savez wrote. NaN is its empty cell, since an array has no other.
+func readArchive(t *translation, in io.Reader) error {
+	t.rows.noun = "array"
+	files, err := listArchive(in, t.options.MaxSize)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	a := &archive{arrays: map[string]*array{}}
+	var end wire.Record
 	var names []string
 	var members []*zip.File
 	for _, file := range files {
 		switch name, isArray := strings.CutSuffix(file.Name, ".npy"); {
 		case !isArray:
-			err = fmt.Errorf("a zip file, but not from numpy.savez: it holds %.60q; hint: save a spreadsheet as CSV, and unpack a zipped log", name)
-		case name == "header":
-			a.head, err = readNote(file, a.head)
-		case name == "end":
-			a.end, err = readNote(file, a.end)
+			err = wire.Hinted("save a spreadsheet as CSV, and unpack a zipped log",
+				"a zip file, but not from numpy.savez: it holds %.60q", name)
+		case name == "header" && t.header == nil:
+			t.header, err = t.readNoteArray(file)
+		case name == "end" && end == nil:
+			end, err = t.readNoteArray(file)
+		case name == "header" || name == "end":
+			err = inArray(file, errors.New("appears twice"))
 		default:
 			names, members = append(names, name), append(members, file)
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
-	l := options.Columns.arrange(names)
-	if err := l.check(options.Columns, "array"); err != nil {
-		return nil, err
+	if err := t.sendArrays(names, members); err != nil || end == nil {
+		return err
 	}
-	room := options.MaxSize
-	for _, key := range stepKeys {
-		for _, col := range l[key] {
-			if err := a.add(key, members[col.place], &room); err != nil {
-				return nil, inArray(col.name, err)
-			}
+	return t.send(end)
+}
+
+func (t *translation) sendArrays(names []string, members []*zip.File) error {
+	if len(names) == 0 && t.header != nil {
+		return nil
+	}
+	l := t.options.Columns.arrange(names)
+	if err := t.rows.use(l); err != nil {
+		return err
+	}
+	arrays, err := loadArrays(l, members, t.options.MaxSize)
+	if err != nil {
+		return err
+	}
+	t.rows.dim = widthOf(l["x"], arrays)
+	for i := 0; i < arrays[l["x"][0].place].rows && err == nil; i++ {
+		err = t.step(l, func(numbers []float64, col column) ([]float64, error) {
+			return arrays[col.place].appendRow(numbers, i), nil
+		})
+	}
+	return err
+}
+
+// loadArrays checks every shape, and then reads the arrays that the layout uses.
+func loadArrays(l layout, members []*zip.File, limit int64) ([]*array, error) {
+	const perStep = 14 // A step takes at least as much memory as this many numbers, beside its own.
+	arrays, room := make([]*array, len(members)), limit/8
+	for _, col := range l.used() {
+		a, err := openArray(members[col.place])
+		arrays[col.place] = a
+		switch points := arrays[l["x"][0].place]; {
+		case err != nil:
+		case a.rows != points.rows:
+			err = fmt.Errorf("has %d rows for %d points", a.rows, points.rows)
+		case a.width != 1 && !isVector(col.key):
+			err = fmt.Errorf("has %d numbers for each step, not 1", a.width)
+		case int64(a.rows)*int64(a.width+perStep) > room:
+			err = tooLarge(limit)
+		}
+		if err != nil {
+			return nil, inArray(members[col.place], err)
+		}
+		room -= int64(a.rows) * int64(a.width)
+	}
+	if x, e := widthOf(l["x"], arrays), widthOf(l["e"], arrays); x != e {
+		return nil, fmt.Errorf("a point has %d numbers, but a gradient has %d", x, e)
+	}
+	for _, col := range l.used() {
+		if err := arrays[col.place].load(limit); err != nil {
+			return nil, inArray(members[col.place], err)
 		}
 	}
-	a.head = withDefault(a.head, "dim", a.arrays["x"].width)
-	return a, nil
+	return arrays, nil
+}
+
+func widthOf(columns []column, arrays []*array) (width int) {
+	for _, col := range columns {
+		width += arrays[col.place].width
+	}
+	return width
 }
 
 // listArchive holds the file, and all that it would unpack to, within the limit.
@@ -72,7 +118,7 @@ func listArchive(in io.Reader, limit int64) ([]*zip.File, error) {
 	}
 	r, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
-		return nil, fmt.Errorf("the archive is damaged or cut short: %w", err)
+		return nil, fmt.Errorf("the archive is damaged or cut short: %s", err.Error())
 	}
 	room := uint64(limit)
 	for _, file := range r.File {
@@ -84,65 +130,23 @@ func listArchive(in io.Reader, limit int64) ([]*zip.File, error) {
 	return r.File, nil
 }
 
-func inArray(name string, err error) error {
+func inArray(file *zip.File, err error) error {
 	if keyed, ok := errors.AsType[*wire.KeyError](err); ok {
 		err = keyed.Err // The key is of the translation, not of the file.
 	}
-	return &protocol.Error{Place: fmt.Sprintf("array %.60q", name), Err: err}
+	if wire.IsCut(err) { // No steps can be saved from a damaged member.
+		err = errors.New("is cut short")
+	}
+	return &protocol.Error{Place: fmt.Sprintf("array %.60q", strings.TrimSuffix(file.Name, ".npy")), Err: err}
 }
 
-func readNote(file *zip.File, earlier wire.Record) (wire.Record, error) {
+func (t *translation) readNoteArray(file *zip.File) (note wire.Record, err error) {
 	text, err := readText(file)
-	var note wire.Record
 	if err == nil {
-		note, err = parseNote(text)
+		note, err = t.parseNote(text)
 	}
 	if err != nil {
-		return nil, inArray(strings.TrimSuffix(file.Name, ".npy"), err)
+		return nil, inArray(file, err)
 	}
-	return append(earlier, note...), nil
-}
-
-func (a *archive) add(key string, file *zip.File, room *int64) error {
-	if a.arrays[key] != nil {
-		return fmt.Errorf("a second array for %q; hint: stack them into one, with a row for each step", key)
-	}
-	values, err := readArray(file, *room)
-	if err != nil {
-		return err
-	}
-	if key == "x" {
-		a.rows = values.rows
-	}
-	switch {
-	case values.rows != a.rows:
-		return fmt.Errorf("has %d rows for %d points", values.rows, a.rows)
-	case values.width != 1 && !isVector(key):
-		return fmt.Errorf("has %d numbers for each step, not 1", values.width)
-	case key == "delta" && a.head == nil && slices.ContainsFunc(values.numbers, math.IsNaN):
-		return errors.New("holds NaN; hint: write 0 for an exact step")
-	}
-	a.arrays[key], *room = values, *room-8*int64(len(values.numbers))
-	return nil
-}
-
-func (a *archive) header() wire.Record { return a.head }
-func (a *archive) position() string    { return "" }
-
-func (a *archive) next() (record wire.Record, err error) {
-	if a.done == a.rows {
-		if record, a.end = a.end, nil; record == nil {
-			return nil, io.EOF
-		}
-		return record, nil
-	}
-	row := gridRow{}
-	for key, values := range a.arrays {
-		row[key] = values.row(a.done)
-	}
-	a.done++
-	if record, err = row.record(); err != nil {
-		return nil, &protocol.Error{Place: "step " + strconv.Itoa(a.done), Err: err}
-	}
-	return record, nil
+	return note, nil
 }

@@ -35,7 +35,18 @@ var points, cuts = npy("<f4", "2, 1, 1", []float32{-0.5, 0.25}), npy("|i1", "2,"
 
 func TestArchiveTypes(t *testing.T) {
 	values := npy("<f8", "2, 1", []float64{0.5, 0.25})
-	wantProtocol(t, npz(zip.Deflate, "X.npy", points, "grads.npy", cuts, "values.npy", values, "time.npy", "unread"), inBox, tiny)
+	text := npz(zip.Deflate, "X.npy", points, "grads.npy", cuts, "values.npy", values, "time.npy", "unread")
+	wantProtocol(t, text, inBox, tiny)
+}
+
+func TestArchiveLeavesOutNaNDeltaWhateverItsHeader(t *testing.T) {
+	members := []string{"x.npy", points, "e.npy", cuts, "delta.npy", npy("<f8", "2,", []float64{1, math.NaN()})}
+	for _, header := range [][]string{nil, {"header.npy", npy("|S11", "1,", []byte(`{"delta":2}`))}} {
+		p, err := read(npz(zip.Store, append(members, header...)...), inBox)
+		if err != nil || *p.Steps[0].Delta != 1 || p.Steps[1].Delta != nil {
+			t.Errorf("%+v, %v", p, err)
+		}
+	}
 }
 
 // NumPy wrote the file, with its points in Fortran order.
@@ -51,17 +62,17 @@ func TestArchiveRefusals(t *testing.T) {
 		{"values.npy", npy("<f8", "1,", 1.0), `array "values": has 1 rows for 2 points`},
 		{"values.npy", npy("<f8", "2,", []float64{1, math.NaN()}), "step 2: a step with no value"},
 		{"values.npy", npy("|u1", "2, 2", []byte{1, 2, 3, 4}), "2 numbers for each step"},
-		{"values.npy", npy("<f8", "2000000000, 2000000000", none), "do not make an array"},
-		{"values.npy", npy("<f8", "2000000000, 0", none), "no numbers for a step"},
+		{"values.npy", npy("<f8", "2, 2000000000", none), "a step takes 1 to"},
+		{"values.npy", npy("<f8", "2,", none), "do not make an array"},
+		{"values.npy", npy("<f8", "2000000000, 0", none), "a step takes 1 to"},
 		{"values.npy", npy("<f8", "-2,", none), "not possible"},
 		{"values.npy", npy("|O", "2,", none), "not supported"},
 		{"values.npy", npy("<i8", "2,", []int64{1, 1<<53 + 1}), "cannot hold"},
 		{"values.npy", "\x93NUMPY\x02\x00\xff\xff\xff\xff", "not a plain NumPy array"},
 		{"delta.npy", npy("<f8", "", 1.0), "is one number"},
-		{"delta.npy", npy("<f8", "2,", []float64{1, math.NaN()}), "holds NaN"},
 		{"productive.npy", npy("|u1", "2,", []byte{1, 2}), `step 2: key "productive"`},
 		{"feasible.npy", cuts, `array "feasible" is unknown`},
-		{"cuts.npy", cuts, `both "cuts" and "cuts"`},
+		{"cuts.npy", cuts, `array "cuts" appears twice`},
 		{"header.npy", npy("|S2", "", []byte("{,")), `array "header": the settings`},
 		{"header.npy", npy("|O", "", none), "json.dumps"},
 		{"xl/workbook.xml", "", "save a spreadsheet as CSV"},
@@ -82,7 +93,7 @@ func TestArchiveStaysWithinMaxSize(t *testing.T) {
 	// The first is too large unpacked, and the second as float64.
 	for _, size := range []int{2 << 20, 1 << 18} {
 		zeros := npy("|u1", fmt.Sprint(size, ","), make([]byte, size))
-		wantError(t, npz(zip.Deflate, "points.npy", zeros, "cuts.npy", zeros), options, "--max-size")
+		wantError(t, npz(zip.Deflate, "points.npy", zeros, "cuts.npy", zeros), options, "too large")
 	}
 }
 

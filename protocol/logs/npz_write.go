@@ -36,7 +36,7 @@ func writeArchive(out io.Writer, p *protocol.Protocol) error {
 func writeNumbers(z *zip.Writer, steps []protocol.Step, key string, width int) error {
 	name := cmp.Or(map[string]string{"x": "points", "e": "cuts", "f": "values"}[key], key)
 	if 8*int64(len(steps))*int64(width) > math.MaxUint32 {
-		return fmt.Errorf("the array %q would be larger than 4 GiB; hint: write .msgpack", name)
+		return wire.Hinted("write .msgpack", "the array %q would be larger than 4 GiB", name)
 	}
 	dtype, shape := "<f8", fmt.Sprintf("%d,", len(steps))
 	if isVector(key) {
@@ -78,6 +78,7 @@ func createNpy(z *zip.Writer, name, dtype, shape string) (io.Writer, error) {
 	}
 	dict := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", dtype, shape)
 	dict += strings.Repeat(" ", alignment-1-(len(npyMagic+version)+2+len(dict))%alignment) + "\n"
-	_, err = w.Write(append(binary.LittleEndian.AppendUint16([]byte(npyMagic+version), uint16(len(dict))), dict...))
+	start := binary.LittleEndian.AppendUint16([]byte(npyMagic+version), uint16(len(dict)))
+	_, err = w.Write(append(start, dict...))
 	return w, err
 }

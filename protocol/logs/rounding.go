@@ -1,12 +1,16 @@
 package logs
 
 import (
-	"bytes"
 	"math"
 	"strconv"
+	"strings"
 
 	"certverify/protocol"
 )
+
+// A number that was printed with few digits is not what the oracle said. This file
+// finds the digit at which numbers stop. It infers as little as will do, because
+// whatever it infers can excuse a real contradiction.
 
 const (
 	// Fewer significant digits than leastDigits look typed by hand, and from
@@ -21,26 +25,86 @@ const (
 	float32Rounding = 1e-5
 )
 
-// detectRounding tells from the digits of the numbers how they were printed.
-// Points, cuts and values may each have their own format.
-func detectRounding(steps []protocol.Step) (r protocol.Rounding) {
-	for _, key := range []string{"x", "e", "f"} {
-		d := digits{decimals: limit{most: math.MinInt}}
-		for i := 0; i < len(steps) && !d.isFull(); i++ {
+// A printing is how a log's numbers are written. Those of one key say nothing of another's.
+type printing struct{ x, e, f, c notations }
+
+// of returns nil for a key whose rounding does not matter.
+func (p *printing) of(key string) *notations {
+	switch key {
+	case "x":
+		return &p.x
+	case "e":
+		return &p.e
+	case "f":
+		return &p.f
+	case "c":
+		return &p.c
+	}
+	return nil
+}
+
+func (p *printing) rounding() protocol.Rounding {
+	values := coarser(p.f.precision(), p.c.precision())
+	return protocol.Rounding{Points: p.x.precision(), Cuts: p.e.precision(), Values: values}
+}
+
+// lookRounded reports whether a reader would take the steps for rounded, once they are written in full.
+func lookRounded(steps []protocol.Step) bool {
+	var p printing
+	for _, key := range stepKeys {
+		n := p.of(key)
+		for i := 0; i < len(steps) && n.mayBeRounded(); i++ {
 			for _, v := range numbersOf(&steps[i], key) {
-				d.observe(v)
+				n.observe(strconv.FormatFloat(v, 'g', -1, 64), v)
 			}
 		}
-		own := d.rounding()
-		r.Relative, r.Absolute = max(r.Relative, own.Relative), max(r.Absolute, own.Absolute)
 	}
-	return r
+	return p.rounding() != protocol.Rounding{}
+}
+
+// notations keeps numbers with and without an exponent apart, since NumPy and
+// spreadsheets switch between the two and cut each off in its own way.
+type notations struct{ plain, scientific digits }
+
+func (n *notations) mayBeRounded() bool {
+	return n != nil && !n.plain.isFull() && !n.scientific.isFull()
+}
+
+// observe takes a number and its text.
+func (n *notations) observe(text string, v float64) {
+	if !n.mayBeRounded() || v == 0 || math.IsInf(v, 0) || strings.ContainsAny(text, "xX") { // C's %a is exact.
+		return
+	}
+	whole, fraction, exponent := splitNumber(text)
+	d, decimals := &n.plain, len(fraction)
+	if exponent != "" {
+		power, _ := strconv.Atoi(exponent[1:]) // The number was parsed.
+		d, decimals = &n.scientific, decimals-power
+	}
+	d.observe(strings.TrimLeft(whole+fraction, "0"), decimals, v)
+}
+
+func (n *notations) precision() (p protocol.Precision) {
+	if !n.mayBeRounded() {
+		return p
+	}
+	p = coarser(n.plain.precision(), n.scientific.precision())
+	if max(n.plain.significant.most, n.scientific.significant.most) >= fullDigits {
+		p.Relative = 0
+	}
+	return p
+}
+
+func coarser(a, b protocol.Precision) protocol.Precision {
+	return protocol.Precision{Relative: max(a.Relative, b.Relative), Absolute: max(a.Absolute, b.Absolute)}
 }
 
 // digits has the two limits at which a format may stop: %g and %e after some
 // significant digits, and %f after some decimals.
 type digits struct {
 	significant, decimals limit
+	// longest is the most significant digits of a number that seems cut off.
+	longest int
 	// wide says that some number is not a float32, printed.
 	wide bool
 }
@@ -57,46 +121,45 @@ func (l *limit) observe(digits int, seemsCut bool) {
 	}
 }
 
-func (d *digits) observe(v float64) {
-	if v = math.Abs(v); v == 0 {
+func (d *digits) observe(significant string, decimals int, v float64) {
+	if v == math.Trunc(v) { // A whole number is never evidence of rounding, but its digits may speak against it.
+		d.significant.observe(len(strings.TrimRight(significant, "0")), false)
 		return
 	}
-	var buffer, narrow [32]byte
-	text := strconv.AppendFloat(buffer[:0], v, 'e', -1, 64)
-	mark := bytes.IndexByte(text, 'e')
-	exponent, _ := strconv.Atoi(string(text[mark+1:])) // It was just printed.
-	significant := max(mark-1, 1)
-	decimals := significant - 1 - exponent
-	// Numbers such as 37 and 0.375 are short because they are exact in binary.
+	// 0.375 is short because it is exact in binary, and 0.30 shows that nothing more was to come.
 	scaled := math.Ldexp(v, decimals)
-	seemsCut := decimals < 0 || scaled != math.Trunc(scaled)
-	d.significant.observe(significant, seemsCut)
-	d.decimals.observe(decimals, seemsCut && significant < fullDigits-1)
-	d.wide = d.wide || !bytes.Equal(text, strconv.AppendFloat(narrow[:0], float64(float32(v)), 'e', significant-1, 64))
+	seemsCut := scaled != math.Trunc(scaled) && !strings.HasSuffix(significant, "0")
+	if seemsCut {
+		d.longest = max(d.longest, len(significant))
+	}
+	d.significant.observe(len(significant), seemsCut)
+	d.decimals.observe(decimals, seemsCut && len(significant) < fullDigits-1)
+	d.wide = d.wide || math.Abs(float64(float32(v))-v) > 0.501*math.Pow10(-decimals)
 }
 
 // isFull needs both limits, since %f gives a large number all its digits and a small one few.
 func (d *digits) isFull() bool { return min(d.significant.most, d.decimals.most) >= fullDigits }
 
-func (d *digits) rounding() (r protocol.Rounding) {
-	most, count := d.significant.most, d.significant.count
-	if most < leastDigits || d.isFull() {
-		return r
+func (d *digits) precision() (p protocol.Precision) {
+	if d.longest < leastDigits {
+		return p
 	}
-	if d.decimals.count > count || most >= fullDigits {
-		r.Absolute, count = halfUnit(d.decimals.most), d.decimals.count
+	most, count := d.significant.most, d.significant.count
+	// Where both limits explain as much, the numbers are of one size; below 1, decimals excuse less.
+	if d.decimals.count > count || d.decimals.count == count && d.decimals.most >= most || most >= fullDigits {
+		p.Absolute, count = halfUnit(d.decimals.most), d.decimals.count
 	} else {
-		r.Relative = halfUnit(most - 1)
+		p.Relative = halfUnit(most - 1)
 	}
 	// Now and then a float64 needs only 15 digits.
-	doubtful := r.Absolute+r.Relative > harmless || most >= fullDigits-1
+	doubtful := p.Absolute+p.Relative > harmless || most >= fullDigits-1
 	if count == 0 || doubtful && count < manyNumbers {
-		return protocol.Rounding{}
+		return protocol.Precision{}
 	}
-	if !d.wide && most > 6 { // Any six digits pass for a float32.
-		r.Relative = max(r.Relative, float32Rounding)
+	if !d.wide && d.longest > 6 { // Any six digits pass for a float32.
+		p.Relative = max(p.Relative, float32Rounding)
 	}
-	return r
+	return p
 }
 
 // halfUnit returns half a unit of the given decimal place.

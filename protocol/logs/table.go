@@ -7,87 +7,85 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
-	"certverify/protocol"
 	"certverify/protocol/internal/wire"
 )
 
 const (
 	maxRowSize = 64 << 20
 	maxColumns = 1 << 21
-	// maxLines and maxProse bound the title above the names, and a row of several lines.
+	// maxLines and maxProse bound the title above the names.
 	maxLines = 200
 	maxProse = 1 << 20
-	// notePrefix starts a comment that holds the header or the end record as JSON.
-	notePrefix = "# certverify "
+	// lineCost is added to a line's length in every limit, so that empty lines count too.
+	lineCost = 32
 )
 
-var errNoTable = errors.New("not a protocol or a log: no row names columns such as x1 and e1; " +
-	"hint: a table needs such a row above its numbers; give other names with --column x=NAME --column e=NAME")
+var errNoTable = wire.Hinted(
+	"a table needs such a row above its numbers; give other names with --column x=NAME --column e=NAME",
+	"not a protocol or a log: no row names columns such as x1 and e1")
 
-// A table is a source that reads delimited text.
+// A table reads delimited text.
 type table struct {
-	lines          *bufio.Scanner
-	allowTruncated bool
-	// row is the number of the last line read, and ended says that it had a line ending.
-	row   int
+	*translation
+	lines *bufio.Scanner
+	// ended says that the last line had a line ending.
 	ended bool
+	// slack is how many more bytes may come in lines that hold no step. Each step adds to it.
+	slack int64
 
-	note      wire.Record
 	delimiter string
 	names     []string
 	layout    layout
 
-	// index is the last row's first cell.
-	index   string
-	cells   []string
-	numbers gridRow
-	parser  cellParser
-	// firstComma is the place of the first number with a comma.
-	firstComma string
+	// row has the cells of the last row, and index the first cell of the one before.
+	row   []string
+	index string
 	// last is the rightmost column with a name, and habit is how it is written.
 	last  column
 	habit habit
 }
 
-func openTable(in io.Reader, options Options) (*table, error) {
-	t := &table{lines: bufio.NewScanner(in), allowTruncated: options.AllowTruncated, numbers: gridRow{}}
+func readTable(to *translation, in io.Reader) error {
+	to.unit, to.rows.noun = "row", "column"
+	t := &table{translation: to, lines: bufio.NewScanner(decodeText(in)), slack: maxRowSize + maxProse}
 	t.lines.Buffer(nil, maxRowSize)
 	t.lines.Split(newLineSplitter())
-	if err := t.findNames(options.Columns); err != nil {
-		return nil, err
+	if err := t.findNames(); err != nil {
+		return err
 	}
-	for key, columns := range t.layout {
-		t.numbers[key] = make([]float64, len(columns))
+	t.cells.commaIsDecimal = t.delimiter == ";"
+	for _, columns := range t.layout {
 		for _, col := range columns {
 			if col.name != "" && col.place >= t.last.place {
 				t.last = col
 			}
 		}
 	}
-	return t, nil
+	for {
+		line, err := t.readLine()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = t.readRecord(line)
+		}
+		if err != nil {
+			return err
+		}
+	}
 }
-
-func (t *table) header() wire.Record { return withDefault(t.note, "dim", len(t.layout["x"])) }
-func (t *table) position() string    { return "row " + strconv.Itoa(t.row) }
-
-func (t *table) place(col column) string {
-	return fmt.Sprintf("%s, column %.60q", t.position(), col.name)
-}
-
-func (t *table) fault(err error) error { return &protocol.Error{Place: t.position(), Err: err} }
 
 func (t *table) readLine() (string, error) {
 	more := t.lines.Scan()
 	if more || t.lines.Err() != nil {
-		t.row++
+		t.number++
 	}
 	if errors.Is(t.lines.Err(), bufio.ErrTooLong) {
 		return "", t.fault(fmt.Errorf("longer than %d bytes", maxRowSize))
 	}
-	line := toUTF8(t.lines.Bytes())
+	line := toUTF8(t.lines.Text())
 	text := strings.TrimRight(line, "\r\n"+string(endOfFile))
 	t.ended = len(text) < len(line)
 	if !more || !t.ended && t.lines.Err() != nil {
@@ -98,9 +96,9 @@ func (t *table) readLine() (string, error) {
 
 // findNames reads up to the row that names the columns. A title may look like
 // one, so a row that does not fit is reported only if no later one does.
-func (t *table) findNames(given Columns) error {
+func (t *table) findNames() error {
 	problem := errNoTable
-	for title := 0; t.row < maxLines && title < maxProse; {
+	for title := 0; t.number < maxLines && title < maxProse; {
 		line, err := t.readLine()
 		if errors.Is(err, io.EOF) {
 			break
@@ -108,72 +106,74 @@ func (t *table) findNames(given Columns) error {
 		if err != nil {
 			return err
 		}
-		if text, ok := cutNote(line); ok {
-			note, err := parseNote(text)
+		if isNote(line) {
+			if err := t.skip(line); err != nil {
+				return err
+			}
+			note, err := t.readNote(line)
 			if err != nil {
 				return t.fault(err)
 			}
-			t.note = append(t.note, note...)
+			t.header = append(t.header, note...)
 			continue
 		}
 		if strings.HasPrefix(line, "{") || strings.HasPrefix(line, "[{") || line == "[" {
-			return t.fault(errors.New("JSON starts here, but not with a quoted key at the top of the file; hint: remove comments and anything else above it"))
+			return t.fault(wire.Hinted("remove comments and anything else above it",
+				"JSON starts here, but not with a quoted key at the top of the file"))
 		}
 		title += len(line)
-		for _, t.delimiter = range []string{"\t", ";", ",", "|", blanks} {
-			t.names, _ = splitCells(nil, strings.TrimLeft(line, "#%"), t.delimiter, maxColumns+1)
-			if len(t.names) < 2 || len(t.names) > maxColumns {
-				continue
-			}
-			if t.layout = given.arrange(t.names); len(t.layout["x"])+len(t.layout["e"]) == 0 {
-				continue
-			}
-			if err = t.layout.check(given, "column"); err == nil {
-				return nil
-			}
-			problem = t.fault(err)
+		if !t.splitNames(line) {
+			continue
+		}
+		err = t.options.Columns.checkMatched(t.rows.noun, func(key string) int { return len(t.layout[key]) })
+		if err == nil {
+			err = t.rows.use(t.layout)
+		}
+		if problem = t.fault(err); problem == nil {
 			break
 		}
 	}
 	return problem
 }
 
-// cutNote also knows a note that a spreadsheet has put in quotes, which then fails to parse.
-func cutNote(line string) (text string, ok bool) {
-	text, ok = strings.CutPrefix(strings.TrimLeft(line, `"#% `), strings.Trim(notePrefix, "# "))
-	text = strings.Trim(text, ",;:\t ")
-	return text, ok && strings.HasPrefix(text, "{")
-}
-
-func (t *table) next() (wire.Record, error) {
-	record, err := t.readRecord()
-	if wire.IsCut(err) && t.delimiter != ";" { // Only the whole table can settle what a comma means.
-		if doubt := t.parser.doubt(); doubt != nil {
-			err = &protocol.Error{Place: t.firstComma, Err: doubt}
-		}
-	}
-	return record, err
-}
-
-func (t *table) readRecord() (wire.Record, error) {
-	for {
-		line, err := t.readLine()
-		if err != nil {
-			return nil, err
-		}
-		if text, ok := cutNote(line); ok {
-			return t.endNote(text)
-		}
-		if t.isComment(line) {
+// splitNames looks for a delimiter with which a line names a point or a gradient.
+func (t *table) splitNames(line string) (found bool) {
+	for _, t.delimiter = range []string{"\t", ";", ",", "|", blanks} {
+		t.names, _ = splitCells(t.names[:0], strings.TrimLeft(line, "#%"), t.delimiter, maxColumns+1)
+		if len(t.names) < 2 || len(t.names) > maxColumns {
 			continue
 		}
-		if err := t.split(line); err != nil {
-			return nil, err
-		}
-		if slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" }) {
-			return t.step()
+		if t.layout = t.options.Columns.arrange(t.names); t.layout.hasVectors() {
+			return true
 		}
 	}
+	return false
+}
+
+func (t *table) readRecord(line string) error {
+	if isNote(line) {
+		return t.endNote(line)
+	}
+	if t.isComment(line) {
+		return t.skip(line)
+	}
+	if err := t.split(line); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(t.row, func(cell string) bool { return cell != "" }) {
+		return t.skip(line)
+	}
+	const slackFactor = 8
+	t.slack += slackFactor * int64(len(line)+lineCost)
+	return t.readStep()
+}
+
+// skip stops a file that goes on and on with next to no steps.
+func (t *table) skip(line string) error {
+	if t.slack -= int64(len(line) + lineCost); t.slack < 0 {
+		return t.fault(errors.New("the table has far more empty rows and comments than steps"))
+	}
+	return nil
 }
 
 // isComment does not take a spreadsheet's #N/A or #DIV/0! for the start of one.
@@ -185,13 +185,13 @@ func (t *table) isComment(line string) bool {
 	return strings.HasPrefix(first, "#") && first != "#N/A" && !strings.ContainsAny(first, "!?")
 }
 
-func (t *table) endNote(text string) (wire.Record, error) {
-	record, err := parseNote(text)
+func (t *table) endNote(line string) error {
+	record, err := t.readNote(line)
 	switch {
 	case err == nil:
-		return record, nil
+		return t.send(record)
 	case !t.ended:
-		return nil, errCut
+		return errCut
 	}
-	return nil, t.fault(err)
+	return t.fault(err)
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"certverify/protocol"
+	"certverify/protocol/internal/wire"
 )
 
 // maxNumberSize is the longest that a float64 and a delimiter get.
@@ -19,7 +20,7 @@ func writeTable(w *bufio.Writer, p *protocol.Protocol, delimiter string) error {
 	widths := widthsOf(p)
 	columns := len(stepKeys) + widths["x"] + widths["e"] + widths["u"]
 	if columns > maxColumns || max(columns*maxNumberSize, len(header), len(end)) > maxRowSize-len(notePrefix)-2 {
-		return fmt.Errorf("a table cannot hold %d variables and their settings; hint: write .npz", p.Dim)
+		return wire.Hinted("write .npz", "a table cannot hold %d variables and their settings", p.Dim)
 	}
 	text := fmt.Appendf(nil, "%s%s\n", notePrefix, header)
 	endRow := func() error {
@@ -53,4 +54,48 @@ func writeTable(w *bufio.Writer, p *protocol.Protocol, delimiter string) error {
 		_, err = fmt.Fprintf(w, "%s%s\n", notePrefix, end)
 	}
 	return err
+}
+
+// numbersOf returns what a step holds under a key, or nil.
+func numbersOf(s *protocol.Step, key string) []float64 {
+	var scalar *float64
+	switch key {
+	case "x":
+		return s.X
+	case "e":
+		return s.E
+	case "u":
+		return s.U
+	case "f":
+		scalar = s.F
+	case "delta":
+		scalar = s.Delta
+	case "b":
+		scalar = s.B
+	case "c":
+		scalar = s.C
+	case "violation":
+		if s.Violation != 0 {
+			scalar = &s.Violation
+		}
+	case "productive":
+		if scalar = new(0.0); s.Productive {
+			*scalar = 1
+		}
+	}
+	if scalar == nil {
+		return nil
+	}
+	return []float64{*scalar}
+}
+
+// widthsOf returns how many numbers each key takes in a row of p.
+func widthsOf(p *protocol.Protocol) map[string]int {
+	widths := map[string]int{"x": p.Dim, "e": p.Dim, "productive": 1}
+	for i := range p.Steps {
+		for _, key := range stepKeys {
+			widths[key] = max(widths[key], len(numbersOf(&p.Steps[i], key)))
+		}
+	}
+	return widths
 }

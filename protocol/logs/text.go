@@ -44,11 +44,11 @@ func isBinary(r rune) bool { return r < '\t' || '\r' < r && r < ' ' && r != endO
 
 // toUTF8 reads a line that is not UTF-8 as Windows-1252. A wrong guess can
 // only misspell a title or the name of a column.
-func toUTF8(line []byte) string {
-	if !utf8.Valid(line) {
-		line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // Every byte has a meaning.
+func toUTF8(line string) string {
+	if !utf8.ValidString(line) {
+		line, _ = charmap.Windows1252.NewDecoder().String(line) // Every byte has a meaning.
 	}
-	return string(line)
+	return line
 }
 
 // newLineSplitter splits at LF, CRLF or CR, and keeps the ending.
@@ -77,24 +77,27 @@ func newLineSplitter() bufio.SplitFunc {
 const blanks = " \t"
 
 // splitCells appends a row's trimmed cells, at most limit of them, and reports
-// whether every quoted cell was closed. Package encoding/csv can neither bound a
-// row nor split at runs of blanks.
+// whether every quoted cell was closed. Square brackets keep a cell together as
+// quotes do. Package encoding/csv can neither bound a row nor split at runs of blanks.
 func splitCells(cells []string, row, delimiter string, limit int) (_ []string, closed bool) {
 	padding := " "
 	if delimiter == blanks {
 		row, padding = strings.TrimSpace(row), blanks
 	}
-	for more := true; more && len(cells) < limit; {
-		quoted := ""
+	for more, matching := true, true; more && len(cells) < limit; {
+		quoted, bracketed := "", 0
 		if row = strings.TrimLeft(row, padding); strings.HasPrefix(row, `"`) {
 			if quoted, row, closed = cutQuoted(row[1:]); !closed {
 				return cells, false
 			}
+		} else if matching && strings.HasPrefix(row, "[") {
+			bracketed = closingBracket(row[1:], '[', ']') + 1
+			matching = bracketed > 0 // One search in vain is enough.
 		}
 		cell := row
-		end := strings.IndexAny(row, delimiter)
+		end := strings.IndexAny(row[bracketed:], delimiter)
 		if more = end >= 0; more {
-			cell, row = row[:end], row[end+1:]
+			cell, row = row[:bracketed+end], row[bracketed+end+1:]
 		}
 		cells = append(cells, strings.TrimSpace(quoted+cell))
 	}
