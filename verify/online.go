@@ -93,7 +93,11 @@ func (o *Online) Bound(ctx context.Context) (Bound, error) {
 	// The proof is half the cost of a step, so one that is still as good is kept.
 	const asGood = 1e-3
 	if d := o.run.Decide(o.proofs, verdict.Gates{}); !d.Passed || !(d.Gap <= estimate*(1+asGood)) {
-		o.proofs = prove(o.run, &found)
+		box := o.proofs.Box
+		if box == nil || box.Enclosure() != found.Enclosure {
+			box = o.run.Enclose(found.Enclosure)
+		}
+		o.proofs = prove(o.run, &found, box)
 	}
 	if faults := doubt(o.tester, o.run, &found, &o.proofs, false); len(faults) > 0 {
 		return none, refutedBy(faults)

@@ -129,7 +129,8 @@ func (y *Policy) pinFeasibleSet(r *Result) {
 		p.Constraints = y.Constraints
 		editWeights(p, func(w *protocol.Weights) { w.Constraints = nil })
 		editSteps(p, isDisclosed, func(s *protocol.Step) {
-			s.Infeasible = s.X == nil && (s.Infeasible || len(y.Constraints) > 0)
+			measurable := s.X != nil && s.Violation == 0
+			s.Infeasible = !measurable && (s.Infeasible || s.X == nil && len(y.Constraints) > 0)
 		})
 	}
 	p.ConstraintsHidden, a.Constraints.Source = false, FromPolicy

@@ -58,7 +58,7 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 	scan.Go(func() { c.tally = c.tester.Scan(ctx) })
 	err := c.propose(ctx)
 	if err == nil {
-		c.proofs = prove(c.run, &c.found)
+		c.proofs = prove(c.run, &c.found, c.run.Enclose(c.found.Enclosure))
 	}
 	scan.Wait()
 	if err := cmp.Or(ctx.Err(), err); err != nil {
@@ -73,9 +73,9 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 	return r, nil
 }
 
-// prove hands the proposals to package verdict, all at once.
-func prove(run *verdict.Run, found *search.Found) (p verdict.Proofs) {
-	p.Box = run.Enclose(found.Enclosure)
+// prove hands the proposed weights to package verdict, all at once.
+func prove(run *verdict.Run, found *search.Found, box *verdict.Box) verdict.Proofs {
+	p := verdict.Proofs{Box: box}
 	var points sync.WaitGroup
 	if found.Induced != nil {
 		points.Go(func() { p.Induced = run.ProvePoint(found.Induced.Weights, p.Box) })

@@ -14,6 +14,7 @@ package verdict
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"certverify/protocol"
 )
@@ -53,9 +54,10 @@ func (r *Run) For(p *protocol.Protocol) *Run { return NewRun(p, r.maxViolation) 
 
 // Update takes in the steps that have been appended to the protocol.
 func (r *Run) Update() {
-	from := max(r.leaders.Last, 1)
-	r.standings, r.values, r.leaders = r.standings[:from], r.values[:from], r.settled
-	for t := from; t <= len(r.Steps); t++ {
+	if last, next := r.leaders.Last, len(r.values); last > 0 && next <= len(r.Steps) && r.isBeside(next, last) {
+		r.standings, r.values, r.leaders = r.standings[:last], r.values[:last], r.settled
+	}
+	for t := len(r.values); t <= len(r.Steps); t++ {
 		r.standings = append(r.standings, stand(&r.Header, r.Steps[t-1:]))
 		r.standings[t].hidden = r.standings[t].hidden || r.ConstraintsHidden
 		r.values = append(r.values, r.estimate(r.Step(t)))
@@ -64,6 +66,11 @@ func (r *Run) Update() {
 			r.lead(t)
 		}
 	}
+}
+
+// isBeside reports whether step t is a separator at another step's point.
+func (r *Run) isBeside(t, other int) bool {
+	return !r.Step(t).Productive && slices.Equal(r.Step(t).X, r.Step(other).X)
 }
 
 func (r *Run) lead(t int) {

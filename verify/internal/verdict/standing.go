@@ -76,7 +76,8 @@ func stand(h *protocol.Header, steps []protocol.Step) Standing {
 		}
 	}
 	if step.Violation > s.Violation { // It is of a constraint whose terms the file does not show.
-		s.note(step.Violation, 0)
+		sealedAsFeasible := step.Offset != nil && !step.Infeasible // Its sealer saw them.
+		s.Violation, s.Feasible = step.Violation, s.Feasible && sealedAsFeasible
 	}
 	if step.Infeasible && s.Feasible { // The sealed run showed more than its disclosure does.
 		return unknown

@@ -167,6 +167,14 @@ func TestADisclosureIsAllowedOnlyWhatItShows(t *testing.T) {
 	if run.JudgeInduced(run.ProvePoint(on(1, 2), nil)).Allowed {
 		t.Error("an average with a hidden point is allowed")
 	}
+	p.Steps[0].Violation = 1e-14
+	if allowed(nil)[0] {
+		t.Error("a violation with no terms is feasible")
+	}
+	p.Steps[0].Offset = hidden.Offset
+	if !allowed(nil)[0] {
+		t.Error("its sealer saw its terms, and is not believed")
+	}
 	p.ConstraintsHidden = true
 	if allowed(new(9.0)) != [4]bool{} {
 		t.Error("hidden constraints count as met")
