@@ -23,6 +23,10 @@ func discloseCommand(s *invocation) *cli.Command {
 			"owner's seal. If the auditor will give a policy or other assumptions, give them\n" +
 			"here too: they decide which steps are needed.",
 		Flags: append(trustFlags(), outputFlag("the disclosure to `OUT`"),
+			&cli.Float64Flag{
+				Name: "distance", Category: gateCategory, DefaultText: "none",
+				Usage: "also keep the steps that the auditor's --distance `D` needs",
+			},
 			cmdline.Choices(&cli.StringSliceFlag{
 				Name: "hide", Category: outputCategory,
 				Usage: "also leave out `WHAT`: points, values, or points,values",

@@ -26,7 +26,7 @@ func unmaskCommand(s *invocation) *cli.Command {
 		Description: "MASKED is what `certverify mask` wrote, or its seal. The point is the weights'\n" +
 			"average of the run's points; its gap is proved again here. Without --weights,\n" +
 			"the best weights are used.",
-		Flags: append(readingFlags(), outputFlag("the point to `OUT`: "+pointFormats),
+		Flags: append(readingFlags(), maxViolationFlag(), outputFlag("the point to `OUT`: "+pointFormats),
 			cmdline.Input(&cli.StringFlag{
 				Name: "secret", Category: keysCategory,
 				Usage: "the run was masked with the secret in `KEYFILE`",
@@ -75,7 +75,8 @@ func unmaskPoint(c *cli.Context, secret *mask.Secret) (*verify.Result, []float64
 	if err != nil {
 		return nil, nil, err
 	}
-	p, options := *input.Protocol, verify.Options{Point: verify.PointInduced}
+	p := *input.Protocol
+	options := verify.Options{Point: verify.PointInduced, MaxViolation: optional(c, "max-violation")}
 	// Trying the secret first puts a wrong file or secret before any other complaint.
 	if _, err := mask.Invert(&p.Header, secret, make([]float64, p.Dim)); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", c.Args().First(), err)

@@ -85,7 +85,7 @@ func maskable(p *protocol.Protocol) error {
 		return wire.Hinted("record it as a part of the objective, with the least l2 as its strong convexity",
 			"a penalty cannot be masked: it is tied to the axes and the origin, which a mask hides")
 	case !p.Domain.Bounded():
-		return wire.Hinted("give a bounded domain",
+		return wire.Hinted("give a bounded domain, or more steps around the minimizer so that one is proved",
 			"an open domain cannot be masked: the rounding of a rotated cut grows without bound across it")
 	}
 	return nil

@@ -33,7 +33,7 @@ type source interface {
 	protocol.Signature
 	// signed returns the protocol as it was read, and the signed note.
 	signed() (*protocol.Protocol, string)
-	// step returns step t with its Offset and Infeasible.
+	// step returns step t as a disclosure shows it, with its Offset and Infeasible.
 	step(t int) protocol.Step
 	// open returns a copy of step t's leaf, or for t = 0 the header's, with its proof.
 	open(t int) (*leaf, error)

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/vmihailenco/msgpack/v5"
@@ -168,6 +169,15 @@ func (s *sealed) signed() (*protocol.Protocol, string) { return &s.p, s.note }
 func (s *sealed) step(t int) protocol.Step {
 	step := s.p.Steps[t-1]
 	step.Offset, step.Infeasible = (*[2]float64)(s.offsets[2*t-2:]), s.infeasible[t-1] != 0
+	// The separators that follow at the same point tell its violation too, and a disclosure may leave them out.
+	for _, next := range s.p.Steps[t:] {
+		if !step.Productive || next.Productive || !slices.Equal(next.X, step.X) {
+			break
+		}
+		if next.C != nil && *next.C > step.Violation {
+			step.Violation = *next.C
+		}
+	}
 	return step
 }
 

@@ -15,7 +15,7 @@ func plain() *protocol.Protocol {
 	x, e := []float64{0.1, 0.2}, []float64{0.3, 0.4}
 	return &protocol.Protocol{
 		Header: protocol.Header{Dim: 2, Domain: protocol.Box(-3, 3)},
-		Steps:  []protocol.Step{{X: x, E: e, Productive: true}, {X: x, E: e}},
+		Steps:  []protocol.Step{{X: x, E: e, Productive: true}, {X: e, E: x}},
 		End:    &protocol.End{Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{1}}},
 	}
 }
@@ -120,6 +120,20 @@ func TestFrozenStatement(t *testing.T) {
 	}
 	if !bytes.Equal(disclose(frozen("sealed-v1-statement.msgpack"), everything()), file) {
 		t.Error("the same selection gives another disclosure")
+	}
+}
+
+func TestAViolationOutlivesTheSeparatorThatShowedIt(t *testing.T) {
+	private, public, _ := GenerateKey("owner")
+	p := plain()
+	first, second := p.Steps[0], p.Steps[1]
+	first.Constraints = []protocol.Nonlinear{{C: 1e-15, E: first.E}, {C: 3e-15, E: first.E}, {C: -1, E: first.E}}
+	second.C = new(7.0) // It is at another point.
+	p.Steps = append(first.Records(), second)
+	p.Steps[0].Violation = 0
+	shown := must(read(disclose(sealFile(private, p), Selection{Steps: map[int]Shown{1: {Point: true}}})))
+	if err := shown.Signature.Verify(public); err != nil || shown.Steps[0].Violation != 3e-15 {
+		t.Errorf("%v: %+v", err, shown.Steps)
 	}
 }
 

@@ -2,37 +2,45 @@ package privacy
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"certverify/cert"
 	"certverify/protocol"
 	"certverify/protocol/seal"
 	"certverify/verify"
+	"certverify/verify/internal/verdict"
 )
 
 // Hide says what a disclosure leaves out of the steps that it keeps.
 type Hide struct{ Points, Values bool }
 
 // Disclose returns a disclosure of a sealed or disclosed protocol: the steps that
-// its bounds rest on under the options, which should be the auditor's.
+// its bounds rest on under the options, which should be the auditor's. It
+// refuses to hide what the verdict cannot do without.
 func Disclose(ctx context.Context, p *protocol.Protocol, hide Hide, o verify.Options) ([]byte, *Change, error) {
 	whole, err := checkHonest(ctx, p, o)
 	if err != nil {
 		return nil, nil, err
 	}
-	needed := whole
-	if hide.Points && !hide.Values && whole.Protocol.StrongConvexity > 0 {
-		flat := o // Without the points, strong convexity is of no use, and other weights are best.
-		flat.StrongConvexity = new(0.0)
-		if needed, err = checkHonest(ctx, p, flat); err != nil {
+	if hide.Points {
+		if err := needsPoints(whole); err != nil {
 			return nil, nil, err
 		}
 	}
+	needed, err := checkAsSeen(ctx, p, whole, hide, o)
+	if err != nil {
+		return nil, nil, err
+	}
 	selection := choose(needed, hide)
 	// A policy's constraints count for hidden points only if the file shows the same.
-	selection.Constraints = selection.Constraints || o.Policy != nil && len(o.Policy.Constraints) > 0
+	// And a violation can be measured only against constraints that are shown.
+	pinned := o.Policy != nil && len(o.Policy.Constraints) > 0
+	selection.Constraints = selection.Constraints || pinned || whole.MaxViolation != nil
 	file, shown, err := discloseAndCheck(ctx, p, selection, o)
 	if err == nil && shown.Verdict == verify.Refuted && (!hide.Points || !hide.Values) {
 		// The tolerance for rounding grows with the largest numbers in a file.
@@ -42,12 +50,50 @@ func Disclose(ctx context.Context, p *protocol.Protocol, hide Hide, o verify.Opt
 	if err != nil {
 		return nil, nil, err
 	}
-	if shown.Verdict == verify.Refuted {
-		return nil, nil, protocol.WithHint(fmt.Errorf("the disclosure would be refuted (%s)", refutation(shown)),
-			"`certverify audit` tests every pair of steps; if the fault is rounding, state a delta")
+	if err := checkUseful(whole, shown, hide); err != nil {
+		return nil, nil, err
 	}
 	return file, &Change{whole, shown}, nil
 }
+
+// needsPoints says why the verdict cannot be reached without the points, if it cannot.
+func needsPoints(r *verify.Result) error {
+	var reason string
+	switch {
+	case !r.Protocol.Penalty.IsZero():
+		reason = "the objective has a penalty, whose value only the point gives"
+	case r.MaxViolation != nil:
+		reason = "a violation can be held against a limit only if the point is shown"
+	case r.MaxDistance != nil:
+		reason = "a distance can be measured only from a point that is shown"
+	default:
+		return nil
+	}
+	return protocol.WithHint(errors.New("the points cannot be hidden: "+reason), "hide only the values, or nothing")
+}
+
+// checkAsSeen checks the run without what is to be hidden, if other weights are then
+// best: strong convexity needs the points, and an enclosure's level the values.
+func checkAsSeen(
+	ctx context.Context, p *protocol.Protocol, whole *verify.Result, hide Hide, o verify.Options,
+) (*verify.Result, error) {
+	losesLevel := hide.Values && (boxOf(whole) != nil || !whole.Protocol.Domain.Bounded())
+	losesCurvature := hide.Points && !hide.Values && whole.Protocol.StrongConvexity > 0
+	if !losesLevel && !losesCurvature {
+		return whole, nil
+	}
+	seen := *p
+	if losesLevel {
+		seen.Steps = slices.Clone(p.Steps)
+		for i := range seen.Steps {
+			seen.Steps[i].F = nil
+		}
+	}
+	o.StrongConvexity = new(0.0)
+	return checkHonest(ctx, &seen, o)
+}
+
+func boxOf(r *verify.Result) *cert.Enclosure { return cmp.Or(r.Enclosure, r.BoundBox) }
 
 // choose selects what a result's bounds rest on.
 func choose(r *verify.Result, hide Hide) seal.Selection {
@@ -72,13 +118,40 @@ func choose(r *verify.Result, hide Hide) seal.Selection {
 	if end := r.Protocol.End; end != nil {
 		show(end.Solution, true)
 	}
+	if box := boxOf(r); box != nil {
+		for _, faces := range box.Certificates {
+			weigh(&faces.Weights, box.Level != nil)
+		}
+	}
 	if !hide.Values {
 		weigh(r.BoundWeights, true)
 		weigh(r.PointWeights, false)
 		show(r.BestStep, true)
+		show(r.BestValueStep, true)
+		// The best feasible step is behind gap_at_least, and shows that an enclosure's level is reached.
+		show(verdict.NewRun(r.Protocol, nil).Leaders().BestFeasible, true)
 		s.StrongConvexity = !hide.Points && r.BoundWeights != nil
 	}
 	return s
+}
+
+// checkUseful refuses a disclosure that would be refuted, or that has lost what the whole run proves.
+func checkUseful(whole, shown *verify.Result, hide Hide) error {
+	hasGap := func(r *verify.Result) bool { return cmp.Or(r.Gap, r.GapInduced, r.GapBest) != nil }
+	hint := "give a bounded domain, or hand over the sealed file"
+	if hide != (Hide{}) {
+		hint = "hide less, or give a bounded domain"
+	}
+	switch {
+	case shown.Verdict == verify.Refuted:
+		return protocol.WithHint(fmt.Errorf("the disclosure would be refuted (%s)", refutation(shown)),
+			"`certverify audit` tests every pair of steps; if the fault is rounding, state a delta")
+	case hasGap(whole) && !hasGap(shown):
+		return protocol.WithHint(errors.New("the disclosure would prove no gap: too much is left out"), hint)
+	case whole.Distance != nil && shown.Distance == nil:
+		return protocol.WithHint(errors.New("the disclosure would prove no distance: too much is left out"), hint)
+	}
+	return nil
 }
 
 // largestStep returns the productive step with the largest value, or else the first.

@@ -22,13 +22,13 @@ const negligible = 1e-4
 // would give away the axes.
 func withFaces(r *verify.Result) *protocol.Protocol {
 	p := *r.Protocol
-	if p.Domain.Kind != protocol.KindBox {
+	if p.End != nil { // A mask drops its weights, which would not fit the new header.
+		p.End = &protocol.End{Claim: p.End.Claim, Solution: p.End.Solution}
+	}
+	if p.Domain.Kind != protocol.KindBox || !p.Domain.Bounded() {
 		return &p
 	}
 	p.Steps, p.Constraints = slices.Clip(p.Steps), slices.Clip(p.Constraints)
-	if p.End != nil { // Its weights would not fit more constraints.
-		p.End = &protocol.End{Claim: p.End.Claim, Solution: p.End.Solution}
-	}
 	for _, c := range []struct {
 		weights *protocol.Weights
 		gap     *float64
@@ -92,7 +92,7 @@ func addFace(p *protocol.Protocol, normal []float64) {
 	}
 	beyond := 0.0
 	for _, s := range p.Steps {
-		if s.Productive {
+		if s.Productive && s.Violation == 0 {
 			height := 0.0
 			for k, x := range s.X {
 				height += normal[k] * (x - corner[k])
@@ -100,7 +100,7 @@ func addFace(p *protocol.Protocol, normal []float64) {
 			beyond = max(beyond, height)
 		}
 	}
-	// A separator may cut off no productive point. If all must be in the box, they
+	// A separator may cut off no feasible point. If all must be in the box, they
 	// are beyond it only by rounding; otherwise the face has to be a constraint.
 	if beyond == 0 || p.Contains != protocol.Minimizer && len(p.Constraints) == 0 {
 		p.Steps = append(p.Steps, protocol.Step{X: corner, E: normal, Delta: &beyond})

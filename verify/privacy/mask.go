@@ -1,14 +1,11 @@
 package privacy
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"certverify/cert"
 	"certverify/protocol"
 	"certverify/protocol/mask"
 	"certverify/verify"
@@ -26,21 +23,24 @@ const allPairsWork = 4e8
 // A check's tolerance for rounding depends on the coordinates. So where the masked
 // numbers would fail a test that the original passed, Mask widens a slack, a side
 // or the radius, each of which only weakens a bound.
+//
+// An open domain is closed around a proved enclosure. A penalty is refused.
 func Mask(
 	ctx context.Context, p *protocol.Protocol, secret *mask.Secret, o verify.Options,
 ) (*protocol.Protocol, *Change, error) {
-	before, err := checkHonest(ctx, p, o)
+	before, bounded, err := checkBounded(ctx, p, o)
 	if err != nil {
 		return nil, nil, err
 	}
-	original := withFaces(before)
-	masked, err := mask.Apply(ctx, original, secret, before.BestStep)
+	original := withFaces(bounded)
+	if w := bounded.BoundWeights; w == nil || w.Limit == 0 { // A limit that is known, such as 0, gives the offset away.
+		original.ValueLimit = nil
+	}
+	masked, err := mask.Apply(ctx, original, secret, cmp.Or(before.BestStep, before.BestValueStep))
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := keepFeasibility(masked, verify.Feasible(original)); err != nil {
-		return nil, nil, err
-	}
+	keepStandings(masked, verdict.NewRun(original, nil), before.MaxViolation != nil)
 	reconcile(ctx, masked)
 	after, err := keepGaps(ctx, masked, before)
 	if err != nil {
@@ -66,7 +66,7 @@ func keepGaps(ctx context.Context, p *protocol.Protocol, before *verify.Result) 
 	}
 	slices.Sort(untried)
 	for attempt := 0; ; attempt++ {
-		after, err := verify.Check(ctx, p, verify.Options{})
+		after, err := verify.Check(ctx, p, verify.Options{MaxViolation: before.MaxViolation})
 		if err != nil || attempt == attempts {
 			return after, err
 		}
@@ -78,7 +78,7 @@ func keepGaps(ctx context.Context, p *protocol.Protocol, before *verify.Result) 
 			if inValues == 0 {
 				return after, nil
 			}
-			*p.ValueDelta += inValues / 2
+			p.ValueDelta = new(p.ValueSlack() + inValues/2)
 		}
 		for _, s := range p.Steps {
 			if s.Productive {
@@ -94,63 +94,6 @@ func shortfall(gap, original *float64) float64 {
 		return 0
 	}
 	return *original - *gap
-}
-
-// errLastPoint refuses to blank the last productive step, since another point would become the last.
-var errLastPoint = protocol.WithHint(
-	errors.New("the run's last point breaks a known constraint by less than masked coordinates can show"),
-	"give the variables similar scales, or a smaller domain")
-
-// keepFeasibility makes the same points count as feasible as in the original. A
-// step whose violation the masked coordinates are too coarse to show is blanked.
-func keepFeasibility(p *protocol.Protocol, feasible []bool) error {
-	for changed := true; changed; { // Blanking a step changes the tolerance.
-		for i := range p.Steps {
-			if feasible[i] {
-				admit(p, &p.Steps[i])
-			}
-		}
-		changed = false
-		for i, passes := range verify.Feasible(p) {
-			if !passes || feasible[i] {
-				continue
-			}
-			if !slices.ContainsFunc(p.Steps[i+1:], func(s protocol.Step) bool { return s.Productive }) {
-				return errLastPoint
-			}
-			p.Steps[i], changed = blank(p), true
-		}
-	}
-	return nil
-}
-
-// blank returns a separator that cuts off nothing, to keep a step's number taken.
-func blank(p *protocol.Protocol) protocol.Step {
-	s := protocol.Step{X: p.Domain.Center, E: make([]float64, p.Dim), Delta: new(p.Domain.Radius)}
-	s.E[0] = 1
-	for _, other := range p.Steps {
-		*s.Delta = max(*s.Delta, other.X[0]-s.X[0])
-	}
-	return s
-}
-
-// admit widens the domain and the constraints, if need be, until they hold a step's point.
-func admit(p *protocol.Protocol, s *protocol.Step) {
-	if verify.Feasible(&protocol.Protocol{Header: p.Header, Steps: []protocol.Step{*s}})[0] {
-		return
-	}
-	if p.Contains != protocol.Minimizer && p.Domain.Kind == protocol.KindBall {
-		p.Domain.Radius += cert.BeyondBall(p.Domain, s.X)
-	}
-	for _, c := range p.Constraints {
-		product := floats.Dot(c.A, s.X)
-		if c.Lower != nil {
-			*c.Lower = min(*c.Lower, product)
-		}
-		if c.Upper != nil {
-			*c.Upper = max(*c.Upper, product)
-		}
-	}
 }
 
 // reconcile raises the slack of each step that contradicts another. In a run too

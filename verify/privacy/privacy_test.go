@@ -224,10 +224,15 @@ func TestMaskNeverMakesAPointFeasible(t *testing.T) {
 	if err != nil || change.After.Verdict != verify.NotCertified {
 		t.Errorf("with an infeasible solution: %v, %+v", err, change)
 	}
+	p.End = nil
 	slices.Reverse(p.Steps)
-	_, _, err = Mask(t.Context(), p, newSecret(), verify.Options{})
-	if err == nil || !strings.Contains(err.Error(), "breaks a known constraint") {
-		t.Errorf("with an infeasible last point: %v", err)
+	masked, _, err := Mask(t.Context(), p, newSecret(), verify.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := must(verify.Check(t.Context(), masked, verify.Options{Point: verify.PointLast}))
+	if r.Gap != nil || r.PointStep != 2 || r.Violation < 1e-3 {
+		t.Errorf("with an infeasible last point: %s, violation %v", show(r), r.Violation)
 	}
 }
 

@@ -1,0 +1,58 @@
+package privacy
+
+// This file gives a mask the bounded domain that it needs: the rounding of a
+// rotated cut grows with the distance from its point.
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"certverify/cert"
+	"certverify/protocol"
+	"certverify/verify"
+)
+
+// checkBounded checks p as it is stated, and again on a smaller box if that
+// check proves one to hold every minimizer. The optimum is the same on both.
+func checkBounded(
+	ctx context.Context, p *protocol.Protocol, o verify.Options,
+) (stated, bounded *verify.Result, err error) {
+	stated, err = checkHonest(ctx, p, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	q, enclosed := *stated.Protocol, stated
+	if q.Domain.Kind != protocol.KindBox || !q.Penalty.IsZero() {
+		return stated, stated, nil
+	}
+	if !q.Domain.Bounded() && (stated.Enclosure == nil || !around(&q, stated.Enclosure).Bounded()) {
+		// Only a gate on the distance asks for a side in every coordinate.
+		everySide := verify.Options{MaxViolation: stated.MaxViolation, Distance: new(math.MaxFloat64)}
+		if enclosed, err = checkHonest(ctx, &q, everySide); err != nil {
+			return nil, nil, err
+		}
+	}
+	if enclosed.Enclosure == nil {
+		return stated, stated, nil
+	}
+	q.Domain = around(&q, enclosed.Enclosure)
+	bounded, err = checkHonest(ctx, &q, verify.Options{MaxViolation: stated.MaxViolation})
+	return stated, bounded, err
+}
+
+// around returns the part of p's box that holds the enclosure and every productive
+// point well inside. So the new sides make no point infeasible, and no bound leans on them.
+func around(p *protocol.Protocol, e *cert.Enclosure) protocol.Domain {
+	lower, upper := slices.Clone(e.Lower), slices.Clone(e.Upper)
+	for _, s := range p.Steps {
+		for k := 0; k < len(s.X) && s.Productive; k++ {
+			lower[k], upper[k] = min(lower[k], s.X[k]), max(upper[k], s.X[k])
+		}
+	}
+	for k := range lower {
+		width := upper[k] - lower[k]
+		lower[k], upper[k] = max(lower[k]-width, p.Domain.Lower.At(k)), min(upper[k]+width, p.Domain.Upper.At(k))
+	}
+	return protocol.Domain{Kind: protocol.KindBox, Lower: lower, Upper: upper}
+}

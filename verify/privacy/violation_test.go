@@ -1,0 +1,109 @@
+package privacy
+
+import (
+	"fmt"
+	"math"
+	"testing"
+	"testing/cryptotest"
+
+	"certverify/protocol"
+	"certverify/protocol/seal"
+	"certverify/verify"
+)
+
+// overshoots returns runs that minimize −x on x ≤ 0.7, each stated another way, whose answer is beyond by excess.
+func overshoots(excess float64) map[string]*protocol.Protocol {
+	x := 0.7 + excess
+	runs := map[string]*protocol.Protocol{}
+	for _, name := range []string{"side", "linear", "nonlinear", "separator alone"} {
+		runs[name] = oneVariable([3]float64{x, -x, -1})
+		runs[name].End = &protocol.End{Solution: 1, Claim: new(1e-9)}
+	}
+	runs["side"].Domain, runs["side"].Steps[0].Violation = protocol.Box(-1, 0.7), x-0.7
+	runs["linear"].Constraints = []protocol.Constraint{{A: []float64{1}, Upper: new(0.7)}}
+	answer := runs["nonlinear"].Steps[0]
+	answer.Constraints = []protocol.Nonlinear{{C: x - 0.7, E: []float64{1}}}
+	runs["nonlinear"].Steps, runs["separator alone"].Steps = answer.Records(), answer.Records()
+	runs["separator alone"].Steps[0].Violation = 0
+	return runs
+}
+
+func passes(t *testing.T, p *protocol.Protocol, limit *float64) bool {
+	t.Helper()
+	return must(verify.Check(t.Context(), p, verify.Options{MaxViolation: limit})).Verdict == verify.Certified
+}
+
+// eachOvershoot calls test with an answer that is within the default allowance, and with one that is not.
+func eachOvershoot(t *testing.T, test func(t *testing.T, p *protocol.Protocol, excess float64)) {
+	t.Helper()
+	for _, excess := range []float64{1e-12, 1e-4} {
+		for name, p := range overshoots(excess) {
+			if name == "separator alone" && excess > 1e-9 { // It contradicts the step.
+				continue
+			}
+			t.Run(fmt.Sprint(name, excess), func(t *testing.T) {
+				cryptotest.SetGlobalRandom(t, 6)
+				if passes(t, p, nil) != (excess < 1e-9) || passes(t, p, new(excess/2)) || !passes(t, p, new(2*excess)) {
+					t.Fatal("the whole run is not judged as this test assumes")
+				}
+				test(t, p, excess)
+			})
+		}
+	}
+}
+
+// Whatever a discloser leaves out, the answer must not pass a limit that it breaks.
+func TestNoDisclosureHidesAViolation(t *testing.T) {
+	private, _, _ := seal.GenerateKey("owner")
+	eachOvershoot(t, func(t *testing.T, p *protocol.Protocol, excess float64) {
+		sealed, loose := sealWith(private, p), verify.Options{Eps: new(math.MaxFloat64)}
+		for choice := range 16 {
+			shown := seal.Shown{Point: choice&1 > 0, Value: choice&2 > 0}
+			s := seal.Selection{Steps: map[int]seal.Shown{1: shown}, Constraints: choice&4 > 0}
+			if choice&8 > 0 {
+				s.Steps[len(p.Steps)] = shown
+			}
+			for _, limit := range []*float64{nil, new(0.0), new(excess / 2)} {
+				loose.MaxViolation = limit
+				_, r, err := discloseAndCheck(t.Context(), sealed, s, loose)
+				if err != nil || r.Verdict == verify.Certified && !passes(t, p, limit) {
+					t.Errorf("%+v passes a limit that the run does not: %v", s, err)
+				}
+			}
+		}
+	})
+}
+
+func TestDisclosureKeepsAnAllowedViolationAllowed(t *testing.T) {
+	eachOvershoot(t, func(t *testing.T, p *protocol.Protocol, excess float64) {
+		for _, hide := range []Hide{{}, {Points: true}} {
+			if excess < 1e-9 && !passes(t, must(disclosed(t, p, hide, verify.Options{})), nil) {
+				t.Errorf("%+v: the answer no longer passes by default", hide)
+			}
+		}
+		o := verify.Options{MaxViolation: new(2 * excess)}
+		if !passes(t, must(disclosed(t, p, Hide{}, o)), o.MaxViolation) {
+			t.Error("the answer no longer passes the limit")
+		}
+		if _, err := disclosed(t, p, Hide{Points: true}, o); err == nil {
+			t.Error("a limit on violations was kept without the point")
+		}
+	})
+}
+
+func TestMaskKeepsAViolation(t *testing.T) {
+	eachOvershoot(t, func(t *testing.T, p *protocol.Protocol, excess float64) {
+		for _, limit := range []*float64{nil, new(2 * excess)} {
+			masked, _, err := Mask(t.Context(), p, newSecret(), verify.Options{MaxViolation: limit})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if passes(t, masked, limit) != passes(t, p, limit) {
+				t.Errorf("the verdict changed; a limit was given: %v", limit != nil)
+			}
+			if stated := limit != nil || excess > 1e-9; stated && passes(t, masked, new(0.99*excess)) {
+				t.Error("the masked answer passes a limit that the original breaks")
+			}
+		}
+	})
+}
