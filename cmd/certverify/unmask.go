@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/urfave/cli/v2"
+	"gonum.org/v1/gonum/floats"
 
 	"certverify/internal/cmdline"
 	"certverify/internal/present"
@@ -66,7 +67,16 @@ func (s *invocation) unmask(c *cli.Context) error {
 		return err
 	}
 	heading := c.String("output") + ": the point in the original coordinates"
-	return present.Table(resultStream(c), heading, []present.Row{{Label: "gap", Text: present.Gap(r)}})
+	return present.Table(resultStream(c), heading, []present.Row{
+		{Label: "gap", Text: present.Gap(r)},
+		{Label: "written", Text: fmt.Sprintf("to within about %.0e of that point", unmaskingError(r.Protocol, point))},
+	})
+}
+
+// unmaskingError estimates what a point loses on its way through the mask: a few
+// roundings of numbers as large as the masked domain or itself.
+func unmaskingError(masked *protocol.Protocol, point []float64) float64 {
+	return 0x1p-50 * (masked.Domain.Radius + floats.Norm(point, 2))
 }
 
 // unmaskPoint proves the gap of the induced point, and returns that point if there is one.

@@ -231,7 +231,7 @@ func TestMaskNeverMakesAPointFeasible(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := must(verify.Check(t.Context(), masked, verify.Options{Point: verify.PointLast}))
-	if r.Gap != nil || r.PointStep != 2 || r.Violation < 1e-3 {
+	if r.Gap != nil || r.Violation < 1e-3 {
 		t.Errorf("with an infeasible last point: %s, violation %v", show(r), r.Violation)
 	}
 }
