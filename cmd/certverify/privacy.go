@@ -36,11 +36,11 @@ func (s *invocation) prepare(
 
 // changeRows compares the gaps of a file that was written with those of its source.
 func changeRows(change *privacy.Change) (rows []present.Row) {
-	show := func(gap *float64) string {
-		if gap == nil {
+	show := func(bound *float64) string {
+		if bound == nil {
 			return "none"
 		}
-		return present.Up(*gap, present.Digits)
+		return present.Up(*bound, present.Digits)
 	}
 	add := func(label string, before, after *float64) {
 		if before != nil || after != nil {
@@ -53,6 +53,10 @@ func changeRows(change *privacy.Change) (rows []present.Row) {
 	add("best step", before.GapBest, after.GapBest)
 	if before.Point == verify.PointSolution {
 		add("solver's answer", before.Gap, after.Gap)
+	}
+	if after.MaxDistance != nil {
+		text := fmt.Sprintf("%s; before, %s", show(after.Distance), show(before.Distance))
+		rows = append(rows, present.Row{Label: "distance", Text: text})
 	}
 	return rows
 }

@@ -138,6 +138,7 @@ func choose(r *verify.Result, hide Hide) seal.Selection {
 // checkUseful refuses a disclosure that would be refuted, or that has lost what the whole run proves.
 func checkUseful(whole, shown *verify.Result, hide Hide) error {
 	hasGap := func(r *verify.Result) bool { return cmp.Or(r.Gap, r.GapInduced, r.GapBest) != nil }
+	isNear := func(r *verify.Result) bool { return r.Distance != nil && *r.Distance <= *r.MaxDistance }
 	hint := "give a bounded domain, or hand over the sealed file"
 	if hide != (Hide{}) {
 		hint = "hide less, or give a bounded domain"
@@ -148,8 +149,8 @@ func checkUseful(whole, shown *verify.Result, hide Hide) error {
 			"`certverify audit` tests every pair of steps; if the fault is rounding, state a delta")
 	case hasGap(whole) && !hasGap(shown):
 		return protocol.WithHint(errors.New("the disclosure would prove no gap: too much is left out"), hint)
-	case whole.Distance != nil && shown.Distance == nil:
-		return protocol.WithHint(errors.New("the disclosure would prove no distance: too much is left out"), hint)
+	case isNear(whole) && !isNear(shown):
+		return protocol.WithHint(errors.New("the disclosure would not prove the distance that the run does"), hint)
 	}
 	return nil
 }

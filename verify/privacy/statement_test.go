@@ -111,7 +111,7 @@ func TestDisclosuresKeepWhatAStatementNeeds(t *testing.T) {
 }
 
 func TestDisclosuresKeepADistance(t *testing.T) {
-	o := verify.Options{Distance: new(0.05)}
+	o := verify.Options{Distance: new(0.1)}
 	for name, s := range statements() {
 		p := bowl(s.header, s.best, rand.New(rand.NewPCG(1, 6)))
 		shown, err := disclosed(t, p, Hide{}, o)
