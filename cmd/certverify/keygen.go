@@ -38,7 +38,7 @@ func keygen(c *cli.Context) error {
 		return cmdline.UsageError(c, err)
 	}
 	private, public, err := seal.GenerateKey(base)
-	if err := cmp.Or(err, c.Context.Err()); err != nil {
+	if err := cmp.Or(err, c.Err()); err != nil {
 		return err
 	}
 	publicKey := outfile.Key{Name: name + ".pub", Text: public, Public: true}

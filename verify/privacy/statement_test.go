@@ -27,7 +27,9 @@ func disclosed(t *testing.T, p *protocol.Protocol, hide Hide, o verify.Options) 
 	return read(file)
 }
 
-// bowl returns a run that closes in on the minimizer of 5 + ½‖x − target‖², target = (−1, 1, 2, …),
+var target = []float64{-1, 1, 2}
+
+// bowl returns a run that closes in on the minimizer of 5 + ½‖x − target‖²,
 // under the header. The objective's minimizer is best, and the points keep to the domain.
 func bowl(h protocol.Header, best []float64, random *rand.Rand) *protocol.Protocol {
 	p := &protocol.Protocol{Header: h}
@@ -36,7 +38,7 @@ func bowl(h protocol.Header, best []float64, random *rand.Rand) *protocol.Protoc
 		s := protocol.Step{Productive: true, F: new(5.0)}
 		for k, x := range best {
 			x = max(x+math.Pow(0.88, float64(t))*random.NormFloat64(), h.Domain.Lower.At(k))
-			slope := x - []float64{-1, 1, 2}[k]
+			slope := x - target[k]
 			s.X, s.E = append(s.X, x), append(s.E, slope)
 			*s.F += slope * slope / 2
 		}
@@ -52,7 +54,7 @@ type statement struct {
 }
 
 func statements() map[string]statement {
-	everywhere, target := protocol.Everywhere(), []float64{-1, 1, 2}
+	everywhere := protocol.Everywhere()
 	return map[string]statement{
 		"all of space": {protocol.Header{Domain: everywhere}, target, 5},
 		"wide sides":   {protocol.Header{Domain: protocol.Box(-1e20, 1e20)}, target, 5},
@@ -155,7 +157,7 @@ func TestMasksKeepAStatementOrRefuseIt(t *testing.T) {
 			checkGap(t, change.After, change.Before, math.Inf(1))
 			excess := 5 - s.optimum
 			for k, x := range must(mask.Invert(&masked.Header, secret, change.After.Solution())) {
-				excess += math.Pow(x-[]float64{-1, 1, 2}[k], 2) / 2
+				excess += (x - target[k]) * (x - target[k]) / 2
 			}
 			if !(excess <= *change.After.Gap+1e-12) {
 				t.Errorf("the true gap, %v, is above %s", excess, show(change.After))
