@@ -1,11 +1,9 @@
 package solvers
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
-	"strings"
 
 	"certverify/protocol"
 	"certverify/verify"
@@ -91,9 +89,10 @@ func (j *judge) confirm(ctx context.Context, steps []protocol.Step, refutation e
 		return "", err
 	}
 	if refutation != nil && r.Verdict != verify.Refuted { // The two test different pairs of steps.
-		message, hint, _ := strings.Cut(refutation.Error(), "; hint: ")
-		hint = cmp.Or(hint, protocol.HintOf(refutation))
-		r.Add(verify.Finding{Severity: verify.Error, Code: "refuted-online", Message: message, Hint: hint})
+		r.Add(verify.Finding{
+			Severity: verify.Error, Code: "refuted-online",
+			Message: refutation.Error(), Hint: protocol.HintOf(refutation),
+		})
 	}
 	j.latest, j.next = r, len(steps)+len(steps)/10
 	return map[verify.Verdict]Reason{verify.Certified: Proved, verify.Refuted: Refuted}[r.Verdict], nil

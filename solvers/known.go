@@ -8,9 +8,9 @@ import (
 	"certverify/protocol"
 )
 
-// knownSeparator returns the step at a point that the header itself rules out.
-func knownSeparator(h *protocol.Header, x []float64) (step protocol.Step, outside bool) {
-	d, e := &h.Domain, make([]float64, len(x))
+// knownSeparator returns the step at a point of the hull that the domain or an inequality rules out.
+func (h *hull) knownSeparator(d *protocol.Domain, x []float64) (step protocol.Step, outside bool) {
+	e := make([]float64, len(x))
 	if d.Kind == protocol.KindBall {
 		for k := range x {
 			e[k] = (x[k] - d.Center.At(k)) / d.Radius
@@ -25,11 +25,11 @@ func knownSeparator(h *protocol.Header, x []float64) (step protocol.Step, outsid
 			}
 		}
 	}
-	for _, c := range h.Constraints {
-		product, size := 0.0, 0.0
-		for k, a := range c.A {
-			product, size = product+a*x[k], size+math.Abs(a*x[k])
+	for _, c := range h.constraints {
+		if isEquality(c) {
+			continue
 		}
+		product, size := floats.Dot(c.A, x), termSize(c.A, x)
 		if !outside && c.Upper != nil {
 			step, outside = separator(x, c.A, product-*c.Upper, size)
 		}
@@ -52,17 +52,3 @@ func separator(x, e []float64, excess, size float64) (step protocol.Step, outsid
 
 // sumError bounds the relative error of a norm or a sum of n rounded terms.
 func sumError(n int) float64 { return float64(n+4) * ulp }
-
-// stationary reports whether a productive step's cut, with this slope, is least over the domain at its own point.
-func stationary(d *protocol.Domain, s *protocol.Step, slope []float64) bool {
-	for k, e := range slope {
-		side := d.Upper
-		if e > 0 {
-			side = d.Lower
-		}
-		if e != 0 && (d.Kind == protocol.KindBall || s.X[k] != side.At(k)) {
-			return false
-		}
-	}
-	return s.Productive
-}

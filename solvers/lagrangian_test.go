@@ -28,10 +28,7 @@ func balls(random *rand.Rand, norm, delta float64) (l solvers.Lagrangian, optimu
 		return v
 	}
 	half := func(a, b []float64) float64 { return math.Pow(floats.Distance(a, b, 2), 2) / 2 }
-	best, target, multipliers := vector(), make(
-		[]float64,
-		size,
-	), []float64{
+	best, target, multipliers := vector(), make([]float64, size), []float64{
 		0,
 		3 * random.Float64(),
 		3 * random.Float64(),
@@ -77,11 +74,8 @@ func TestProposition2(t *testing.T) {
 				t.Run(fmt.Sprint("p=", p, "/delta=", delta, "/", method), func(t *testing.T) {
 					l, optimum := balls(rand.New(rand.NewPCG(uint64(i), uint64(j))), p, delta)
 					for _, calls := range []int{40, 100, 2000} {
-						r, run, err := l.Solve(
-							t.Context(),
-							method,
-							solvers.Options{Eps: new(1e-7 + 1.1*delta), MaxCalls: calls},
-						)
+						r, run, err := l.Solve(t.Context(), method,
+							solvers.Options{Eps: new(1e-7 + 1.1*delta), MaxCalls: calls})
 						if err != nil || r.Verdict == verify.Refuted {
 							t.Fatal(err, r)
 						}
@@ -98,21 +92,12 @@ func TestProposition2(t *testing.T) {
 							}
 						}
 						bound := *r.EpsCert + delta + rounding
-						if violation := floats.Norm(
-							violations,
-							q,
-						); violation > bound ||
-							floats.Sum(violations) > *r.Violation+rounding {
-							t.Errorf(
-								"the violation is %g; the bounds are %g, and %g in the 1-norm",
-								violation,
-								bound,
-								*r.Violation,
-							)
+						violation := floats.Norm(violations, q)
+						if violation > bound || floats.Sum(violations) > *r.Violation+rounding {
+							t.Errorf("the violation is %g; the bounds are %g, and %g in the 1-norm",
+								violation, bound, *r.Violation)
 						}
-						if gap := l.Objective(
-							r.U,
-						) - optimum; gap > *r.ObjectiveGap+rounding ||
+						if gap := l.Objective(r.U) - optimum; gap > *r.ObjectiveGap+rounding ||
 							*r.ObjectiveGap > bound {
 							t.Errorf("the objective's gap is %g; the bounds are %g and %g", gap, *r.ObjectiveGap, bound)
 						}
@@ -167,11 +152,7 @@ func TestBadLagrangian(t *testing.T) {
 	} {
 		l, _ := balls(rand.New(rand.NewPCG(1, 1)), 2, 0)
 		spoil(&l)
-		if _, _, err := l.Solve(
-			t.Context(),
-			solvers.Vaidya{},
-			solvers.Options{},
-		); err == nil ||
+		if _, _, err := l.Solve(t.Context(), solvers.Vaidya{}, solvers.Options{}); err == nil ||
 			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

@@ -44,23 +44,13 @@ func TestLemma2(t *testing.T) {
 					t.Fatalf("%s, step %d: the paper's LP has no solution: %+v", p.Problem, steps, r.Findings)
 				}
 				if *r.EpsCert > 2/r.Paper.Sum {
-					t.Errorf(
-						"%s, step %d: the residual %g is above 2/d = %g",
-						p.Problem,
-						steps,
-						*r.EpsCert,
-						2/r.Paper.Sum,
-					)
+					t.Errorf("%s, step %d: the residual %g is above 2/d = %g",
+						p.Problem, steps, *r.EpsCert, 2/r.Paper.Sum)
 				}
 				if eps := 2 / r.Paper.Objective; eps < c.radius {
 					if tested++; *r.EpsCert > eps*variation/(c.radius-eps) {
-						t.Errorf(
-							"%s, step %d: the residual %g is above Lemma 2's %g",
-							p.Problem,
-							steps,
-							*r.EpsCert,
-							eps*variation/(c.radius-eps),
-						)
+						t.Errorf("%s, step %d: the residual %g is above Lemma 2's %g",
+							p.Problem, steps, *r.EpsCert, eps*variation/(c.radius-eps))
 					}
 				}
 			}
@@ -97,11 +87,7 @@ func TestAgainstTheAuthors(t *testing.T) {
 		theirs, p := authorsRun(t, c.method.String()), problems.Nesterov(10, 0.1).Problem
 		p.Domain = theirs.Domain
 		_, ours := record(t, p, c.method, solvers.Options{MaxCalls: len(theirs.Steps)})
-		got, want := check(
-			t,
-			ours,
-			verify.Options{Method: c.source},
-		), check(
+		got, want := check(t, ours, verify.Options{Method: c.source}), check(
 			t,
 			theirs,
 			verify.Options{Method: verify.MethodSupplied},

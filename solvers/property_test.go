@@ -99,10 +99,8 @@ func plant(random *rand.Rand) *planted {
 // excess returns F(x) − optimum and a subgradient.
 func (p *planted) excess(x []float64) (float64, []float64) {
 	d := floats.SubTo(make([]float64, len(x)), x, p.minimizer)
-	top := slices.MaxFunc(
-		p.pieces,
-		func(a, b []float64) int { return int(math.Copysign(1, floats.Dot(a, d)-floats.Dot(b, d))) },
-	)
+	top := slices.MaxFunc(p.pieces,
+		func(a, b []float64) int { return int(math.Copysign(1, floats.Dot(a, d)-floats.Dot(b, d))) })
 	e := floats.SubTo(make([]float64, len(x)), top, p.wall)
 	f := floats.Dot(e, d) + p.mu*floats.Dot(d, d)/2
 	floats.AddScaled(e, p.mu, d)
@@ -172,10 +170,7 @@ func (p *planted) testBounds(t *testing.T, r *verify.Result) {
 
 // record returns a run, and the protocol that is read back from its record.
 func record(
-	t *testing.T,
-	p solvers.Problem,
-	m solvers.Method,
-	o solvers.Options,
+	t *testing.T, p solvers.Problem, m solvers.Method, o solvers.Options,
 ) (*solvers.Result, *protocol.Protocol) {
 	t.Helper()
 	var file bytes.Buffer

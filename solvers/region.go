@@ -1,10 +1,10 @@
 package solvers
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"certverify/protocol"
 )
@@ -16,65 +16,51 @@ const (
 	maxDenseDim = 1000
 )
 
-// A region is a domain without its fixed coordinates, so that it has an interior.
+// A region is the domain as a method sees it: in the free coordinates of the hull, where it has an interior.
 type region struct {
-	// free lists the other coordinates, and whole is a point of the domain.
-	free  []int
-	whole []float64
+	*hull
 	// The box from lower to upper is the region, or encloses it if it is a ball.
 	// Half is half of each side.
 	lower, upper, center, half []float64
 	ball                       bool
 }
 
-func newRegion(h *protocol.Header) (region, error) {
-	d := &h.Domain
-	r := region{ball: d.Kind == protocol.KindBall}
+func newRegion(ctx context.Context, h *protocol.Header) (r region, err error) {
 	if err := h.Validate(); err != nil {
 		return r, err
 	}
-	if h.Field == protocol.Monotone {
-		return r, errors.New("the methods minimize a function, and a monotone field has none")
-	}
-	if !d.Bounded() {
-		return r, protocol.WithHint(errors.New("the methods start from the whole domain, so it must be bounded"),
-			"give a box or a ball that holds a minimizer; certify needs none")
-	}
-	for i, c := range h.Constraints {
-		if c.Lower != nil && c.Upper != nil && *c.Lower == *c.Upper {
-			err := fmt.Errorf("constraint %d is an equality, and the methods need a feasible set with an interior", i+1)
-			return r, protocol.WithHint(err, "use it to eliminate a variable")
+	if !h.Domain.Bounded() {
+		hint := "give a box or a ball that holds a minimizer; certify needs none"
+		if h.Field == protocol.Monotone {
+			hint = "give a box or a ball that holds the feasible set"
 		}
+		err := errors.New("the methods start from the whole domain, so it must be bounded")
+		return r, protocol.WithHint(err, hint)
 	}
-	for k := range h.Dim {
-		lower, upper := d.Lower.At(k), d.Upper.At(k)
-		center, half := lower/2+upper/2, upper/2-lower/2
-		if r.ball {
-			center, half = d.Center.At(k), d.Radius
-			lower, upper = center-half, center+half
-		}
-		if r.whole = append(r.whole, min(max(center, lower), upper)); half > 0 {
-			r.free, r.lower, r.upper = append(r.free, k), append(r.lower, lower), append(r.upper, upper)
-			r.center, r.half = append(r.center, center), append(r.half, half)
-		}
+	if r.hull, err = newHull(ctx, h); err != nil {
+		return r, err
+	}
+	r.ball = h.Domain.Kind == protocol.KindBall
+	for _, k := range r.free {
+		side := r.sides[k]
+		r.lower, r.upper = append(r.lower, side.lower), append(r.upper, side.upper)
+		r.center, r.half = append(r.center, side.center), append(r.half, side.half)
 	}
 	return r, nil
 }
 
-func (r region) expand(point []float64) []float64 {
-	x := slices.Clone(r.whole)
-	for i, k := range r.free {
-		x[k] = point[i]
+// stationary reports whether a cut at x, with this slope in the free coordinates, is least over the region at x.
+func (r region) stationary(x, slope []float64) bool {
+	for i, e := range slope {
+		side := r.upper[i]
+		if e > 0 {
+			side = r.lower[i]
+		}
+		if e != 0 && (r.ball || x[r.free[i]] != side) {
+			return false
+		}
 	}
-	return x
-}
-
-func (r region) restrict(vector []float64) []float64 {
-	part := make([]float64, len(r.free))
-	for i, k := range r.free {
-		part[i] = vector[k]
-	}
-	return part
+	return true
 }
 
 func (r region) fitsDense(m Method) error {

@@ -24,7 +24,7 @@ const (
 // returns that error with a result that holds the steps so far, and what it
 // recorded is a whole protocol. With any other error, the result is nil.
 func Solve(ctx context.Context, p Problem, m Method, o Options) (*Result, error) {
-	l, err := newLoop(p, m, o)
+	l, err := newLoop(ctx, p, m, o)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +63,7 @@ type loop struct {
 	productive []float64
 }
 
-func newLoop(p Problem, m Method, o Options) (l *loop, err error) {
+func newLoop(ctx context.Context, p Problem, m Method, o Options) (l *loop, err error) {
 	switch {
 	case p.Oracle == nil || m == nil:
 		return nil, errors.New("an oracle and a method are required")
@@ -72,7 +72,7 @@ func newLoop(p Problem, m Method, o Options) (l *loop, err error) {
 	}
 	p.Solver = cmp.Or(p.Solver, m.String())
 	l = &loop{Problem: p, options: o, asker: asker{header: &p.Header, oracle: p.Oracle}}
-	if l.region, err = newRegion(&l.Header); err != nil {
+	if l.region, err = newRegion(ctx, &l.Header); err != nil {
 		return nil, err
 	}
 	l.options.MaxCalls = cmp.Or(o.MaxCalls, min(defaultCalls, defaultNumbers/p.Dim))
@@ -156,7 +156,7 @@ func (l *loop) ask(ctx context.Context, x []float64) (protocol.Step, error) {
 
 // askAt returns one step at x. Of an answer's constraints, it takes the most violated as a separator.
 func (l *loop) askAt(ctx context.Context, x []float64) (protocol.Step, error) {
-	if step, outside := knownSeparator(&l.Header, x); outside {
+	if step, outside := l.region.knownSeparator(&l.Domain, x); outside {
 		return step, ctx.Err()
 	}
 	step, err := l.asker.ask(ctx, x)
@@ -184,7 +184,7 @@ func (l *loop) slope(step *protocol.Step) []float64 {
 // cut hands step t to the method, which is at x, and notes in the step where the method cut.
 func (l *loop) cut(t int, x []float64, step *protocol.Step) Reason {
 	e := l.slope(step)
-	if stationary(&l.Domain, step, e) {
+	if l.stationary(step) {
 		return Stationary
 	}
 	room, more := l.search.cut(t, l.region.restrict(e))
@@ -197,15 +197,29 @@ func (l *loop) cut(t int, x []float64, step *protocol.Step) Reason {
 	return ""
 }
 
+// stationary reports whether a step's own cut proves its point to be a solution.
+func (l *loop) stationary(step *protocol.Step) bool {
+	return step.Productive && l.region.stationary(step.X, l.region.restrict(l.slope(step)))
+}
+
 func (l *loop) sofar() *protocol.Protocol {
 	end := l.search.end()
-	if t := len(l.steps); t > 0 && stationary(&l.Domain, &l.steps[t-1], l.slope(&l.steps[t-1])) {
+	if t := len(l.steps); t > 0 && l.stationary(&l.steps[t-1]) {
 		end = protocol.End{Weights: &protocol.Weights{Steps: []int{t}, Values: []float64{1}}}
 	}
 	// A method's weights are no certificate until they reach a productive step.
 	productive := func(t int) bool { return l.steps[t-1].Productive }
 	if w := end.Weights; w != nil && !slices.ContainsFunc(w.Steps, productive) {
 		end.Weights = nil
+	}
+	if w := end.Weights; w != nil && len(l.region.equations) > 0 {
+		slope := make([]float64, l.Dim)
+		for i, t := range w.Steps {
+			floats.AddScaled(slope, w.Values[i], l.slope(&l.steps[t-1]))
+		}
+		if multipliers := l.region.multipliers(slope, l.Constraints); finite(multipliers...) {
+			w.Constraints = multipliers
+		}
 	}
 	return &protocol.Protocol{Header: l.Header, Steps: slices.Clip(l.steps), End: &end}
 }

@@ -29,21 +29,10 @@ func TestMethodsConverge(t *testing.T) {
 				t.Fatalf("%s, %v: stopped as %s", p.Header.Problem, method, run.Reason)
 			}
 			// With no options, the threshold is the record's claim.
-			if r := check(
-				t,
-				written,
-				verify.Options{},
-			); r.Verdict != verify.Certified || *r.OptimumBound > p.Optimum+1e-14 ||
-				*r.BestValue < p.Optimum-1e-14 {
-				t.Errorf(
-					"%s, %v: %s, with the optimum %v in [%v, %v]",
-					p.Header.Problem,
-					method,
-					r.Verdict,
-					p.Optimum,
-					*r.OptimumBound,
-					*r.BestValue,
-				)
+			r := check(t, written, verify.Options{})
+			if r.Verdict != verify.Certified || *r.OptimumBound > p.Optimum+1e-14 || *r.BestValue < p.Optimum-1e-14 {
+				t.Errorf("%s, %v: %s, with the optimum %v in [%v, %v]",
+					p.Header.Problem, method, r.Verdict, p.Optimum, *r.OptimumBound, *r.BestValue)
 			}
 		}
 	}
@@ -51,41 +40,24 @@ func TestMethodsConverge(t *testing.T) {
 
 func TestStopsAtTheFirstProof(t *testing.T) {
 	for _, point := range []verify.Point{verify.PointAuto, verify.PointInduced} {
-		run, written := record(
-			t,
-			problems.MaxQuad().Problem,
-			solvers.Vaidya{},
-			solvers.Options{Eps: new(1e-4), Point: point},
-		)
+		run, written := record(t, problems.MaxQuad().Problem, solvers.Vaidya{},
+			solvers.Options{Eps: new(1e-4), Point: point})
 		written.Steps, written.End = written.Steps[:len(written.Steps)-1], nil
-		if earlier := check(
-			t,
-			written,
-			verify.Options{Point: point},
-		); run.Reason != solvers.Proved ||
-			*earlier.Gap <= 1e-4 {
+		earlier := check(t, written, verify.Options{Point: point})
+		if run.Reason != solvers.Proved || *earlier.Gap <= 1e-4 {
 			t.Errorf("%s: stopped as %s, and the step before proves %g", point, run.Reason, *earlier.Gap)
 		}
 	}
 }
 
 func TestManyVariables(t *testing.T) {
-	run, written := record(
-		t,
-		problems.Nesterov(2000, 1).Problem,
-		solvers.Subgradient{},
-		solvers.Options{Eps: new(0.03)},
-	)
+	run, written := record(t, problems.Nesterov(2000, 1).Problem, solvers.Subgradient{},
+		solvers.Options{Eps: new(0.03)})
 	// The bounds are spaced out, but the run must not go on for long once it could stop.
 	written.Steps, written.End = written.Steps[:len(written.Steps)*3/5], nil
 	if earlier := check(t, written, verify.Options{}); run.Reason != solvers.Proved || *earlier.Gap <= 0.03 {
-		t.Errorf(
-			"stopped as %s after %d steps, and %d prove %g",
-			run.Reason,
-			run.Check.Steps,
-			earlier.Steps,
-			*earlier.Gap,
-		)
+		t.Errorf("stopped as %s after %d steps, and %d prove %g",
+			run.Reason, run.Check.Steps, earlier.Steps, *earlier.Gap)
 	}
 }
 
@@ -124,24 +96,15 @@ func TestReasons(t *testing.T) {
 	}
 	for _, method := range methods {
 		run, written := record(t, on(protocol.Ball(1), square), method, solvers.Options{})
-		if r := check(
-			t,
-			written,
-			verify.Options{Method: verify.MethodSupplied},
-		); run.Reason != solvers.Stationary ||
-			*r.Gap != 0 {
+		r := check(t, written, verify.Options{Method: verify.MethodSupplied})
+		if run.Reason != solvers.Stationary || *r.Gap != 0 {
 			t.Errorf("%v: at a zero subgradient, stopped as %s with a gap of %v", method, run.Reason, *r.Gap)
 		}
 	}
 	for _, method := range methods[:4] {
 		for _, p := range []solvers.Problem{problems.L1Ball(3).Problem, on(protocol.Box(0, 1), square)} {
-			if run, _ := record(
-				t,
-				p,
-				method,
-				solvers.Options{},
-			); run.Reason != solvers.Precision ||
-				*run.Check.Gap > 1e-9 {
+			run, _ := record(t, p, method, solvers.Options{})
+			if run.Reason != solvers.Precision || *run.Check.Gap > 1e-9 {
 				t.Errorf("%v: with no limit, stopped as %s with a gap of %v", method, run.Reason, *run.Check.Gap)
 			}
 		}
@@ -217,12 +180,8 @@ func (w *shortWriter) Write(data []byte) (int, error) {
 
 func TestLostRecord(t *testing.T) {
 	for writes := range shortWriter(4) { // The header, two steps and the end.
-		run, err := solvers.Solve(
-			t.Context(),
-			problems.MaxQuad().Problem,
-			solvers.Vaidya{},
-			solvers.Options{MaxCalls: 2, Record: new(writes)},
-		)
+		run, err := solvers.Solve(t.Context(), problems.MaxQuad().Problem, solvers.Vaidya{},
+			solvers.Options{MaxCalls: 2, Record: new(writes)})
 		if run != nil || !errors.Is(err, io.ErrShortWrite) {
 			t.Errorf("after %d writes: %v", writes, err)
 		}
@@ -231,7 +190,9 @@ func TestLostRecord(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	small, plane := problems.L1Ball(2).Problem, problems.L1Ball(2).Problem
-	plane.Constraints = []protocol.Constraint{{A: []float64{1, 1}, Lower: new(0.0), Upper: new(0.0)}}
+	plane.Constraints = []protocol.Constraint{equality(1, 1, 1), equality(2.001, 2, 2)}
+	open := small
+	open.Domain = protocol.Box(0, math.Inf(1))
 	for want, c := range map[string]struct {
 		problem solvers.Problem
 		method  solvers.Method
@@ -239,7 +200,8 @@ func TestRefusals(t *testing.T) {
 	}{
 		"required":     {problem: small},
 		"dim":          {problem: problems.L1Ball(0).Problem, method: solvers.Vaidya{}},
-		"equality":     {problem: plane, method: solvers.Vaidya{}},
+		"contradicts":  {problem: plane, method: solvers.Vaidya{}},
+		"bounded":      {problem: open, method: solvers.Vaidya{}},
 		"at most 1000": {problem: problems.L1Ball(1001).Problem, method: solvers.Ellipsoid{}},
 		"tau":          {problem: small, method: solvers.Vaidya{Tau: math.NaN()}},
 		"drop":         {problem: small, method: solvers.Vaidya{Drop: 0.5}},
@@ -247,13 +209,8 @@ func TestRefusals(t *testing.T) {
 		"eps":          {small, solvers.Vaidya{}, solvers.Options{Eps: new(-1.0)}},
 		"calls":        {small, solvers.Vaidya{}, solvers.Options{MaxCalls: -1}},
 	} {
-		if _, err := solvers.Solve(
-			t.Context(),
-			c.problem,
-			c.method,
-			c.options,
-		); err == nil ||
-			!strings.Contains(err.Error(), want) {
+		_, err := solvers.Solve(t.Context(), c.problem, c.method, c.options)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -1,4 +1,4 @@
-// Package solvers minimizes convex functions, and stops on a proved gap.
+// Package solvers minimizes convex functions or finds equilibria, and stops on a proved gap.
 //
 //	problem := solvers.Problem{Header: protocol.Header{Dim: 10, Domain: protocol.Ball(5)}, Oracle: oracle}
 //	result, err := solvers.Solve(ctx, problem, solvers.Vaidya{}, solvers.Options{Eps: new(1e-6)})
@@ -23,11 +23,13 @@ import (
 // E is a separator: ⟨E, y − x⟩ ≤ 0 for every feasible y. X and B are ignored.
 // A productive step may instead list every nonlinear constraint in Constraints, feasible
 // or not. Where the value or the gradient is not finite, the error is [protocol.ErrUndefined].
+// For a monotone field, E is the operator's value, and there is no F.
 // The oracle may keep x, and may reuse the step's memory in its next answer.
 type Oracle func(ctx context.Context, x []float64) (protocol.Step, error)
 
 // A Problem is an oracle with what is known about it. Dim and Domain are
-// required. The oracle is asked only where the domain and the constraints hold.
+// required. The oracle is asked only where the domain and the constraints hold,
+// equalities up to rounding. The domain must be bounded.
 type Problem struct {
 	protocol.Header
 	Oracle Oracle
@@ -40,7 +42,7 @@ type Method interface {
 	start(region) (search, error)
 }
 
-// A search is a method at work. It sees only the coordinates that are not fixed.
+// A search is a method at work. It sees only the free coordinates of its region.
 type search interface {
 	// point is where the oracle is to be asked next.
 	point() []float64
@@ -87,7 +89,8 @@ const (
 	Proved Reason = "proved"
 	// CallLimit means that MaxCalls steps were taken.
 	CallLimit Reason = "call-limit"
-	// Stationary means that the last subgradient is zero, or points out of the box: its point is optimal within δ.
+	// Stationary means that the last subgradient is zero along the equalities, or points out of
+	// the box: its point is a solution within δ.
 	Stationary Reason = "stationary"
 	// Precision means that float64 cannot tell the method's next point from its last.
 	Precision Reason = "precision"

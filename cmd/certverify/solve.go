@@ -22,11 +22,12 @@ import (
 func solveCommand(s *invocation) *cli.Command {
 	return &cli.Command{
 		Name:  "solve",
-		Usage: "minimize a convex function to a proved gap, and record the run",
+		Usage: "find a minimum or an equilibrium to a proved gap, and record the run",
 		UsageText: "certverify solve --problem NAME [flags] -o OUT\n" +
 			"certverify solve --oracle COMMAND --dim N --domain B [flags] -o OUT\n" +
 			"certverify solve FILE --oracle COMMAND [flags] -o OUT",
-		Description: "The header of FILE states the problem; its steps are not used.\n\n" +
+		Description: "The header of FILE states the problem; its steps are not used.\n" +
+			"Only a FILE can state linear constraints, or a monotone field.\n\n" +
 			oracleDescription + "\n\n" + encodeDescription +
 			"\nAfter Ctrl-C or a failure of the oracle, OUT holds the steps so far.",
 		Flags: append(problemFlags(), pointFlag(), jsonFlag(), outputFlag("the run to `OUT`"),
@@ -129,9 +130,9 @@ func explain(reason solvers.Reason) string {
 	return map[solvers.Reason]string{
 		solvers.Proved:          "the gap is proved to be within --eps",
 		solvers.CallLimit:       "the limit on calls is reached; --max-calls raises it",
-		solvers.Stationary:      "the last subgradient leaves no way down within the domain",
+		solvers.Stationary:      "the oracle's last answer leaves no way down within the domain",
 		solvers.Precision:       "float64 has no digits left to place another point",
-		solvers.NoFeasiblePoint: "no feasible point was found; the feasible set must have an interior in the domain",
+		solvers.NoFeasiblePoint: "no feasible point was found; a thin set needs its equalities stated in a FILE",
 		solvers.Refuted:         "the oracle's answers contradict each other",
 	}[reason]
 }

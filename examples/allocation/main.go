@@ -64,7 +64,8 @@ func (c cluster) allocate(ctx context.Context, eps float64) (*verify.Recovery, e
 func (c cluster) report(primal *verify.Recovery) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d jobs, %d steps\n", len(c), primal.Steps)
-	fmt.Fprintf(&text, "mean utility %.6f, at most %v below the best\n", -c.loss(primal.U), max(*primal.ObjectiveGap, 0))
+	fmt.Fprintf(&text, "mean utility %.6f, at most %v below the best\n",
+		-c.loss(primal.U), max(*primal.ObjectiveGap, 0))
 	prices := primal.Protocol.Steps[primal.BestStep-1].X
 	for k, excess := range c.excess(primal.U) {
 		fmt.Fprintf(&text, "%-10s  price %.4f  used %5.1f%%  excess at most %v\n",

@@ -27,7 +27,9 @@ var styles = [curveCount]struct {
 	label string
 	line  draw.LineStyle
 }{
-	vaidyaCert:    {"Vaidya, ε cert (paper's LP)", draw.LineStyle{Color: blue, Width: 1.6, Dashes: []vg.Length{1.6, 2}}},
+	vaidyaCert: {
+		"Vaidya, ε cert (paper's LP)", draw.LineStyle{Color: blue, Width: 1.6, Dashes: []vg.Length{1.6, 2}},
+	},
 	vaidyaOpt:     {"Vaidya, ε opt", draw.LineStyle{Color: blue, Width: 1.3}},
 	ellipsoidCert: {"ellipsoid, ε cert", draw.LineStyle{Color: orange, Width: 1.3, Dashes: []vg.Length{6, 2, 1.3, 2}}},
 	ellipsoidOpt:  {"ellipsoid, ε opt", draw.LineStyle{Color: orange, Width: 1.3, Dashes: []vg.Length{4, 2}}},
@@ -46,7 +48,10 @@ func drawFigure(w io.Writer, rows [][]*panel) error {
 		}
 	}
 	const width, height, gap = 4.6 * vg.Inch, 3.1 * vg.Inch, 10
-	tiles := draw.Tiles{Rows: len(rows), Cols: len(rows[0]), PadX: gap, PadY: gap, PadTop: gap, PadBottom: gap, PadLeft: gap, PadRight: gap}
+	tiles := draw.Tiles{
+		Rows: len(rows), Cols: len(rows[0]),
+		PadX: gap, PadY: gap, PadTop: gap, PadBottom: gap, PadLeft: gap, PadRight: gap,
+	}
 	canvas := vgimg.New(width*vg.Length(tiles.Cols), height*vg.Length(tiles.Rows))
 	for i, row := range plot.Align(plots, tiles, draw.New(canvas)) {
 		for j, tile := range row {

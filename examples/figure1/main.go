@@ -92,7 +92,9 @@ func (p *panel) measure(ctx context.Context) error {
 }
 
 // run returns the protocol as it stood after every dim calls.
-func (p *panel) run(ctx context.Context, problem problems.Known, m solvers.Method) (prefixes []*protocol.Protocol, err error) {
+func (p *panel) run(
+	ctx context.Context, problem problems.Known, m solvers.Method,
+) (prefixes []*protocol.Protocol, err error) {
 	_, err = solvers.Solve(ctx, problem.Problem, m, solvers.Options{
 		MaxCalls: 50 * p.dim,
 		Watch: func(steps int, sofar func() *protocol.Protocol) {
@@ -105,7 +107,9 @@ func (p *panel) run(ctx context.Context, problem problems.Known, m solvers.Metho
 }
 
 // certify returns, for each prefix, the proved residual and the true gap of the induced point.
-func certify(ctx context.Context, problem problems.Known, prefixes []*protocol.Protocol, weights verify.Method) (proved, actual plotter.XYs, err error) {
+func certify(
+	ctx context.Context, problem problems.Known, prefixes []*protocol.Protocol, weights verify.Method,
+) (proved, actual plotter.XYs, err error) {
 	for _, prefix := range prefixes {
 		r, err := verify.Check(ctx, prefix, verify.Options{Method: weights, Point: verify.PointInduced})
 		if err != nil {

@@ -15,7 +15,8 @@ func TestFirstRow(t *testing.T) {
 	for _, p := range rows[0] {
 		for i := range 50 {
 			at := func(curve int) float64 { return p.curves[curve][i].Y }
-			if at(vaidyaOpt) > at(vaidyaCert) || at(ellipsoidOpt) > at(ellipsoidCert) || at(bestCert) > 1.001*at(vaidyaCert) {
+			if at(vaidyaOpt) > at(vaidyaCert) || at(ellipsoidOpt) > at(ellipsoidCert) ||
+				at(bestCert) > 1.001*at(vaidyaCert) {
 				t.Errorf("mu = %g: the curves cross at point %d", p.mu, i+1)
 			}
 		}

@@ -17,7 +17,8 @@ func TestRunIsCertified(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if r, err := verify.Check(t.Context(), p, verify.Options{Eps: new(1e-6)}); err != nil || r.Verdict != verify.Certified {
+	r, err := verify.Check(t.Context(), p, verify.Options{Eps: new(1e-6)})
+	if err != nil || r.Verdict != verify.Certified {
 		t.Fatalf("got %+v, %v", r, err)
 	}
 }

@@ -23,13 +23,7 @@ type Known struct {
 	Optimum float64
 }
 
-func known(
-	name string,
-	dim int,
-	domain protocol.Domain,
-	optimum float64,
-	answer func(x []float64) protocol.Step,
-) Known {
+func known(name string, dim int, domain protocol.Domain, optimum float64, answer func([]float64) protocol.Step) Known {
 	oracle := func(_ context.Context, x []float64) (protocol.Step, error) { return answer(x), nil }
 	header := protocol.Header{Dim: dim, Domain: domain, Problem: name}
 	return Known{solvers.Problem{Header: header, Oracle: oracle}, optimum}

@@ -58,11 +58,8 @@ func TestNoisyIsATrueDeltaOracle(t *testing.T) {
 				}
 				exact, _ := p.Oracle(t.Context(), x)
 				got, _ := noisy.Oracle(t.Context(), x)
-				if off := difference(
-					*got.F,
-					*exact.F,
-				); off.Abs(off).Cmp(difference(delta, 0)) > 0 ||
-					!tiltWithin(p.Domain, x, got.E, exact.E, delta) {
+				off := difference(*got.F, *exact.F)
+				if off.Abs(off).Cmp(difference(delta, 0)) > 0 || !tiltWithin(p.Domain, x, got.E, exact.E, delta) {
 					t.Fatalf("%s: at %v the noise exceeds %g", p.Header.Problem, x, delta)
 				}
 				again, _ := noisy.Oracle(t.Context(), x)

@@ -1,0 +1,166 @@
+package solvers
+
+// The methods need a set with an interior, so they work in the affine hull of what the header
+// knows of the feasible set. Each equality gives one coordinate in terms of the free ones.
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"certverify/protocol"
+)
+
+// A hull is the affine hull of a bounded domain's box and the linear constraints.
+type hull struct {
+	// sides is the box. A coordinate that can have only one value is fixed at it.
+	sides []interval
+	// constraints are the header's. One that can hold only with equality is an equality.
+	constraints []protocol.Constraint
+	// equations are the equalities, and solved is their echelon.
+	equations [][]float64
+	solved    echelon
+	// free lists the coordinates that are neither fixed nor pivots.
+	free []int
+}
+
+// An interval is the range of one coordinate. Half is half its width, and 0 if the coordinate is fixed.
+type interval struct{ lower, upper, center, half float64 }
+
+func fixedAt(v float64) interval { return interval{v, v, v, 0} }
+
+func isEquality(c protocol.Constraint) bool {
+	return c.Lower != nil && c.Upper != nil && *c.Lower == *c.Upper
+}
+
+// excess returns the row whose value is ⟨a, x⟩ − b.
+func excess(a []float64, b float64) []float64 { return append(slices.Clip(a), -b) }
+
+func newHull(ctx context.Context, header *protocol.Header) (*hull, error) {
+	h, d := &hull{constraints: slices.Clone(header.Constraints)}, &header.Domain
+	for k := range header.Dim {
+		lower, upper := d.Lower.At(k), d.Upper.At(k)
+		side := interval{lower, upper, lower/2 + upper/2, upper/2 - lower/2}
+		if center := d.Center.At(k); d.Kind == protocol.KindBall {
+			side = interval{center - d.Radius, center + d.Radius, center, d.Radius}
+		}
+		h.sides = append(h.sides, side)
+	}
+	h.solve()
+	if err := h.findContradiction(); err != nil {
+		return nil, err
+	}
+	for h.pinLimits(ctx) {
+		h.solve()
+	}
+	return h, nil
+}
+
+// solve works out the rest of the hull from its sides and constraints.
+func (h *hull) solve() {
+	h.equations, h.free = nil, nil
+	for _, c := range h.constraints {
+		if isEquality(c) {
+			h.equations = append(h.equations, excess(c.A, *c.Upper))
+		}
+	}
+	halves := make([]float64, len(h.sides))
+	for k, side := range h.sides {
+		halves[k] = side.half
+	}
+	h.solved = eliminate(h.equations, halves)
+	for k, half := range halves {
+		if half > 0 && !slices.Contains(h.solved.pivots, k) {
+			h.free = append(h.free, k)
+		}
+	}
+}
+
+// findContradiction tests the equalities that the elimination left out.
+func (h *hull) findContradiction() error {
+	const allowance = 1e-9 // As for a feasible point.
+	x := append(h.expand(make([]float64, len(h.free))), 1)
+	for i, c := range h.constraints {
+		if isEquality(c) && !meets(excess(c.A, *c.Upper), x, allowance) {
+			err := fmt.Errorf("no point is feasible: constraint %d contradicts the other equalities "+
+				"or the fixed coordinates, by %.3g", i+1, math.Abs(floats.Dot(c.A, x[:len(c.A)])-*c.Upper))
+			return protocol.WithHint(err, "check its numbers; if it follows from the others, leave it out")
+		}
+	}
+	return nil
+}
+
+// place returns the vector, ending in a 1, that has the given free coordinates. Its pivots are not yet set.
+func (h *hull) place(point []float64) []float64 {
+	x := make([]float64, len(h.sides), len(h.sides)+1)
+	for k, side := range h.sides {
+		x[k] = min(max(side.center, side.lower), side.upper)
+	}
+	for i, k := range h.free {
+		x[k] = point[i]
+	}
+	return append(x, 1)
+}
+
+// expand returns the point of the hull that has the given free coordinates.
+func (h *hull) expand(point []float64) []float64 {
+	x := h.solved.complete(h.place(point))
+	if slices.ContainsFunc(h.equations, func(row []float64) bool { return !meets(row, x, noise) }) {
+		x = h.refine(x)
+	}
+	return x[:len(h.sides)]
+}
+
+// refine mends the rounding of x. A feasible point meets each equality within a share of that
+// equality's own terms, which may be far smaller than those from which its pivot was computed.
+// So the equalities with the smallest terms come first, and the largest coordinates move.
+func (h *hull) refine(x []float64) []float64 {
+	n, equations := len(h.sides), slices.Clone(h.equations)
+	slices.SortStableFunc(equations, func(a, b []float64) int {
+		return cmp.Compare(termSize(a, x)/floats.Norm(a[:n], 1), termSize(b, x)/floats.Norm(b[:n], 1))
+	})
+	for i, row := range equations {
+		equations[i] = excess(row[:n], floats.Dot(row, x))
+	}
+	scales := make([]float64, n)
+	for k, side := range h.sides {
+		scales[k] = min(math.Abs(x[k]), side.half)
+	}
+	fault := append(eliminate(equations, scales).solution(n), 0)
+	return combine([]float64{1, -1}, [][]float64{x, fault})
+}
+
+// restrict returns the slope, in the free coordinates, of a linear function on the hull.
+func (h *hull) restrict(slope []float64) []float64 {
+	part := make([]float64, len(h.free))
+	for i, k := range h.free {
+		part[i] = slope[k]
+		for j, pivot := range h.solved.pivots {
+			part[i] -= slope[pivot] * h.solved.rows[j][k]
+		}
+	}
+	return part
+}
+
+// multipliers returns one for each constraint, such that the stated equalities cancel a slope at
+// the pivots. They make a certificate on the hull into one on the domain.
+func (h *hull) multipliers(slope []float64, stated []protocol.Constraint) []float64 {
+	scales := make([]float64, len(stated))
+	equations := make([][]float64, len(h.solved.pivots))
+	for i, c := range stated {
+		if isEquality(c) {
+			scales[i] = 1 / floats.Norm(c.A, math.Inf(1))
+		}
+		for j, pivot := range h.solved.pivots {
+			equations[j] = append(equations[j], c.A[pivot])
+		}
+	}
+	for j, pivot := range h.solved.pivots {
+		equations[j] = append(equations[j], slope[pivot])
+	}
+	return eliminate(equations, scales).solution(len(stated))
+}
