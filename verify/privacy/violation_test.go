@@ -74,6 +74,23 @@ func TestNoDisclosureHidesAViolation(t *testing.T) {
 	})
 }
 
+func TestDisclosureKeepsAnAllowedViolationAllowed(t *testing.T) {
+	eachOvershoot(t, func(t *testing.T, p *protocol.Protocol, excess float64) {
+		for _, hide := range []Hide{{}, {Points: true}} {
+			if excess < 1e-9 && !passes(t, must(disclosed(t, p, hide, verify.Options{})), nil) {
+				t.Errorf("%+v: the answer no longer passes by default", hide)
+			}
+		}
+		o := verify.Options{MaxViolation: new(2 * excess)}
+		if !passes(t, must(disclosed(t, p, Hide{}, o)), o.MaxViolation) {
+			t.Error("the answer no longer passes the limit")
+		}
+		if _, err := disclosed(t, p, Hide{Points: true}, o); err == nil {
+			t.Error("a limit on violations was kept without the point")
+		}
+	})
+}
+
 func TestMaskKeepsAViolation(t *testing.T) {
 	eachOvershoot(t, func(t *testing.T, p *protocol.Protocol, excess float64) {
 		for _, limit := range []*float64{nil, new(2 * excess)} {
