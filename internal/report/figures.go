@@ -16,6 +16,7 @@ var (
 	blue   = color.RGBA{0x1f, 0x62, 0xb4, 0xff}
 	orange = color.RGBA{0xc8, 0x62, 0x0a, 0xff}
 	red    = color.RGBA{0xb4, 0x23, 0x2c, 0xff}
+	violet = color.RGBA{0x6b, 0x3f, 0xd0, 0xff}
 	slate  = color.RGBA{0x3d, 0x47, 0x52, 0xff}
 )
 
@@ -82,7 +83,7 @@ func (r *Report) gapFigure() figure {
 		}
 	}
 	mark(result.Gap, "verdict", slate, chart.Dots, " The dot is the gap that the verdict rests on.")
-	mark(result.GapAtLeast, "at least", orange, chart.Level, " The point's true gap is on or above the orange line.")
+	mark(result.GapAtLeast, "at least", violet, chart.Level, " The point's true gap is on or above the violet line.")
 	if len(f.Series) > 0 {
 		mark(result.Threshold, "threshold", red, chart.Level, "")
 	}

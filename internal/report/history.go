@@ -32,10 +32,14 @@ func unknownAt(calls int) sample {
 
 // sampleCounts returns the numbers of calls at which to prove a bound: evenly
 // spaced, and doubling before the first, where the gap falls fastest.
-func sampleCounts(steps, dim int) (counts []int) {
+func sampleCounts(steps, dim int, bounded bool) (counts []int) {
 	// Each bound costs some passes over the numbers so far, so a large file gets fewer.
 	const fewest, most, budget = 12, 250, 100e6
-	even := int(min(max(budget/(float64(steps)*float64(dim)), fewest), most, float64(steps)))
+	cost := float64(steps) * float64(dim)
+	if cuts := float64(min(steps, dim)); !bounded { // It may also take an exact proof for each side of an enclosure.
+		cost += 5 * cuts * cuts * float64(dim)
+	}
+	even := int(min(max(budget/cost, fewest), most, float64(steps)))
 	for calls := 1; calls*even < steps; calls *= 2 {
 		counts = append(counts, calls)
 	}
@@ -53,7 +57,7 @@ func history(ctx context.Context, r *verify.Result, progress func(done, total in
 		return nil, err
 	}
 	var samples []sample
-	counts, best, valueAt := sampleCounts(len(p.Steps), p.Dim), newBracket(p), objective(p)
+	counts, best, valueAt := sampleCounts(len(p.Steps), p.Dim, p.Domain.Bounded()), newBracket(p), objective(p)
 	auditOnce := sync.OnceValue(func() error { return settle(ctx, r) })
 	for i, step := range p.Steps {
 		if err := online.Add(step); err != nil {

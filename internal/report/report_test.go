@@ -160,7 +160,7 @@ func TestCSVRoundTrips(t *testing.T) {
 func TestSampleCountsAreFewAndEndAtTheLastStep(t *testing.T) {
 	for _, steps := range []int{1, 2, 249, 250, 251, 500, 513, 100_000, 30_000_000} {
 		for _, dim := range []int{1, 50, protocol.MaxDim} {
-			counts := sampleCounts(steps, dim)
+			counts := sampleCounts(steps, dim, steps%2 == 0)
 			if counts[0] != 1 || counts[len(counts)-1] != steps || len(counts) > 270 || !slices.IsSorted(counts) {
 				t.Errorf("%d steps of dimension %d: %v", steps, dim, counts)
 			}

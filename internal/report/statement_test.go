@@ -44,9 +44,17 @@ func TestReportsOfEachKindOfStatement(t *testing.T) {
 				func(s *protocol.Step) { s.E[0], *s.F = -s.E[0], 4-*s.F }),
 			rows: "1,3,1,4,1, 2,1.5,2.5,4,2.5,", phrases: []string{"between 2.5 and 4", "upper bound"},
 		},
+		"a value limit": {
+			p:    stated(func(p *protocol.Protocol) { p.ValueLimit = new(0.0) }, 1, 0.5),
+			rows: "1,1,1,0,1, 2,0.5,0.5,0,0.5,", phrases: []string{"<td>the value limit</td>"},
+		},
 		"an open side with no bound": {
 			p: stated(open, 1, 0.5), rows: "1,,1,,1, 2,,0.5,,0.5,",
 			phrases: []string{"no gap can be proved", ">at most 0.5<", "No lower bound is proved"},
+		},
+		"an enclosure": {
+			p: stated(open, 1, 0.5, -0.25), options: verify.Options{Distance: new(10.0)},
+			phrases: []string{"<h1>certified", "within the given distance", "<td>variable 1</td><td>between -0."},
 		},
 		"a constraint": {
 			p: stated(withConstraint, 0.25, 1), rows: "2,,,,, 4,0.5,1,0.5,,",
