@@ -44,7 +44,7 @@ func (s *invocation) gate(c *cli.Context, j judge) error {
 		job.meter.Show(c.Command.Name, present.Safe(targets[i].name))
 		o := <-job.outcome
 		job.meter.Stop()
-		if err := c.Context.Err(); err != nil {
+		if err := c.Err(); err != nil {
 			return err
 		}
 		if err := s.print(c, o); err != nil {

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"certverify/internal/present"
+	"certverify/verify"
 )
 
 // summaryLimit is the size past which GitHub drops the whole summary of a step.
@@ -35,7 +37,20 @@ func summarizeForGitHub(outcomes []*present.Outcome) error {
 	if err != nil { // A pipe, say, which has no size.
 		used = 0
 	}
-	// A step may run the program again, so each run leaves half of the room to those that follow.
-	_, err = file.WriteString(present.StepSummary(outcomes, int(summaryLimit-min(used, summaryLimit))/2))
+	_, err = file.WriteString(nextSummary(outcomes, int(summaryLimit-min(used, summaryLimit))))
 	return errors.Join(err, file.Close())
+}
+
+// nextSummary returns what a run adds to a summary that has so many bytes left. A step may run the
+// program in a loop, so each run leaves half of them to the next, and the last quarter is for failures.
+func nextSummary(outcomes []*present.Outcome, left int) string {
+	text := present.StepSummary(outcomes, left/2)
+	if len(text) > left || left < summaryLimit/4 && !slices.ContainsFunc(outcomes, failed) {
+		return ""
+	}
+	return text
+}
+
+func failed(o *present.Outcome) bool {
+	return o.Verdict() != verify.Certified && o.Verdict() != verify.Bounded
 }

@@ -53,7 +53,7 @@ func resultStream(c *cli.Context) io.Writer {
 // writeOutput writes the file that a flag names, unless the command is interrupted first.
 func writeOutput(c *cli.Context, flag string, write func(io.Writer) error) error {
 	return outfile.Write(c.String(flag), func(w io.Writer) error {
-		return cmp.Or(write(interruptible{c.Context, w}), c.Context.Err())
+		return cmp.Or(write(interruptible{c.Context, w}), c.Err())
 	})
 }
 
