@@ -44,6 +44,30 @@ func TestSolveTakesEveryKindOfAnswer(t *testing.T) {
 	}
 }
 
+// TestSolveWithAPenalty shrinks (3, 0.5, −2) by l1 = 1 and l2 = 1, to (1, 0, −0.5).
+func TestSolveWithAPenalty(t *testing.T) {
+	one := protocol.Coordinates{1}
+	for _, c := range []struct {
+		header  protocol.Header
+		optimum float64
+	}{
+		{protocol.Header{Domain: protocol.Box(-4, 5)}, 5.375},
+		{protocol.Header{Domain: protocol.Ball(4)}, 5.375},
+		// The plane holds the point at (0.75, 0, −0.75).
+		{protocol.Header{Domain: protocol.Box(-4, 5), Constraints: []protocol.Constraint{equality(0, 1, 1, 1)}}, 5.5},
+	} {
+		c.header.Penalty = protocol.Penalty{L1: one, L2: one}
+		for _, method := range methods {
+			eps := reach(method)
+			run, _ := record(t, projection(c.header, 3, 0.5, -2), method, solvers.Options{Eps: &eps})
+			r := run.Check
+			if run.Reason != solvers.Proved || *r.OptimumBound > c.optimum+1e-14 || *r.BestValue > c.optimum+eps {
+				t.Errorf("%v on %+v: stopped as %s with %+v", method, c.header, run.Reason, r)
+			}
+		}
+	}
+}
+
 func TestSolveStopsWhereNothingIsDefined(t *testing.T) {
 	problem := solvers.Problem{
 		Header: protocol.Header{Dim: 1, Domain: protocol.Box(0, 1)},
