@@ -53,16 +53,16 @@ func TestSolveWithAPenalty(t *testing.T) {
 	}{
 		{protocol.Header{Domain: protocol.Box(-4, 5)}, 5.375},
 		{protocol.Header{Domain: protocol.Ball(4)}, 5.375},
-		// The plane holds the point at (0.75, 0, −0.75).
+		// On this plane, the minimizer is (0.75, 0, −0.75).
 		{protocol.Header{Domain: protocol.Box(-4, 5), Constraints: []protocol.Constraint{equality(0, 1, 1, 1)}}, 5.5},
 	} {
 		c.header.Penalty = protocol.Penalty{L1: one, L2: one}
 		for _, method := range methods {
 			eps := reach(method)
 			run, _ := record(t, projection(c.header, 3, 0.5, -2), method, solvers.Options{Eps: &eps})
-			r := run.Check
-			if run.Reason != solvers.Proved || *r.OptimumBound > c.optimum+1e-14 || *r.BestValue > c.optimum+eps {
-				t.Errorf("%v on %+v: stopped as %s with %+v", method, c.header, run.Reason, r)
+			bound := *run.Check.OptimumBound
+			if run.Reason != solvers.Proved || bound > c.optimum+1e-14 || bound < c.optimum-eps {
+				t.Errorf("%v on %v: stopped as %s with the bound %v", method, c.header.Domain, run.Reason, bound)
 			}
 		}
 	}

@@ -170,7 +170,7 @@ func TestGapHoldsInRandomGames(t *testing.T) {
 			}
 			// A game's field is linear, so an exact oracle's bound is the gap itself.
 			if surplus := g.surplus(r); surplus < 0 || noise == 0 && surplus > 1e-9 {
-				t.Errorf("seed %d: the gap %g of the %s point exceeds the true one by %g", seed, *r.Gap, r.Point, surplus)
+				t.Errorf("seed %d: %g at the %s point exceeds the true gap by %g", seed, *r.Gap, r.Point, surplus)
 			}
 		}
 		if r := check(t, &stripped, verify.Options{}); r.Gap != nil && g.surplus(r) < 0 {
