@@ -73,20 +73,19 @@ func (proof *Proof) InducedGap() float64 {
 
 // InducedPoint returns Σ_I ξ x, or nil if a point is hidden. The bounds hold for
 // the exact average; this is its rounding to float64.
-func (proof *Proof) InducedPoint() []float64 {
-	return proof.average(func(c cut) []float64 { return c.X })
-}
+func (proof *Proof) InducedPoint() []float64 { return proof.average(pointOf) }
 
 // average returns Σ_I ξ·vector, or nil unless each weighted step has one.
-func (s *sums) average(vector func(cut) []float64) []float64 {
-	unlike := func(c cut) bool { return len(vector(c)) == 0 || len(vector(c)) != len(vector(s.productive[0])) }
+func (s *sums) average(term func(cut) (float64, []float64)) []float64 {
+	length := func(c cut) int { _, entries := term(c); return len(entries) }
+	unlike := func(c cut) bool { return length(c) == 0 || length(c) != length(s.productive[0]) }
 	if s.limit > 0 || slices.ContainsFunc(s.productive, unlike) {
 		return nil
 	}
-	mean := make([]float64, len(vector(s.productive[0])))
+	mean := make([]float64, length(s.productive[0]))
+	sum := combine(s.productive, len(mean), term)
 	for k := range mean {
-		sum := weightedSum(s.productive, func(c cut) float64 { return vector(c)[k] })
-		mean[k], _ = new(big.Float).SetPrec(53).Quo(sum, s.total).Float64()
+		mean[k], _ = new(big.Float).SetPrec(53).Quo(sum(k), s.total).Float64()
 	}
 	return mean
 }

@@ -17,14 +17,12 @@ import (
 type model struct {
 	*sums
 	constant, curvature *big.Float
-	// slope gives its coordinates one at a time, so that none is stored.
-	slope func(k int) *big.Float
+	slope               vector
 }
 
 // flatModel leaves the terms in μ out, which only lowers the model.
 func (s *sums) flatModel() *model {
-	slope := func(k int) *big.Float { return slopeSum(s.cuts, k) }
-	return &model{s, neg(add(s.offset, s.slack)), exact(), slope}
+	return &model{s, neg(add(s.offset, s.slack)), exact(), combine(s.cuts, s.p.Dim, slopeOf)}
 }
 
 // curvedModel adds Σ_I w (μ/2)‖y − x‖², expanded. It is nil if μ is 0 or a point is hidden.
@@ -41,8 +39,8 @@ func (s *sums) curvedModel() *model {
 		}
 		squares.Add(squares, scale(square.take(), c.weight))
 	}
-	flat := s.flatModel()
-	slope := func(k int) *big.Float { return sub(flat.slope(k), scale(s.pointSum(k), mu)) }
+	flat, points := s.flatModel(), combine(s.productive, s.p.Dim, pointOf)
+	slope := func(k int) *big.Float { return sub(flat.slope(k), scale(points(k), mu)) }
 	return &model{s, add(flat.constant, half(scale(squares, mu))), scale(sub(s.total, number(s.limit)), mu), slope}
 }
 

@@ -35,7 +35,7 @@ func stepValue(p *protocol.Protocol, t, side int) *big.Float {
 }
 
 // penaltyTerms returns Σ l1·|x| and ½ Σ l2·x².
-func penaltyTerms(p *protocol.Protocol, x func(k int) *big.Float) (l1, l2 *big.Float) {
+func penaltyTerms(p *protocol.Protocol, x vector) (l1, l2 *big.Float) {
 	l1, l2 = exact(), exact()
 	for k := range p.Dim {
 		if kink, curvature := p.Penalty.L1.At(k), p.Penalty.L2.At(k); kink > 0 || curvature > 0 {

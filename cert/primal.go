@@ -5,30 +5,30 @@ package cert
 
 import (
 	"math"
-	"math/big"
+	"slices"
 )
 
 // PrimalPoint returns û = Σ_I ξ u for a run on a Lagrange dual, rounded to
 // float64, or nil if a weighted productive step has no u.
 func (proof *Proof) PrimalPoint() []float64 {
-	return proof.average(func(c cut) []float64 { return c.U })
+	return proof.average(func(c cut) (float64, []float64) { return c.weight, c.U })
 }
 
 // ConstraintBounds returns Σ_I ξ g(u), which is at least g(û) in each
 // constraint. The cuts of a minimized dual are −g(u).
 func (proof *Proof) ConstraintBounds() []float64 {
-	bounds := make([]float64, proof.p.Dim)
+	bounds, cuts := make([]float64, proof.p.Dim), combine(proof.productive, proof.p.Dim, slopeOf)
 	for k := range bounds {
-		bounds[k] = roundUp(proof.constraint(k), proof.total)
+		bounds[k] = roundUp(neg(cuts(k)), proof.total)
 	}
 	return bounds
 }
 
 // Violation returns bounds on the 1-, 2- and ∞-norms of the positive part of g(û).
 func (proof *Proof) Violation() (sum, euclidean, largest float64) {
-	total, square := exact(), exact()
+	total, square, cuts := exact(), exact(), combine(proof.productive, proof.p.Dim, slopeOf)
 	for k := range proof.p.Dim {
-		if excess := proof.constraint(k); excess.Sign() > 0 {
+		if excess := neg(cuts(k)); excess.Sign() > 0 {
 			total, square = add(total, excess), add(square, mul(excess, excess))
 			largest = math.Max(largest, roundUp(excess, proof.total))
 		}
@@ -41,22 +41,12 @@ func (proof *Proof) Violation() (sum, euclidean, largest float64) {
 // by weak duality. It is +Inf otherwise. It needs no bound on the multipliers,
 // and is at most InducedGap whenever 0 is feasible for the dual.
 func (proof *Proof) ObjectiveGap() float64 {
-	gap := exact()
-	var sum accumulator
+	gap := weightedSum(proof.productive, func(c cut) float64 { return proof.p.Slack(c.Step) })
 	for _, c := range proof.productive {
-		if c.X == nil {
+		if c.X == nil || slices.Min(c.X) < 0 || proof.limit > 0 {
 			return math.Inf(1)
 		}
-		for k, x := range c.X {
-			if x < 0 {
-				return math.Inf(1)
-			}
-			sum.add(proof.p.Sign(c.Step)*c.E[k], x)
-		}
-		sum.add(proof.p.Slack(c.Step), 1)
-		gap.Add(gap, scale(sum.take(), c.weight))
+		gap.Add(gap, scale(c.offset, c.weight))
 	}
 	return roundUp(gap, proof.total)
 }
-
-func (proof *Proof) constraint(k int) *big.Float { return neg(slopeSum(proof.productive, k)) }

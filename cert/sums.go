@@ -50,6 +50,7 @@ type cut struct {
 	*protocol.Step
 	// weight is w, and signed is w times the sign that E and F take in a minimization.
 	weight, signed float64
+	offset         *big.Float // ⟨e, x⟩ − c
 }
 
 // sums are one certificate's.
@@ -82,13 +83,13 @@ func (l *ledger) weigh(w protocol.Weights) (*sums, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.add(cut{step, weight, weight * p.Sign(step)}, offset)
+		s.add(cut{step, weight, weight * p.Sign(step), offset})
 	}
 	for i, signed := range w.Constraints {
 		if c := p.Constraints[i]; signed > 0 {
-			s.add(cut{&protocol.Step{E: c.A}, signed, signed}, number(*c.Upper))
+			s.add(cut{&protocol.Step{E: c.A}, signed, signed, number(*c.Upper)})
 		} else if signed < 0 {
-			s.add(cut{&protocol.Step{E: c.A}, -signed, signed}, number(-*c.Lower))
+			s.add(cut{&protocol.Step{E: c.A}, -signed, signed, number(-*c.Lower)})
 		}
 	}
 	if len(s.productive) == 0 && s.limit == 0 {
@@ -99,8 +100,8 @@ func (l *ledger) weigh(w protocol.Weights) (*sums, error) {
 	return s, nil
 }
 
-func (s *sums) add(c cut, offset *big.Float) {
-	s.offset.Add(s.offset, scale(offset, c.weight))
+func (s *sums) add(c cut) {
+	s.offset.Add(s.offset, scale(c.offset, c.weight))
 	s.cuts = append(s.cuts, c)
 	if c.Productive {
 		s.productive = append(s.productive, c)
@@ -116,18 +117,32 @@ func weightedSum(cuts []cut, term func(cut) float64) *big.Float {
 	return sum.take()
 }
 
-// slopeSum returns coordinate k of Σ w e.
-func slopeSum(cuts []cut, k int) *big.Float {
-	var sum accumulator
-	for _, c := range cuts {
-		sum.add(c.signed, c.E[k])
-	}
-	return sum.take()
-}
+// A vector gives its exact coordinates on demand, so that few are stored. They must not be changed.
+type vector func(k int) *big.Float
 
-// pointSum returns coordinate k of Σ_I w x. No weighted point may be hidden.
-func (s *sums) pointSum(k int) *big.Float {
-	return weightedSum(s.productive, func(c cut) float64 { return c.X[k] })
+func slopeOf(c cut) (float64, []float64) { return c.signed, c.E }
+func pointOf(c cut) (float64, []float64) { return c.weight, c.X }
+
+// combine returns the sum of a factor times a vector over the cuts. It works on a
+// block of coordinates at a time, because reading one from each cut would miss the cache.
+func combine(cuts []cut, length int, term func(cut) (float64, []float64)) vector {
+	size, first := min(length, 32), -1
+	sums, block := make([]accumulator, size), make([]*big.Float, size)
+	return func(k int) *big.Float {
+		if from := k - k%size; from != first {
+			for _, c := range cuts {
+				factor, entries := term(c)
+				for i, entry := range entries[from:min(from+size, length)] {
+					sums[i].add(factor, entry)
+				}
+			}
+			for i := range block {
+				block[i] = sums[i].take()
+			}
+			first = from
+		}
+		return block[k-first]
+	}
 }
 
 func (s *sums) hidesPoint() bool {
@@ -155,6 +170,6 @@ func (s *sums) inducedPenalty() *big.Float {
 	if s.limit > 0 || s.hidesPoint() && !s.p.Penalty.IsZero() { // The limit's cut is at no point.
 		return nil
 	}
-	l1, l2 := penaltyTerms(s.p, s.pointSum)
+	l1, l2 := penaltyTerms(s.p, combine(s.productive, s.p.Dim, pointOf))
 	return add(l1, fine().Quo(l2, s.total))
 }

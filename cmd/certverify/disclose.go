@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -36,7 +35,7 @@ func discloseCommand(s *invocation) *cli.Command {
 }
 
 func (s *invocation) disclose(c *cli.Context) error {
-	if err := cmp.Or(checkUsage(c, "output"), checkEnding(c.String("output"))); err != nil {
+	if err := checkUsage(c, "output"); err != nil {
 		return err
 	}
 	hide, err := parseHide(c.StringSlice("hide"))

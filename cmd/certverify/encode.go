@@ -22,7 +22,7 @@ const encodeDescription = "The ending of OUT chooses the format: .csv, .tsv, .js
 var foreignEndings = strings.Fields(`
 	xlsx xlsm xlsb xls ods numbers  parquet pq feather arrow ipc orc avro  db sqlite sqlite3 duckdb sql
 	npy pkl pickle joblib pt pth safetensors  h5 hdf hdf5 nc zarr fits  mat jld jld2 rds rda rdata dta sav sas7bdat
-	txt tab psv ndjson json5 yaml yml toml xml cbor bson pb  lp mps mtx  html htm md tex pdf doc docx png svg jpg jpeg
+	tab psv ndjson json5 yaml yml toml xml cbor bson pb  lp mps mtx  html htm md tex pdf doc docx png svg jpg jpeg
 	zip tar tgz gzip zstd bz2 xz lzma lz4 br 7z rar`)
 
 // checkEnding fails if the name of a run to be written promises a format that it would not get.

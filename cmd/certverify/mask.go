@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,7 +36,7 @@ func maskCommand(s *invocation) *cli.Command {
 }
 
 func (s *invocation) mask(c *cli.Context) error {
-	if err := cmp.Or(checkUsage(c, "secret", "output"), checkEnding(c.String("output"))); err != nil {
+	if err := checkUsage(c, "secret", "output"); err != nil {
 		return err
 	}
 	// A new secret is saved only once there is a masked run that needs it.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 
@@ -31,7 +30,7 @@ func sealCommand() *cli.Command {
 }
 
 func sealRun(c *cli.Context) error {
-	if err := cmp.Or(checkUsage(c, "key", "output"), checkEnding(c.String("output"))); err != nil {
+	if err := checkUsage(c, "key", "output"); err != nil {
 		return err
 	}
 	key, err := readKey(c, "key", seal.ParsePrivateKey)
