@@ -82,7 +82,7 @@ func judgeOne(c *cli.Context, j judge) (*present.Outcome, error) {
 	meter := startMeter(c)
 	defer meter.Stop()
 	o := v.judge(c.Context, c.Args().First(), meter, j)
-	return o, c.Context.Err()
+	return o, c.Err()
 }
 
 // startMeter shows that the command is at work on its file.

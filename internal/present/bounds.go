@@ -52,7 +52,7 @@ func Gap(r *verify.Result) string {
 		point = fmt.Sprintf("step %d, the solver's answer", r.PointStep)
 	}
 	if r.Assumptions.Field != nil {
-		return fmt.Sprintf("a duality gap of at most %s from equilibrium, at %s", bound, point)
+		return fmt.Sprintf("the duality gap is at most %s, at %s", bound, point)
 	}
 	if r.GapAtLeast != nil && !provedBad(r) {
 		bound += " and at least " + Down(*r.GapAtLeast, Digits)
