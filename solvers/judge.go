@@ -31,7 +31,7 @@ type judge struct {
 
 func newJudge(h protocol.Header, o Options) (*judge, error) {
 	j := &judge{header: h, options: verify.Options{Eps: o.Eps, Point: o.Point}, previousGap: math.Inf(1)}
-	err := j.options.Validate()
+	_, err := verify.Restate(&protocol.Protocol{Header: h}, j.options) // Before any call is spent.
 	if err == nil && (o.Eps != nil || o.Progress != nil) {
 		j.online, err = verify.NewOnline(h)
 	}

@@ -53,7 +53,7 @@ func Restate(p *protocol.Protocol, o Options) (*protocol.Protocol, error) {
 	if i := slices.IndexFunc(r.Findings, func(f Finding) bool { return f.Severity == Error }); i >= 0 {
 		return nil, errors.New(r.Findings[i].Message)
 	}
-	return r.Protocol, nil
+	return r.Protocol, o.fit(&r.Protocol.Header)
 }
 
 // assume is restate, with the defaults filled in and the assumptions listed.

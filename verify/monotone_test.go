@@ -233,3 +233,12 @@ func TestFieldHasNoObjective(t *testing.T) {
 		t.Errorf("got %s with %+v", r.Verdict, r.Findings)
 	}
 }
+
+func TestAFieldRefusesTheGatesOfAnObjective(t *testing.T) {
+	p := with(line(step(-0.5, -1), step(0.25, 1)), func(p *protocol.Protocol) { p.Field = protocol.Monotone })
+	for i, o := range []verify.Options{{RelEps: new(1.0)}, {Distance: new(1.0)}, {Point: verify.PointBest}} {
+		if _, err := verify.Check(t.Context(), p, o); err == nil || !strings.Contains(err.Error(), "no objective") {
+			t.Errorf("case %d: %v", i, err)
+		}
+	}
+}

@@ -114,6 +114,16 @@ func (o Options) withPolicyGates() Options {
 	return o
 }
 
+// fit reports a gate that makes no sense for a problem.
+func (o *Options) fit(h *protocol.Header) error {
+	if h.Field == protocol.Monotone && (o.RelEps != nil || o.Distance != nil || o.Point == PointBest) {
+		return protocol.WithHint(
+			errors.New("a monotone field has no objective, so no relative threshold, distance or best point"),
+			"hold its duality gap against a plain threshold")
+	}
+	return nil
+}
+
 func nonnegative(name string, v *float64) error {
 	if v != nil && !(*v >= 0 && *v <= math.MaxFloat64) {
 		return fmt.Errorf("%s must be a finite number, 0 or more, not %v", name, *v)

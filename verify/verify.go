@@ -47,6 +47,11 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 	if err := r.assume(p, &o); err != nil {
 		return nil, fmt.Errorf("the assumptions do not fit the %w", err)
 	}
+	if r.Verdict != Refuted {
+		if err := o.fit(&r.Protocol.Header); err != nil {
+			return nil, err
+		}
+	}
 	r.noteFile(o.Signer)
 	if r.Verdict == Refuted {
 		return r, nil

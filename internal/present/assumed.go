@@ -29,7 +29,9 @@ func AssumptionRows(r *verify.Result) []Row {
 		}
 		add(held+" lies in the "+domain, a.Domain.Source, source(a.Contains))
 	}
-	if a.Delta.Value > 0 || a.ValueDelta.Value > 0 {
+	if a.Field != nil && a.Delta.Value > 0 {
+		add(fmt.Sprintf("the oracle errs by at most %g in cuts", a.Delta.Value), a.Delta.Source)
+	} else if a.Delta.Value > 0 || a.ValueDelta.Value > 0 {
 		add(fmt.Sprintf("the oracle errs by at most %g in cuts and %g in values", a.Delta.Value, a.ValueDelta.Value),
 			source(a.Delta), source(a.ValueDelta))
 	}

@@ -24,6 +24,8 @@ func BoundRows(r *verify.Result) (rows []Row) {
 	add(r.Violation > 0 && r.Gap != nil, "violation", violation)
 	add(r.Distance != nil, "distance", distance)
 	add(r.OptimumBound != nil, "optimum", optimum)
+	add(r.GapBest != nil && r.BestValue != nil && r.BestValueStep != r.BestStep && r.BestValueViolation == 0,
+		"", nearerEnd)
 	add(r.Enclosure != nil, "enclosure", enclosure)
 	add(r.Method != verify.MethodOptimal && r.EpsCert != nil, "residual", residual)
 	add(r.Paper != nil, "paper LP", paper)
@@ -92,6 +94,12 @@ func optimum(r *verify.Result) string {
 		return "at most " + Up(bound, 2*Digits)
 	}
 	return "at least " + Down(bound, 2*Digits)
+}
+
+// nearerEnd explains an interval that is wider than the best step's gap.
+func nearerEnd(r *verify.Result) string {
+	return fmt.Sprintf("the far end is step %d's, which breaks nothing; step %d, with its violation, is within %s",
+		r.BestValueStep, r.BestStep, Up(*r.GapBest, Digits))
 }
 
 func restsOn(violation float64) string {
