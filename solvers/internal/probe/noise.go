@@ -1,0 +1,95 @@
+package probe
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// The values of a float64 oracle are taken to be off by a few roundings, and a gap
+	// within a few thousand, 1e-12 of the value, to be negligible.
+	valueUlps      = 4
+	negligibleUlps = 4096
+	// To surround a point takes this many times the rise over one spacing of the points.
+	spacings = 1024
+	unit32   = 0x1p-23
+)
+
+// noise is what is known of the oracle's rounding.
+type noise struct {
+	// unit is the spacing of the oracle's numbers at 1.
+	unit float64
+	// wide says that a value needed float64, and long counts those that need all of float32.
+	wide bool
+	long int
+	// seen is the most by which two answers have contradicted each other.
+	seen float64
+	// floor is the least gap worth trying for, as raised by attempts that failed.
+	floor float64
+}
+
+// observe tells a float32 oracle by its values' bits. Short numbers such as 0.25 show nothing.
+func (n *noise) observe(value float64) {
+	const lastBits32 = 0xff
+	n.wide = n.wide || float64(float32(value)) != value
+	if math.Float32bits(float32(value))&lastBits32 != 0 {
+		n.long++
+	}
+	if n.unit = ulp; !n.wide && n.long > 0 {
+		n.unit = unit32
+	}
+}
+
+// size returns that of the terms in the centre's value.
+func (s *Search) size() float64 {
+	c := s.center
+	size := math.Abs(c.height) + c.value - c.height + absDot(c.e, c.x)
+	for j, constraint := range c.constraints {
+		size += s.prices[j] * absDot(constraint.e, c.x)
+	}
+	return size
+}
+
+// rounding returns how far a sum of terms of the given size may be off.
+func (s *Search) rounding(size float64) float64 { return valueUlps * s.noise.unit * size }
+
+// Rounding returns how far off the oracle's values near the centre, and one more, should be taken to be.
+func (s *Search) Rounding(value float64) float64 {
+	size := max(s.size(), math.Abs(value))
+	return s.rounding(size) + min(s.noise.seen/2, s.tolerance()*size)
+}
+
+// Loss returns what δ and the error of the values take from any bound.
+func (s *Search) Loss() float64 { return s.center.slack + 2*max(s.ValueSlack(), s.Rounding(0)) }
+
+// doubt returns how far the difference of two values near the centre may be off.
+func (s *Search) doubt() float64 { return s.Loss() + s.noise.seen }
+
+// spacing returns what rounding the point changes in the value, where the gradient is 0.
+// It sets the limit if the optimum is 0 too.
+func (s *Search) spacing() (sum float64) {
+	length := s.length()
+	for k, curvature := range s.metric.Diagonal() {
+		step := s.noise.unit * max(math.Abs(s.center.x[k]), s.noise.unit*length)
+		sum += (curvature + s.l2[k]) * step * step
+	}
+	return sum
+}
+
+// Floor returns the least gap that the oracle's precision lets one prove.
+func (s *Search) Floor() float64 { return max(4*s.doubt()+spacings*s.spacing(), s.noise.floor) }
+
+// Negligible returns the gap below which no one need ask how large it is.
+func (s *Search) Negligible() float64 { return max(negligibleUlps*ulp*s.size(), 2*s.Floor()) }
+
+// length is the scale of the points.
+func (s *Search) length() float64 {
+	if length := floats.Norm(s.center.x, 2); length > 0 {
+		return length
+	}
+	if length := math.Abs(s.center.height) / floats.Norm(s.center.e, 2); length > 0 && !math.IsInf(length, 0) {
+		return length
+	}
+	return 1
+}

@@ -1,0 +1,189 @@
+package probe
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"certverify/solvers/internal/qp"
+)
+
+// mostOptional is the largest sweep that is made where tightening alone might do.
+const mostOptional = 400
+
+// face lists the coordinates in which the centre is on no side and no kink of the penalty.
+func (s *Search) face() (coordinates []int) {
+	for k, v := range s.center.x {
+		if !s.pinned(k, v) {
+			coordinates = append(coordinates, k)
+		}
+	}
+	return coordinates
+}
+
+// countOpen counts the coordinates that only a sweep can bound. Each takes a call.
+func (s *Search) countOpen() (count int) {
+	for k := range s.Dim {
+		if s.open(k) {
+			count++
+		}
+	}
+	return count
+}
+
+// sweepIsDue is true at once if there are open coordinates, and otherwise when tightening has
+// cost as much as a sweep would.
+func (s *Search) sweepIsDue() bool {
+	size := len(s.face())
+	return s.sweeps == 0 && s.countOpen() > 0 || s.tightenings > size+10 && (size <= mostOptional || s.countOpen() > 0)
+}
+
+// A conjugate is a direction with the change of the gradient along it, scaled so that their product is 1.
+type conjugate struct{ step, turn []float64 }
+
+// sweep probes along one direction for each coordinate that no active constraint holds. Each is made
+// conjugate to those before it by the gradients that they returned, so that the probes form the corner of
+// a cube in the function's own geometry, however ill-conditioned. One more, opposite to them all,
+// closes a simplex. On a quadratic, the metric is then exact. Later sweeps probe in both senses.
+func (s *Search) sweep(p *plan, rise float64) (probes int) {
+	coordinates := s.face()
+	if s.sweeps == 0 && s.countOpen() > 0 || len(coordinates) > mostOptional {
+		coordinates = slices.DeleteFunc(coordinates, func(k int) bool { return !s.open(k) })
+	}
+	slope := s.slope()
+	var found []conjugate
+	best := s.center
+	probe := func(d []float64) (q secant) {
+		trial, q := s.measure(d, rise)
+		if trial != nil && s.merit(trial) < s.merit(best) {
+			best = trial
+		}
+		return q
+	}
+	closing, newton := make([]float64, s.Dim), make([]float64, s.Dim)
+	for d := range nullSpace(s.activeNormals(p), coordinates, s.Dim) {
+		for _, c := range found {
+			floats.AddScaled(d, -floats.Dot(c.turn, d), c.step)
+		}
+		if floats.Dot(slope, d) > 0 {
+			floats.Scale(-1, d)
+		}
+		if want := s.reach(d, rise); s.sweeps > 0 || s.room(s.center.x, d) < want {
+			probe(scaled(-1, d))
+		}
+		q := probe(d)
+		if q.curvature == 0 {
+			continue
+		}
+		for k, v := range q.step {
+			q.turn[k] += (s.l2[k] + s.StrongConvexity + s.ball) * v
+		}
+		unit := 1 / math.Sqrt(floats.Dot(q.step, q.turn))
+		// The step as it was rounded would leave the constraints when it is scaled up.
+		c := conjugate{scaled(unit*floats.Dot(q.step, d)/floats.Dot(d, d), d), scaled(unit, q.turn)}
+		found = append(found, c)
+		floats.Sub(closing, c.step)
+		floats.AddScaled(newton, -floats.Dot(slope, c.step), c.step)
+	}
+	if len(found) > 0 && s.sweeps == 0 {
+		probe(closing)
+	}
+	if gain := -floats.Dot(slope, newton) / 2; gain > rise/float64(4*len(found)) {
+		trial := s.sample(s.move(s.center.x, min(1, s.share*s.room(s.center.x, newton)), newton))
+		if trial != nil && s.merit(trial) < s.merit(best) {
+			best = trial
+		}
+	}
+	s.center, s.sweeps, s.tightenings = best, s.sweeps+1, 0
+	return len(found)
+}
+
+// slope returns the gradient of the Lagrangian at the centre, with the penalty's, on the centre's face.
+func (s *Search) slope() []float64 {
+	c := s.center
+	slope := slices.Clone(c.e)
+	for k, v := range c.x {
+		slope[k] += s.l2[k]*v + math.Copysign(s.l1[k], v)
+	}
+	for j, multiplier := range s.multipliers {
+		floats.AddScaled(slope, multiplier, c.constraints[j].e)
+	}
+	return slope
+}
+
+// activeNormals returns those of the constraints that hold the centre.
+func (s *Search) activeNormals(p *plan) (normals [][]float64) {
+	for _, row := range s.rows(s.center.x) {
+		if row.Offset == 0 || row.Kind == qp.Equality {
+			normals = append(normals, row.Normal)
+		}
+	}
+	for _, mean := range s.combine(p) {
+		if mean.of != objective {
+			normals = append(normals, mean.e)
+		}
+	}
+	return normals
+}
+
+// measure asks along d until the objective lies about the given rise above its tangent, or room runs out.
+// It returns the last trial that had a value, or nil.
+func (s *Search) measure(d []float64, rise float64) (trial *sample, q secant) {
+	const mostTries, tooLow, tooHigh = 6, 1. / 300, 30
+	room := s.room(s.center.x, d)
+	share := s.reach(d, rise)
+	for range mostTries {
+		share = min(share, s.share*room)
+		x := s.move(s.center.x, share, d)
+		if !(share > 0 && share < math.MaxFloat64) {
+			break
+		}
+		if slices.Equal(x, s.center.x) {
+			share *= 1e3
+			continue
+		}
+		next := s.sample(x)
+		if next == nil {
+			room, share = share, share/8
+			continue
+		}
+		trial, q = next, s.secant(next)
+		got := (q.curvature + s.stated(q.step)) / 2 / rise
+		if got <= tooHigh && (got >= tooLow || share == s.share*room) {
+			break
+		}
+		if got > 1 && !q.smooth && q.behind < q.ahead { // Past a kink, the rise is linear.
+			got *= got
+		}
+		share *= min(max(1/math.Sqrt(got), 1e-4), 1e3)
+	}
+	if trial != nil {
+		s.learn(q, false)
+	}
+	return trial, q
+}
+
+// CrossChecks is the number of directions in which the gradient is tested.
+const CrossChecks = 3
+
+// CrossCheck probes a few directions in both senses, at the distance where a wrong gradient shows best: far
+// enough for the error to pass a check's tolerance, and too near for the curvature to hide it.
+func (s *Search) CrossCheck() {
+	rise := max(4*s.tolerance()*math.Abs(s.center.height), s.Floor())
+	for i := range min(CrossChecks, s.Dim) {
+		tilt := make([]float64, s.Dim)
+		for k, curvature := range s.metric.Diagonal() {
+			if s.Dim > CrossChecks || k == i {
+				tilt[k] = s.random.NormFloat64() * math.Sqrt(2*rise*curvature)
+			}
+		}
+		for _, sense := range []float64{1, -1} {
+			q := s.region(s.center.x, s.share, s.metric)
+			q.Slope = scaled(sense, tilt)
+			if way, _ := s.solveInBall(s.center.x, q, qp.Solve); !s.Contradicted {
+				s.measure(way.Step, rise)
+			}
+		}
+	}
+}
