@@ -26,6 +26,7 @@ const version = "1.0.0"
 func (s *invocation) commands() []*cli.Command {
 	return []*cli.Command{
 		checkCommand(s),
+		certifyCommand(s),
 		inspectCommand(),
 		auditCommand(s),
 		reportCommand(s),

@@ -1,0 +1,104 @@
+package solvers_test
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"certverify/protocol"
+	"certverify/solvers"
+	"certverify/verify"
+)
+
+var puzzles = flag.Int("puzzles", 40, "the number of random problems for Certify")
+
+func randomRecipe(random *rand.Rand) recipe {
+	chance := func(share float64) bool { return random.Float64() < share }
+	sometimes := func(share, most float64) float64 {
+		if chance(share) {
+			return min(1.3*random.Float64(), 1) * most
+		}
+		return 0
+	}
+	n := int(math.Pow(40, random.Float64())) + 1
+	r := recipe{
+		dim: n, digits: sometimes(0.4, 6), scale: sometimes(0.3, 36) * (random.Float64() - 0.67),
+		kinks: int(sometimes(0.35, 2*float64(n))), equalities: int(sometimes(0.25, float64(n/2))),
+		inequalities: int(sometimes(0.25, float64(n))), curves: int(sometimes(0.25, 4)),
+		l1: sometimes(0.3, 1), l2: sometimes(0.3, 1), sides: sometimes(0.4, 1),
+	}
+	r.traits = traits{
+		entropy: chance(0.1), separators: n < 8 && chance(0.3), ball: chance(0.1), strong: chance(0.1),
+		maximize: chance(0.2), zero: chance(0.1), linear: chance(0.1),
+	}
+	if r.linear {
+		r.sides = 1
+	}
+	if chance(0.1) {
+		r.delta = math.Pow(10, -4-5*random.Float64())
+	}
+	return r
+}
+
+// certify runs Certify, and holds its result against the truth and against a check of the protocol as written.
+func (p *puzzle) certify(t *testing.T, x []float64, o verify.Options) *solvers.Result {
+	t.Helper()
+	options := solvers.CertifyOptions{Options: o, At: x}
+	r, err := solvers.Certify(t.Context(), &protocol.Protocol{Header: p.header}, p.ask, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	again := check(t, rewritten(t, r.Protocol), o)
+	if again.Verdict != r.Check.Verdict || again.Verdict == verify.Refuted {
+		t.Fatalf("certify says %s, and check %s: %v", r.Check.Verdict, again.Verdict, again.Findings)
+	}
+	gap, doubt := p.value(x)-p.value(p.minimizer), 1e-13*(p.scale+math.Abs(p.value(x)))
+	most, least := *cmp.Or(again.Gap, new(math.Inf(1))), *cmp.Or(again.GapAtLeast, new(math.Inf(-1)))
+	if most < gap-doubt || least > max(gap, 0)+1e5*doubt { // A point that is feasible by allowance may gain a little.
+		t.Fatalf("the gap is %g, but was proved to be in [%g, %g]", gap, least, most)
+	}
+	for k := 0; k < p.dim && again.Enclosure != nil; k++ {
+		lower, upper, near := again.Enclosure.Lower[k], again.Enclosure.Upper[k], 1e-6*p.units[k]
+		if v := p.minimizer[k]; v < lower-near || v > upper+near {
+			t.Fatalf("the minimizer has %g in variable %d, outside [%g, %g]", v, k+1, lower, upper)
+		}
+	}
+	t.Logf("%s after %d calls; the gap %.2g is in [%.2g, %.2g]", r.Reason, r.Calls, gap, least, most)
+	if limit := 200 + 50*p.dim; r.Calls > limit {
+		t.Errorf("%d calls are more than %d", r.Calls, limit)
+	}
+	return r
+}
+
+func TestCertifyDecidesRandomProblems(t *testing.T) {
+	for seed := range *puzzles {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			random := rand.New(rand.NewPCG(uint64(seed), 16))
+			p := newPuzzle(randomRecipe(random), random)
+			t.Logf("%+v", p.recipe)
+			share := math.Pow(10, -10*random.Float64())
+			if random.IntN(5) == 0 && !p.separators {
+				share = 0
+			}
+			x, gap := p.answer(share)
+			small := 1e-9*(p.scale+math.Abs(p.value(p.minimizer))) + 40*p.header.Delta
+
+			r := p.certify(t, x, verify.Options{})
+			if r.Check.Gap == nil || *r.Check.Gap > 2*gap+small {
+				t.Error("the gap is not measured")
+			}
+			eps := max(gap*math.Pow(10, 3*random.Float64()), small) * 1.1
+			if r := p.certify(t, x, verify.Options{Eps: &eps}); r.Check.Verdict != verify.Certified {
+				t.Errorf("a good point is not certified at %g", eps)
+			}
+			if eps = gap * 0.9 * random.Float64(); gap > 10*small {
+				if r := p.certify(t, x, verify.Options{Eps: &eps}); r.Reason != solvers.Disproved {
+					t.Errorf("a bad point is not disproved at %g", eps)
+				}
+			}
+		})
+	}
+}
