@@ -70,6 +70,9 @@ func (x *proximal) solve(ctx context.Context, p *Problem, lambda float64) Soluti
 		if excess > before/softening {
 			x.soften()
 		}
+		if reach := x.reach(next.Point); reach > softening*x.value {
+			x.widen(reach)
+		}
 	}
 	best.Point, best.Limit = point, limit
 	best.judge(p, noise/roundoff)
@@ -101,12 +104,26 @@ func (x *proximal) load(p *Problem, lambda float64) {
 			x.places[k] = t.placeOf(t.center)
 		}
 	}
-	value, units := p.scales(x.terms)
-	x.p, x.value, x.units, x.softness = p, value, units, min(x.softness, keptSoftness)
-	floor, suits := make([]float64, n), true
-	for k, unit := range units {
-		floor[k] = min(max(unit/value/x.softness*unit, tiny), 1/tiny)
-		suits = suits && floor[k] < 30*x.floor[k] && x.floor[k] < 30*floor[k]
+	x.p, x.softness = p, min(x.softness, keptSoftness)
+	x.value, x.units = p.scales(x.terms, 0)
+	x.setFloors()
+}
+
+// widen measures the rows again for a point that has gone far beyond the nearest. Those may all be one
+// facet's, and have no slope in a coordinate in which the next rows have much.
+func (x *proximal) widen(reach float64) {
+	before := x.value
+	x.value, x.units = x.p.scales(x.terms, reach)
+	x.softness = max(x.softness*(before/x.value), firstSoftness)
+	x.setFloors()
+}
+
+func (x *proximal) setFloors() {
+	const mismatch = 30
+	floor, suits := make([]float64, len(x.units)), true
+	for k, unit := range x.units {
+		floor[k] = min(max(unit/x.value/x.softness*unit, tiny), 1/tiny)
+		suits = suits && floor[k] < mismatch*x.floor[k] && x.floor[k] < mismatch*floor[k]
 	}
 	if !suits {
 		x.floor = floor
@@ -133,7 +150,7 @@ func (x *proximal) lend() {
 // of those, and the most that the proximal term adds to a slope, in units of that slope's rounding.
 func (x *proximal) evaluate(s *Solution) (noise, excess float64) {
 	g, slopeNoise := make([]float64, len(x.terms)), x.slopeNoise(s)
-	s.Value = x.p.combine(g, s.Rows, s.Weights)
+	s.Value, noise = x.p.combine(g, s.Rows, s.Weights), roundoff*x.value
 	for i, t := range s.Rows {
 		noise += roundoff * s.Weights[i] * math.Abs(x.p.Rows[t].Offset)
 	}

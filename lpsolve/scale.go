@@ -8,16 +8,16 @@ import (
 // nearRows is the number of rows, the tightest at the origin, that set the scale of values.
 const nearRows = 8
 
-// scales returns a value, and for each coordinate a slope, that are typical of the rows
-// near the origin. Both follow any change of units, so the search does not depend on those.
-func (p *Problem) scales(terms []term) (value float64, units []float64) {
+// scales returns a value, no less than least, and for each coordinate a slope, that are typical of
+// the rows near the origin. Both follow any change of units, so the search does not depend on those.
+func (p *Problem) scales(terms []term, least float64) (value float64, units []float64) {
 	lowest := math.Inf(1)
 	for i := range p.Rows {
 		if row := &p.Rows[i]; row.Productive && row.usable() {
 			lowest = min(lowest, row.Offset)
 		}
 	}
-	value = p.nearSlack(lowest)
+	value = max(p.nearSlack(lowest), least)
 	n := len(terms)
 	units, sizes, total := make([]float64, n), make([]float64, n), 0.0
 	slopes, l1 := make([]float64, n), make([]float64, n)

@@ -46,12 +46,27 @@ func (m *model) noise() []float64 {
 		near[k] = min(near[k], all[k])
 		length = math.Hypot(length, near[k]*m.origin[k])
 	}
-	text := run.Rounding
-	unit := max(m.tester.CutUnit()-text.Relative-text.Cuts.Relative, roundoff/2)
+	text, unit := run.Rounding, m.unit()
 	for k := range terms {
 		terms[k] = m.gain * (noiseUlps*unit*max(terms[k], near[k]*length) + text.Absolute + text.Cuts.Absolute)
 	}
 	return terms
+}
+
+// unit returns the oracle's relative rounding: float32's if no entry needs more bits, and one needs most of them.
+// Unlike a test that may refute, it can afford to take large whole numbers for rounded ones.
+func (m *model) unit() float64 {
+	const narrow, short = 1<<(53-24) - 1, 1<<(53-16) - 1
+	var bits uint64
+	for i := 0; i < len(m.run.Steps) && bits&narrow == 0; i++ {
+		for k, s := 0, &m.run.Steps[i]; k < len(s.E) && s.Productive; k++ {
+			bits |= math.Float64bits(s.E[k])
+		}
+	}
+	if bits&narrow == 0 && bits&short != 0 {
+		return 0x1p-24
+	}
+	return roundoff / 2
 }
 
 // secants returns the productive steps in order.

@@ -179,9 +179,10 @@ func (c *closing) factorize(ctx context.Context, axes []axis, rows []int, slacks
 		if float64(count)*float64(d)*float64(d) > budget/4 {
 			break
 		}
-		p := c.polytope(axes, rows[:count], slacks)
+		nearest := slices.Sorted(slices.Values(rows[:count]))
+		p := c.polytope(axes, nearest, slacks)
 		if p.center(ctx) {
-			c.addModels(p, axes, rows[:count])
+			c.addModels(p, axes, nearest)
 			return true
 		}
 		if count == len(rows) {
@@ -210,33 +211,57 @@ func (c *closing) polytope(axes []axis, rows []int, slacks []float64) *polytope 
 	return p
 }
 
+// addModels gives each side of the axes its weights, but for those that the best weights close well enough.
+//
+// Checking weights exactly costs far more than finding them. So of many free coordinates, unless
+// a distance was asked for, the lower sides share weights that fall along several at once. Those
+// sides are then about as many times farther out.
 func (c *closing) addModels(p *polytope, axes []axis, rows []int) {
-	responses := p.responses()
-	order := make([]int, len(rows))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(i, j int) int { return rows[i] - rows[j] })
-	for j, a := range axes {
-		for s := side(2 * a.k); s.k() == a.k; s++ {
-			if curvature(&c.Problem.Problem, a.k) > 0 && c.Request.Lower == nil || c.outer[s] == 0 {
-				continue
-			}
-			var support []int
-			var weights []float64
-			all, total := p.weights(responses, j, s.sign()), 0.0
-			for _, i := range order {
-				if all[i] > 0 {
-					support, weights = append(support, rows[i]), append(weights, all[i])
-					if c.Rows[rows[i]].Productive {
-						total += all[i]
-					}
-				}
-			}
-			if total > 0 && floats.Max(weights)/total <= math.MaxFloat64 {
-				floats.Scale(1/total, weights)
-				c.own[s] = append(c.own[s], c.newModel(support, weights))
-			}
+	const manyAxes, groupSize = 200, 8
+	responses, isAsked := p.responses(), c.Request.Lower != nil
+	add := func(response []float64, sides ...side) {
+		m := c.modelOf(rows, p.weights(response))
+		for i := 0; i < len(sides) && m != nil; i++ {
+			c.own[sides[i]] = append(c.own[sides[i]], m)
 		}
 	}
+	var group []side
+	sum := make([]float64, len(p.level))
+	for j, a := range axes {
+		response, lower := responses.RawRowView(j), side(2*a.k)
+		if curvature(&c.Problem.Problem, a.k) > 0 && !isAsked {
+			continue
+		}
+		add(response, lower+1)
+		floats.Scale(-1/floats.Norm(response, 2), response)
+		if len(axes) <= manyAxes || isAsked || !Free(&c.Problem.Problem, a.k) {
+			add(response, lower)
+			continue
+		}
+		if len(group) == groupSize {
+			add(sum, group...)
+			group = nil
+			clear(sum)
+		}
+		floats.Add(sum, response)
+		group = append(group, lower)
+	}
+	if group != nil {
+		add(sum, group...)
+	}
+}
+
+// modelOf scales the weights of some rows, in increasing order. It returns nil if they have no model.
+func (c *closing) modelOf(rows []int, weights []float64) *model {
+	total := 0.0
+	for i, t := range rows {
+		if c.Rows[t].Productive {
+			total += weights[i]
+		}
+	}
+	if !(total > 0 && floats.Min(weights) >= 0 && floats.Max(weights)/total <= math.MaxFloat64) {
+		return nil
+	}
+	floats.Scale(1/total, weights)
+	return c.newModel(rows, weights)
 }

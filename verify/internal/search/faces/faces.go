@@ -94,12 +94,26 @@ func Close(ctx context.Context, p *Problem, want Request) (*Box, error) {
 		c.outer = append(c.outer, -p.Lower[k], p.Upper[k])
 	}
 	c.general = []*model{c.newModel(p.Best.Rows, p.Best.Weights)}
-	c.depth = p.Level + max(p.Best.Value, 0)
+	c.depth = p.Level + max(p.Best.Value, 0) + max(c.general[0].offset, p.leastOffset()*roundoff)
 	c.fit()
 	c.closeTogether(ctx)
 	c.closeSingly(ctx)
 	c.tighten(ctx)
 	return c.box(), ctx.Err()
+}
+
+// leastOffset returns the least that is positive, of a productive row. It gives a scale where the gap is exactly 0.
+func (p *Problem) leastOffset() float64 {
+	least := math.Inf(1)
+	for _, row := range p.Rows {
+		if row.Productive && row.Offset > 0 {
+			least = min(least, row.Offset)
+		}
+	}
+	if math.IsInf(least, 1) {
+		return math.Sqrt(leastReach)
+	}
+	return least
 }
 
 // Free reports whether nothing but the rows holds coordinate k, either way.

@@ -48,23 +48,23 @@ func (c *closing) fit() (gaveUp bool) {
 // needs returns how far out each side must be, given the others, and sets by to the models that ask least.
 func (c *closing) needs() []float64 {
 	needs := slices.Repeat([]float64{math.Inf(1)}, len(c.reach))
-	offer := func(m *model, s side, all drop) {
-		if need := c.closesAt(m, s, c.Level, all.without(c.fall(m, s.k(), c.reach))); need < needs[s] {
-			needs[s], c.by[s] = need, m
-		}
-	}
-	for _, m := range c.general {
-		all := c.drop(m, c.reach)
-		for s := range side(len(needs)) {
-			offer(m, s, all)
-		}
-	}
-	for s, models := range c.own {
-		for _, m := range models {
-			offer(m, side(s), c.drop(m, c.reach))
+	drops := map[*model]drop{}
+	for s := range side(len(needs)) {
+		for _, m := range slices.Concat(c.general, c.own[s]) {
+			if _, known := drops[m]; !known {
+				drops[m] = c.drop(m, c.reach)
+			}
+			if need := c.need(m, s, drops[m]); need < needs[s] {
+				needs[s], c.by[s] = need, m
+			}
 		}
 	}
 	return needs
+}
+
+// need returns how far out a model closes a side, given its drop across the box.
+func (c *closing) need(m *model, s side, all drop) float64 {
+	return c.closesAt(m, s, c.Level, all.without(c.fall(m, s.k(), c.reach)))
 }
 
 // snap moves a side out to where the origin plus it is a float64.

@@ -132,12 +132,12 @@ func (p *polytope) responses() *mat.Dense {
 	return responses
 }
 
-// weights returns nonnegative weights on the problem's rows whose slope, with the walls', is a multiple of sign·eⱼ.
-func (p *polytope) weights(responses *mat.Dense, j int, sign float64) []float64 {
+// weights returns nonnegative weights on the problem's rows whose slope, with the walls', is d, given A H⁻¹ d.
+func (p *polytope) weights(response []float64) []float64 {
 	const spare = 1e-6 // It keeps a productive row in, if there is but one.
 	weights, lift := make([]float64, len(p.level)), math.Inf(-1)
-	for i, response := range responses.RawRowView(j) {
-		weights[i] = sign * p.metric[i] * response
+	for i := range weights {
+		weights[i] = p.metric[i] * response[i]
 		lift = max(lift, -weights[i]/p.level[i])
 	}
 	floats.AddScaled(weights, lift+spare*math.Abs(lift), p.level)

@@ -222,7 +222,7 @@ func (c *closing) tighten(ctx context.Context) {
 		if !closed {
 			break
 		}
-		if m := c.own[s][len(c.own[s])-1]; c.closesAt(m, s, c.Level, c.drop(m, c.reach).without(c.fall(m, s.k(), c.reach))) > 2*c.wanted(s) {
+		if m := c.own[s][len(c.own[s])-1]; c.need(m, s, c.drop(m, c.reach)) > 2*c.wanted(s) {
 			break
 		}
 	}

@@ -1,0 +1,93 @@
+package verify_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"certverify/protocol"
+	"certverify/verify"
+	"certverify/verify/internal/sample"
+)
+
+// truthfulOfStated fails if a result refutes an honest run, or states a false bound or enclosure.
+func truthfulOfStated(run *sample.Stated, r *verify.Result) error {
+	sign := run.Sign(&protocol.Step{Productive: true})
+	switch {
+	case r.Verdict == verify.Refuted:
+		return fmt.Errorf("refuted: %+v", r.Findings)
+	case r.OptimumBound != nil && sign*(*r.OptimumBound-run.Optimum()) > run.Rounding:
+		return fmt.Errorf("the bound %g is past the optimum %g", *r.OptimumBound, run.Optimum())
+	case r.Gap != nil && (*r.Gap < 0 || *r.Gap < run.Gap(r.Solution())-run.Rounding):
+		return fmt.Errorf("the gap %g of the %s point is below the true %g", *r.Gap, r.Point, run.Gap(r.Solution()))
+	}
+	for k, x := range run.Minimizer() {
+		if box := r.Enclosure; box != nil && (x < box.Lower[k] || x > box.Upper[k]) {
+			return fmt.Errorf("the enclosure has %g to %g for %g", box.Lower[k], box.Upper[k], x)
+		}
+	}
+	return nil
+}
+
+func TestStatedRuns(t *testing.T) {
+	bounded, enclosed, stalled := 0, 0, 0
+	for seed := range uint64(*runs) {
+		run := sample.NewStated(seed)
+		for _, o := range []verify.Options{{}, {Point: verify.PointLast}, {Distance: new(math.MaxFloat64)}} {
+			r := check(t, run.Protocol, o)
+			if err := truthfulOfStated(run, r); err != nil {
+				t.Errorf("seed %d, %q: %v", seed, o.Point, err)
+			}
+			if run.Surrounded && r.BestStep > 0 && (r.GapBest == nil || o.Distance != nil && r.Distance == nil) &&
+				run.Contains != protocol.Minimizer {
+				t.Errorf("seed %d, %q: no bound or no distance: %s", seed, o.Point, r.Reason)
+			}
+			if o.Distance != nil && r.Distance != nil {
+				enclosed++
+			}
+			if o.Distance == nil && o.Point == "" && r.Gap != nil {
+				bounded++
+				if slices.Contains(codes(r), "search-stalled") {
+					stalled++
+					t.Logf("seed %d stalled", seed)
+				}
+			}
+		}
+	}
+	t.Logf("%d runs, %d bounded, %d enclosed, %d stalled", *runs, bounded, enclosed, stalled)
+	if bounded < *runs*7/10 || enclosed < *runs/2 || stalled > *runs/200 {
+		t.Error("too few runs have the best bound")
+	}
+}
+
+func TestOnlineMatchesCheckOnStatedRuns(t *testing.T) {
+	behind := 0
+	for seed := range uint64(*runs / 10) {
+		run := sample.NewStated(seed)
+		online, err := verify.NewOnline(run.Header)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var bound verify.Bound
+		for _, step := range run.Steps {
+			if err := online.Add(step); err != nil {
+				t.Fatal(err)
+			}
+			if bound, err = online.Bound(t.Context()); err != nil {
+				t.Fatalf("seed %d: %v", seed, err)
+			}
+			if bound.Step > 0 && bound.Gap < run.Gap(run.Steps[bound.Step-1].X)-run.Rounding {
+				t.Errorf("seed %d: the gap %g of step %d is false", seed, bound.Gap, bound.Step)
+			}
+		}
+		r := check(t, online.Protocol(), verify.Options{})
+		if r.Gap != nil && r.AllowedViolation == 0 && bound.Gap > 1.01**r.Gap+run.Rounding {
+			behind++
+			t.Logf("seed %d: online %g, but Check gives %g", seed, bound.Gap, *r.Gap)
+		}
+	}
+	if behind > *runs/200 { // An enclosure that failed is not sought again at once.
+		t.Errorf("Online is behind in %d runs", behind)
+	}
+}
