@@ -9,8 +9,8 @@ import (
 	"certverify/lpsolve/internal/kernel"
 )
 
-// slopeUlps is the error of a slope, in roundings of the terms that it sums, that counts as none.
-const slopeUlps = 16
+// slopeUlps and pointUlps are the errors of a slope and of a point, in roundings of their terms, that count as none.
+const slopeUlps, pointUlps = 4, 16
 
 // A newton solves a problem whose every term has curvature, its own or proximal.
 // The value is then a convex, piecewise quadratic function of the weights, with a
@@ -116,7 +116,7 @@ func (x *newton) followRay(now *iterate, ray *Solution) (goal *iterate, pushed [
 
 // crossings lists the coordinates that are out of their places at the goal, by more than rounding.
 func (x *newton) crossings(now, goal *iterate, noise []float64) (list []crossing) {
-	blur := x.spread(slopeUlps * roundoff * x.reach(goal.y))
+	blur := x.spread(pointUlps * roundoff * x.reach(goal.y))
 	leave := func(from, to, least, most, slack float64) (step float64, out bool) {
 		limit := min(max(to, least), most)
 		if step = (limit - from) / (to - from); !(step > 0) {

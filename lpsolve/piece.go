@@ -42,7 +42,7 @@ func (c *piece) solve(ctx context.Context, x *newton) Solution {
 	}
 	c.problem.Curvature, c.problem.Tolerance, c.problem.coarseness = 1, p.Tolerance, p.coarseness
 	c.addRows(p)
-	c.setOffsets(p, constant, x.spread(slopeUlps*roundoff*max(x.reach(c.base), x.value)))
+	c.setOffsets(p, constant, x.spread(pointUlps*roundoff*max(x.reach(c.base), x.value)))
 	if c.problem.validate() != nil {
 		return Solution{}
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"certverify/lpsolve/internal/kernel"
 )
 
@@ -15,6 +17,8 @@ const (
 	keptSoftness = 1e10
 	// negligible is the share of the proximal stiffness below which a term's own curvature does not do without it.
 	negligible = 1e-4
+	// settledSlack is how many times their rounding the slopes may be off once the point has stopped.
+	settledSlack = 16
 	// maxRounds lets softening cross the whole range of float64.
 	maxRounds = 220
 )
@@ -162,6 +166,12 @@ func (x *proximal) evaluate(s *Solution) (noise, excess float64) {
 		s.Point[k], cost = y, cost+t.cost(y, x.places[k])
 		noise += math.Abs(y) * slopeNoise[k] / slopeUlps
 		excess = max(excess, slopeUlps*x.terms[k].stiffness*math.Abs(y-t.center)/(slopeNoise[k]+tiny))
+	}
+	if excess <= 1 { // No further round can mend the slopes.
+		floats.Scale(settledSlack, slopeNoise)
+	}
+	for k, y := range s.Point {
+		t := x.terms[k].bare()
 		if least, most := t.holding(y); g[k] < least-slopeNoise[k] || g[k] > most+slopeNoise[k] {
 			y = t.response(g[k])
 		}
@@ -180,7 +190,7 @@ func (x *proximal) levelAt(y []float64) float64 {
 		switch room := row.Offset - point.dot(row.Normal); {
 		case !row.usable():
 		case row.Productive && room < level:
-			level = min(level, room+slopeUlps*roundoff*kernel.AbsDot(row.Normal, sizes))
+			level = min(level, room+pointUlps*roundoff*kernel.AbsDot(row.Normal, sizes))
 		case !row.Productive && room < 0 && room < -driftUlps*roundoff*kernel.AbsDot(row.Normal, drift):
 			return math.Inf(-1)
 		}
@@ -197,7 +207,7 @@ func (x *proximal) ray(y []float64) []float64 {
 			ray[k], cost = move, cost+t.l1*math.Abs(move)+t.slope*move
 		}
 	}
-	noise := slopeUlps * roundoff * x.reach(ray)
+	noise := pointUlps * roundoff * x.reach(ray)
 	if noise == 0 {
 		return nil
 	}

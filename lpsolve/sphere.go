@@ -57,7 +57,7 @@ func (x *proximal) solveBall(ctx context.Context, p *Problem) Solution {
 				point, limit = y, value
 			}
 		}
-		if outside == nil || best.Value-limit <= 10*p.tolerance()*math.Abs(best.Value)+slopeUlps*roundoff*scale {
+		if outside == nil || best.Value-limit <= 10*p.tolerance()*math.Abs(best.Value)+pointUlps*roundoff*scale {
 			break
 		}
 		switch {

@@ -210,6 +210,15 @@ func TestConvergedLassoIsProved(t *testing.T) {
 	}
 }
 
+func TestSlopeJustOverThePenaltyIsScaledByTheLimit(t *testing.T) {
+	p := &protocol.Protocol{Header: protocol.Header{Dim: 2, Domain: protocol.Everywhere(), ValueLimit: new(0.0)}}
+	p.Penalty.L1 = protocol.Coordinates{1}
+	p.Steps = []protocol.Step{{X: []float64{2, -1}, E: []float64{-1 - 0x1p-52, 1}, F: new(1.0), Productive: true}}
+	if r := check(t, p, verify.Options{}); r.Gap == nil || *r.Gap > 1e-14 {
+		t.Errorf("%+v: %s", r.Bounds, r.Reason)
+	}
+}
+
 func BenchmarkFreeCoordinates(b *testing.B) {
 	for _, n := range []int{100, 300, 650, 1000} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {

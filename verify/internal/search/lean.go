@@ -42,7 +42,7 @@ func (m *model) solveLeaning(ctx context.Context) lpsolve.Solution {
 		return upright
 	}
 	leans, solution := make([]float64, m.run.Dim), upright
-	for _, ulps := range []float64{2, 8, 64, 1e3, 1e6} {
+	for _, ulps := range []float64{2, 6, 16, 100, 1e3, 1e6} {
 		m.raiseLeans(leans, &solution, ulps*roundoff)
 		if solution = solve(leans); !isBounded(&solution) {
 			break
@@ -74,7 +74,7 @@ func (m *model) hasLimits() bool {
 func (m *model) raiseLeans(leans []float64, s *lpsolve.Solution, share float64) {
 	rows := m.problem.Rows
 	for k := range leans {
-		if _, isShared := faces.Shared(rows, s.Rows, k); isShared {
+		if a, isShared := faces.Shared(rows, s.Rows, k); isShared && m.isWithinLimits(k, a) {
 			continue
 		}
 		terms := 0.0
@@ -83,6 +83,12 @@ func (m *model) raiseLeans(leans []float64, s *lpsolve.Solution, share float64) 
 		}
 		leans[k] = max(leans[k], share*terms)
 	}
+}
+
+// isWithinLimits reports whether a slope leaves coordinate k no way down towards an open side.
+func (m *model) isWithinLimits(k int, slope float64) bool {
+	lp, l1 := &m.problem, m.gain*m.run.Penalty.L1.At(k)
+	return (slope >= -l1 || !math.IsInf(lp.Upper[k], 1)) && (slope <= l1 || !math.IsInf(lp.Lower[k], -1))
 }
 
 // holds reports whether a solution proves a bound once the free coordinates are taken care of.

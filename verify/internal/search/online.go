@@ -3,6 +3,7 @@ package search
 // This file keeps the searches of a growing run warm.
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -50,8 +51,8 @@ func (o *Online) Best(ctx context.Context) (found Found, gap float64, err error)
 	gap = math.Inf(1)
 	tryOptimum := func(t *track, mu float64) {
 		a := o.resume(ctx, t, mu, (*model).optimumGoal)
-		if estimate := a.Gap + (run.Value(run.Leaders().Best) - t.goal.reference) + 2*run.ValueSlack(); !(estimate >= gap) ||
-			found.Optimum == nil {
+		estimate := a.Gap + (run.Value(run.Leaders().Best) - t.goal.reference) + 2*run.ValueSlack()
+		if found.Optimum == nil || estimate < gap {
 			found, gap = Found{Optimum: a, Enclosure: t.box}, estimate
 		}
 	}
@@ -63,6 +64,7 @@ func (o *Online) Best(ctx context.Context) (found Found, gap float64, err error)
 	}
 	// With exact values at every step, the best step's gap is never the larger.
 	if o.valueMissing || run.ValueSlack() > 0 || found.Optimum == nil {
+		o.induced.box = cmp.Or(o.optimum.box, o.induced.box)
 		induced := o.resume(ctx, &o.induced, 0, (*model).inducedGoal)
 		if induced != nil && (found.Optimum == nil || induced.Gap < gap) {
 			found, gap = Found{Induced: induced, Enclosure: o.induced.box}, induced.Gap
