@@ -31,12 +31,12 @@ def points_around(x):
 def test_values_and_feasibility_are_cvxpys(name):
     problem = solved(name)
     program = Program(problem)
-    value, violation = stated(program, program.point)
+    value, violation = stated(program, program.point())
     assert value == pytest.approx(problem.objective.value, rel=1e-7, abs=1e-7)
     assert violation < 1e-6
     domain = [*problem.constraints, *(c for part in problem.constraints for arg in part.args for c in arg.domain)]
     domain += problem.objective.expr.domain
-    for x in points_around(program.point):
+    for x in points_around(program.point()):
         value, violation = stated(program, x)
         starts = np.cumsum([variable.size for variable in problem.variables()])
         for variable, part in zip(problem.variables(), np.split(x, starts), strict=False):
@@ -54,7 +54,7 @@ def test_every_cut_lies_below_its_function(name):
     keys = program.keys(pin=False)
     sign = 1 if keys["sense"] == "min" else -1
     answers = []
-    for x in points_around(program.point):
+    for x in points_around(program.point()):
         value, slope, cuts = program.oracle(x)
         values, slopes = np.append(sign * value, cuts.values), np.vstack([sign * slope, cuts.slopes])
         if np.isfinite(values).all() and np.isfinite(slopes).all():

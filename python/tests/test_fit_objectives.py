@@ -124,8 +124,19 @@ def test_only_exact_dependence_fixes_a_variable(form):
     ones, zeros = np.ones((len(X), 1)), np.zeros((len(X), 1))
     assert redundant_columns(form(np.hstack([X, ones]))) == []
     assert len(redundant_columns(form(np.hstack([X, dummies(), zeros, ones, -X[:, :1] / 2])))) == 3
+    assert len(redundant_columns(form(np.hstack([X, StandardScaler().fit_transform(dummies()), ones])))) == 1
+    assert len(redundant_columns(form(X.T))) == 56
     assert redundant_columns(form(np.hstack([X, X[:, :1] + X[:, 1:2]]))) == []  # The sum was rounded.
     assert redundant_columns(form(np.hstack([X, X[:, :1] + 1e-13 * ones]))) == []
+
+
+def test_an_unused_feature_is_fixed_only_at_its_optimum():
+    wide = np.hstack([X, np.zeros((len(X), 1))])
+    model = lm.Ridge().fit(wide, TARGETS["real"])
+    model.coef_[4] = 0
+    assert read_estimator(model, wide, TARGETS["real"], None).keys(pin=True)["bounds"].upper[4] == 0
+    model.coef_[4] = 1
+    assert "bounds" not in read_estimator(model, wide, TARGETS["real"], None).keys(pin=True)
 
 
 def test_what_is_fixed_in_a_multinomial():

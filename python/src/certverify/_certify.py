@@ -1,13 +1,14 @@
 """Certify an answer: state its problem as a header and an oracle, and leave the proof to the program."""
 
-from collections.abc import Callable
-from typing import Any
+import inspect
+from collections.abc import Callable, Container
+from typing import Any, Protocol
 
 import numpy as np
 
 from ._numbers import Vector, gradient_vector, number, vector
 from ._result import Result
-from ._serve import Answer, Flags, Oracle, serve
+from ._serve import Answer, Flags, serve
 from ._statement import Statement
 from ._trees import JAX_IN_FLOAT64, as_array, copied, leaves, shaped_like
 
@@ -17,6 +18,16 @@ NO_GRADIENT = (
 )
 # The header keys that a model or a CVXPY problem leaves open. The others are read from it.
 OPEN_KEYS = ("domain", "contains", "strong_convexity", "delta", "value_delta", "problem", "solver", "meta")
+
+
+class Adapted(Protocol):
+    """A library's problem and its answer, read by one of the adapters."""
+
+    name: str
+
+    def point(self) -> Vector: ...
+    def oracle(self, x: Vector) -> Answer: ...
+    def keys(self, *, pin: bool) -> dict[str, Any]: ...
 
 
 def certify(fun: Callable[..., Any], x: Any, jac: Any = True, *, args: Any = (), **options: Any) -> Result:
@@ -33,7 +44,7 @@ def certify(fun: Callable[..., Any], x: Any, jac: Any = True, *, args: Any = (),
         path: Where to keep the protocol, on which `certverify check` reaches the same verdict with no oracle.
         sense, value_limit, strong_convexity, domain, contains, delta, ...: The header keys of the same names.
     """
-    flags, settings = Flags.split(options)
+    flags, settings = _split(options, inspect.signature(Statement).parameters)
     if jac is not True and not callable(jac):
         raise TypeError(f"jac is {jac!r}, but {NO_GRADIENT}")
     point = _point_of(x)
@@ -54,7 +65,7 @@ def certify(fun: Callable[..., Any], x: Any, jac: Any = True, *, args: Any = (),
         if slope.size != y.size:
             raise ValueError(f"the gradient has {slope.size} numbers, for {y.size} variables")
         if exact:
-            _require_float64([value, gradient])
+            _require_float64([*leaves(value), *leaves(gradient)])
         return Answer(number(value, "the value"), slope, statement.cuts(y))
 
     name = settings.get("problem") or getattr(fun, "__name__", "fun")
@@ -69,7 +80,7 @@ def certify_fit(model: Any, X: Any = None, y: Any = None, *, sample_weight: Any 
         X, y, sample_weight: What was given to scikit-learn's fit. A statsmodels result holds its own data.
         eps, rel_eps, distance, path, ...: As for `certify`.
     """
-    flags, settings = _split(options)
+    flags, settings = _split(options, OPEN_KEYS)
     libraries = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}
     if "sklearn" in libraries:
         from ._sklearn import read_estimator
@@ -83,7 +94,7 @@ def certify_fit(model: Any, X: Any = None, y: Any = None, *, sample_weight: Any 
         fit = read_results(model)
     else:
         raise TypeError(f"{type(model).__name__} is neither a scikit-learn estimator nor a statsmodels result")
-    return _certify_adapted(fit.name, fit.point(), fit.oracle, fit.keys(pin="domain" not in settings) | settings, flags)
+    return _certify_adapted(fit, settings, flags)
 
 
 def certify_problem(problem: Any, **options: Any) -> Result:
@@ -93,31 +104,28 @@ def certify_problem(problem: Any, **options: Any) -> Result:
         problem: A cvxpy.Problem that is DCP, and neither semidefinite nor integer.
         eps, rel_eps, distance, path, ...: As for `certify`. Most solvers' answers also need a max_violation.
     """
-    flags, settings = _split(options)
+    flags, settings = _split(options, OPEN_KEYS)
     if not any(kind.__module__.startswith("cvxpy.") and kind.__name__ == "Problem" for kind in type(problem).__mro__):
         raise TypeError(f"{type(problem).__name__} is not a cvxpy.Problem")
     from ._cvxpy import Program
 
-    read = Program(problem)
-    return _certify_adapted(
-        "Problem", read.point, read.oracle, read.keys(pin="domain" not in settings) | settings, flags
-    )
+    return _certify_adapted(Program(problem), settings, flags)
 
 
-def _split(options: dict[str, Any]) -> tuple[Flags, dict[str, Any]]:
+def _split(options: dict[str, Any], keys: Container[str]) -> tuple[Flags, dict[str, Any]]:
     flags, settings = Flags.split(options)
-    if unknown := [name for name in settings if name not in OPEN_KEYS]:
+    if unknown := [name for name in settings if name not in keys]:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    if settings.get("domain") is None:
-        return flags, {name: value for name, value in settings.items() if name != "domain"}
-    return flags, {"contains": "minimizer"} | settings  # The problem has its own feasible set.
+    return flags, {name: value for name, value in settings.items() if value is not None}
 
 
-def _certify_adapted(name: str, x: Vector, oracle: Oracle, keys: dict[str, Any], flags: Flags) -> Result:
-    name = keys["problem"] = keys.get("problem") or name
+def _certify_adapted(problem: Adapted, settings: dict[str, Any], flags: Flags) -> Result:
+    # The problem has its own feasible set, so a domain is one around a minimizer, which fixing variables might lose.
+    defaults = {"problem": problem.name} | ({"contains": "minimizer"} if "domain" in settings else {})
+    keys: dict[str, Any] = problem.keys(pin="domain" not in settings) | defaults | settings
     statement = Statement(**keys)
-    statement.settle(x)
-    return serve(name, statement.header(), x, oracle, flags)
+    statement.settle(problem.point())
+    return serve(keys["problem"], statement.header(), problem.point(), problem.oracle, flags)
 
 
 def _point_of(x: Any) -> Any:
@@ -128,8 +136,8 @@ def _point_of(x: Any) -> Any:
     return copied([x] if np.isscalar(x) else x)  # SciPy too passes one number as an array.
 
 
-def _require_float64(answer: Any) -> None:
-    for dtype in (as_array(leaf).dtype for leaf in leaves(answer)):
+def _require_float64(arrays: list[Any]) -> None:
+    for dtype in (as_array(leaf).dtype for leaf in arrays):
         if dtype.kind not in "iub" and dtype.itemsize < 8:
             raise TypeError(
                 f"the function computes in {dtype}, whose rounding no bound would cover. Compute in float64 (with "

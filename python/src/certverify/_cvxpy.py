@@ -30,6 +30,8 @@ KINDS = {
 class Program:
     """Its variables are those of problem.variables(), one after another, each in C order."""
 
+    name = "Problem"
+
     def __init__(self, problem: Any) -> None:
         variables, objective = problem.variables(), problem.objective.expr
         boxes = [_box_of(variable) for variable in variables]
@@ -39,7 +41,7 @@ class Program:
         self._graph = graph = Graph(variables, [objective, *(expression for expression, _ in constraints)])
         if not variables or any(variable.value is None for variable in variables):
             raise ValueError(f"the problem has no answer to certify (its status is {problem.status}); solve it first")
-        self.point = vector([np.asarray(variable.value) for variable in variables])
+        self._point = vector([np.asarray(variable.value) for variable in variables])
         self._lower, self._upper = np.hstack(boxes)
         self._sign = -1 if isinstance(problem.objective, cp.Maximize) else 1
         # A sign that rests on a variable's own would not hold at infeasible points.
@@ -56,6 +58,9 @@ class Program:
         self._penalty = {"l1": np.zeros(graph.dim), "l2": np.zeros(graph.dim)}
         self._outputs = graph.stacked([self._without_penalties(graph.affine(objective)), inequalities.rows(curved)])
 
+    def point(self) -> Vector:
+        return self._point
+
     def oracle(self, x: Vector) -> Answer:
         values, slopes = self._graph.evaluate(self._outputs, x)
         return Answer(values[0], slopes[0], Cuts(x, values[1:], slopes[1:]))
@@ -65,7 +70,7 @@ class Program:
         lower, upper = self._lower.copy(), self._upper.copy()
         if pin:
             fixed = self._redundant()
-            lower[fixed] = upper[fixed] = self.point[fixed]
+            lower[fixed] = upper[fixed] = self._point[fixed]
         keys = {"sense": "min" if self._sign > 0 else "max", "value_limit": self._limit, "constraints": self._linear}
         return keys | self._penalty | {"bounds": Box(lower, upper) if np.isfinite([lower, upper]).any() else None}
 

@@ -8,6 +8,7 @@ CVXPY. Whatever is compiled is first held against CVXPY's own value at random ar
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -49,6 +50,25 @@ class Node:
     # The range to which each argument is clipped. See _range_of.
     ranges: list[tuple[float, float]]
 
+    @cached_property
+    def _transposes(self) -> list[Any]:
+        return [arg.matrix.T for arg in self.args]
+
+    def forward(self, state: Vector) -> list[Matrix]:
+        """Write the atom's values into the state, and return its partial derivatives."""
+        args = [(arg.matrix @ state + arg.offset).reshape(len(state[self.place]), -1) for arg in self.args]
+        held = [np.minimum(np.maximum(arg, low), high) for arg, (low, high) in zip(args, self.ranges, strict=True)]
+        values, partials = self.rule.evaluate(*held)
+        state[self.place] = values.ravel()
+        return [partial * (arg == inside) for partial, arg, inside in zip(partials, args, held, strict=True)]
+
+    def backward(self, partials: list[Matrix], slopes: Matrix) -> None:
+        """Pass the slopes in the atom's values, a column for each output, on to the rest of the state."""
+        above = slopes[self.place][:, None, :].copy()
+        for transpose, partial in zip(self._transposes, partials, strict=True):
+            if transpose.nnz and above.any():
+                slopes += transpose @ (partial[:, :, None] * above).reshape(partial.size, -1)
+
 
 class Graph:
     def __init__(self, variables: list[Any], expressions: list[Any]) -> None:
@@ -80,19 +100,11 @@ class Graph:
 
     def evaluate(self, outputs: Affine, x: Vector) -> tuple[Vector, Matrix]:
         """Return the outputs' values at x, all NaN if any atom is undefined there, and a subgradient of each."""
-        state, all_partials = np.concatenate([x, np.zeros(self.size - self.dim)]), []
-        for node in self.nodes:
-            args = [(arg.matrix @ state + arg.offset).reshape(len(state[node.place]), -1) for arg in node.args]
-            clipped = [np.clip(arg, *limits) for arg, limits in zip(args, node.ranges, strict=True)]
-            values, partials = node.rule.evaluate(*clipped)
-            state[node.place] = values.ravel()
-            all_partials.append([p * (a == c) for p, a, c in zip(partials, args, clipped, strict=True)])
-        slopes = outputs.matrix.T.toarray()  # A column for each output.
-        for node, partials in zip(reversed(self.nodes), reversed(all_partials), strict=True):
-            above = slopes[node.place][:, None, :].copy()
-            for arg, partial in zip(node.args, partials, strict=True):
-                if arg.matrix.nnz and above.any():
-                    slopes += arg.matrix.T @ (partial[:, :, None] * above).reshape(partial.size, -1)
+        state = np.concatenate([x, np.zeros(self.size - self.dim)])
+        passed = [(node, node.forward(state)) for node in self.nodes]
+        slopes = outputs.matrix.T.toarray()
+        for node, partials in reversed(passed):
+            node.backward(partials, slopes)
         defined = np.isfinite(state).all()
         return outputs.matrix @ state + outputs.offset + (0 if defined else np.nan), slopes[: self.dim].T
 

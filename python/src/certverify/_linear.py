@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from . import _losses
-from ._flat import redundant_columns
+from ._flat import redundant_columns, used_columns
 from ._numbers import Matrix, Vector
 from ._serve import Answer
 from ._sets import Box
@@ -77,7 +77,10 @@ class LinearFit:
         lower = self._variables(0.0 if self._penalty.positive else -np.inf, -np.inf)
         upper = np.full_like(lower, np.inf)
         if pin:
-            fixed = self._redundant(free=(l1 == 0) & (l2 == 0) & (lower == -np.inf))
+            # A feature that is always 0 leaves only the penalty, for which 0 is best.
+            unused = self._variables(~used_columns(self._data.X), False).astype(bool) & (self.point() == 0)
+            redundant = self._redundant(free=(l1 == 0) & (l2 == 0) & (lower == -np.inf))
+            fixed = np.union1d(redundant, np.flatnonzero(unused))
             lower[fixed] = upper[fixed] = self.point()[fixed]
         keys = {"l1": l1, "l2": l2, "value_limit": 0.0}
         return keys | {"bounds": Box(lower, upper)} if np.isfinite(lower).any() else keys

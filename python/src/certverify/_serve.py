@@ -68,9 +68,9 @@ def serve(name: str, header: bytes, x: Vector, oracle: Oracle, flags: Flags) -> 
     if not finite(x):
         raise ValueError("the point is not finite")
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as errors:
-        problem, point = Path(folder, "problem.msgpack"), Path(folder, "point.npy")
+        problem, point = Path(folder, "problem.msgpack"), Path(folder, "point.json")
         problem.write_bytes(header)
-        np.save(point, x)
+        point.write_text(json.dumps(x.tolist()))
         command = [program(), "certify", "--json", "--oracle=-", f"--at={point}", *flags.words(), str(problem)]
         # Leaving this block closes the program's input, which ends it, and waits.
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors) as process:

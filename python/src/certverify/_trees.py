@@ -78,14 +78,15 @@ def _map(change: Callable[[Any], Any], tree: Any) -> Any:
 
 
 def _is_branch(tree: Any) -> bool:
-    """Tell a list of arrays from a list of plain numbers, which is one leaf."""
-    return isinstance(tree, list | tuple) and not _is_plain(tree)
+    """Tell a list of arrays from a vector or matrix of plain numbers, which is one leaf."""
+    return isinstance(tree, list | tuple) and _plain_shape(tree) is None
 
 
-def _is_plain(tree: Any) -> bool:
-    if isinstance(tree, list | tuple):
-        return not hasattr(tree, "_make") and all(map(_is_plain, tree))
-    return tree is None or isinstance(tree, int | float | complex | np.generic)
+def _plain_shape(tree: Any) -> tuple[int, ...] | None:
+    if not isinstance(tree, list | tuple) or hasattr(tree, "_make"):
+        return () if tree is None or isinstance(tree, int | float | complex | np.generic) else None
+    shape, *others = {_plain_shape(part) for part in tree} or {()}
+    return None if shape is None or others else (len(tree), *shape)
 
 
 def _is_a(leaf: Any, library: str, name: str) -> bool:
