@@ -4,7 +4,7 @@ FUZZTIME ?= 1m
 PYTHON ?= python3
 export CGO_ENABLED := 0
 
-.PHONY: build test lint portable race fuzz bench dist
+.PHONY: build test lint portable race fuzz bench dist installs
 
 build:
 	go build ./cmd/certverify
@@ -51,3 +51,7 @@ dist:
 		CERTVERIFY_DIST="$$PWD/$$program" $(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist .; \
 	done
 	cd dist && { sha256sum certverify-* || shasum -a 256 certverify-*; } >SHA256SUMS
+
+# Each way to install the Python package, in a new environment without Go.
+installs: dist
+	$(MAKE) -C python installs

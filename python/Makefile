@@ -1,11 +1,14 @@
 VENV := $(abspath ../.venv)
 PYTHON ?= python3
 
-.PHONY: test lint
+.PHONY: test installs lint
 
 test: $(VENV)/installed
 	go build -C .. -o $(VENV)/bin/certverify ./cmd/certverify
-	PATH="$(VENV)/bin:$$PATH" CERTVERIFY= pytest
+	PATH="$(VENV)/bin:$$PATH" CERTVERIFY= OMP_NUM_THREADS=1 pytest
+
+installs: $(VENV)/installed
+	$(VENV)/bin/pytest -m install
 
 lint: $(VENV)/installed
 	$(VENV)/bin/ruff check --config pyproject.toml ..

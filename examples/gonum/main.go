@@ -36,7 +36,8 @@ func record(out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	result, err := optimize.Minimize(recorder.Problem(), []float64{1, 2, -3}, &optimize.Settings{GradientThreshold: 1e-7}, &optimize.LBFGS{})
+	settings := &optimize.Settings{GradientThreshold: 1e-7}
+	result, err := optimize.Minimize(recorder.Problem(), []float64{1, 2, -3}, settings, &optimize.LBFGS{})
 	if err != nil {
 		return err
 	}

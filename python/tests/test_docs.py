@@ -1,42 +1,51 @@
-"""Every Python and JavaScript block of the manual runs on its own, and leaves a certified run."""
+"""Every Python and JavaScript block of the manual runs on its own, and prints what the page shows."""
 
+import importlib.util
 import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
+from importlib import metadata
 
 import pytest
 from certverify import assert_certified
-
-ROOT = Path(__file__).parents[2]
-
-
-def blocks(language, *pages):
-    return [
-        pytest.param(code, id=f"{page}-{i}")
-        for page in pages
-        for i, code in enumerate(re.findall(rf"(?ms)^```{language}\n(.*?)^```$", (ROOT / page).read_text("utf-8")), 1)
-    ]
+from pages import assert_runs_as_shown, blocks
 
 
-@pytest.mark.parametrize("code", blocks("python", "README.md", "docs/recording.md"))
-def test_python(tmp_path, code):
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
-    assert_certified(tmp_path / "run.msgpack", eps=1e-4)
+@pytest.fixture(autouse=True)
+def _in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(("code", "shown"), blocks("python", "README.md", "python/README.md", "docs/python.md"))
+def test_certifying(code, shown):
+    if "import torch" in code and not importlib.util.find_spec("torch"):
+        pytest.skip("needs PyTorch")
+    assert_runs_as_shown(sys.executable, code, shown)
+
+
+@pytest.mark.parametrize(("code", "shown"), blocks("python", "docs/recording.md"))
+def test_recording(code, shown):
+    assert_runs_as_shown(sys.executable, code, shown)
+    assert_certified("run.msgpack", eps=1e-4)
 
 
 def test_format_page_shows_the_bytes_of_its_program(tmp_path):
     (program,), (dump,) = (blocks(language, "docs/format.md") for language in ("python", "hex"))
-    subprocess.run([sys.executable, "-c", *program.values], cwd=tmp_path, check=True)
-    assert (tmp_path / "run.msgpack").read_bytes() == bytes.fromhex(re.sub("#.*", "", *dump.values))
+    assert_runs_as_shown(sys.executable, *program.values)
+    assert (tmp_path / "run.msgpack").read_bytes() == bytes.fromhex(re.sub("#.*", "", dump.values[0]))
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node")
-@pytest.mark.parametrize("code", blocks("js", "docs/recording.md"))
-def test_node(tmp_path, code):
+@pytest.mark.parametrize(("code", "shown"), blocks("js", "docs/recording.md"))
+def test_node(tmp_path, code, shown):
     install = ["install", "--prefix", tmp_path, "--prefer-offline", "--no-audit", "--no-fund", "@msgpack/msgpack@3"]
     subprocess.run([shutil.which("npm"), *install], check=True)
     (tmp_path / "solve.mjs").write_text(code, "utf-8")
-    subprocess.run(["node", "solve.mjs"], cwd=tmp_path, check=True)
-    assert_certified(tmp_path / "run.msgpack", eps=1e-4)
+    assert subprocess.check_output(["node", "solve.mjs"], text=True) == shown
+    assert_certified("run.msgpack", eps=1e-4)
+
+
+def test_the_package_has_the_version_of_its_program():
+    said = subprocess.check_output([sys.executable, "-m", "certverify", "--version"], text=True)
+    assert said.split()[-1] == metadata.version("certverify")
