@@ -90,8 +90,9 @@ func measure(h *protocol.Header, x []float64, blur blur) Standing {
 	s := Standing{Feasible: true}
 	for _, c := range h.Constraints {
 		// A product in plain floats errs by less than this margin, so most points need no exact one.
+		// If it overflows, so does the margin, and neither comparison holds.
 		product, allowed := terms(c.A, x, blur)
-		margin := 2*allowed + 0x1p-1000
+		margin := 2*allowed + share*math.Abs(product) + 0x1p-1000
 		if c.Upper != nil && !(product+margin < *c.Upper) || c.Lower != nil && !(product-margin > *c.Lower) {
 			s.note(cert.Breach(c, x), allowed)
 		}
@@ -122,7 +123,7 @@ func measure(h *protocol.Header, x []float64, blur blur) Standing {
 // it. A bound that is nearly met is no larger than these terms, so it is not counted.
 func terms(normal, x []float64, blur blur) (product, allowance float64) {
 	for k, a := range normal {
-		product, allowance = product+a*x[k], allowance+math.Abs(a)*(share*math.Abs(x[k])+blur(k))
+		product, allowance = product+a*x[k], allowance+share*math.Abs(a*x[k])+math.Abs(a)*blur(k)
 	}
 	return product, allowance
 }

@@ -57,6 +57,7 @@ func TestTheRuleOfFeasibility(t *testing.T) {
 		"terms that cancel":                {under(0, 1, -1), []float64{1 + 1e-9, 1}, true},
 		"a breach that floats would miss":  {under(0, 1, 1, 1), []float64{0, 1e-300, 0}, false},
 		"terms beyond float64":             {under(0, 1e300, 1e300), []float64{1e300, -1e299}, false},
+		"a sum that overflows on its way":  {under(0, -1e308, -1e308, 1.7e308, 1e308), []float64{1, 1, 1, 1}, false},
 		"whole numbers are not float32":    {under(1e7, 1), []float64{1e7 + 1}, false},
 		"nor are short fractions":          {under(4e6, 1), []float64{4e6 + 0.25}, false},
 		"float32 gets its roundings":       {under(0.1, 1), []float64{single}, true},
@@ -77,6 +78,14 @@ func TestTheRuleOfFeasibility(t *testing.T) {
 	holdsMinimizer := protocol.Header{Domain: protocol.Ball(1), Contains: protocol.Minimizer}
 	if s := runOf(holdsMinimizer, at(9)).Standing(1); !s.Feasible || s.Violation != 0 {
 		t.Errorf("a domain that only holds a minimizer is no constraint: %+v", s)
+	}
+}
+
+func TestASubnormalPointIsMeasuredExactly(t *testing.T) {
+	const tiny = 0x1p-1074 // In floats, the middle term is lost and the others cancel.
+	h := under(0x1p-200, 0x1p1000, 0x1p900, -0x1p1000)
+	if s := runOf(h, at(tiny, tiny, tiny)).Standing(1); !(s.Violation > 0) {
+		t.Errorf("%+v", s)
 	}
 }
 
