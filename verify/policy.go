@@ -108,7 +108,7 @@ func (r *Result) differs(what string, file, policy any) {
 }
 
 func (y *Policy) pinFeasibleSet(r *Result) {
-	p, a := r.Protocol, &r.Assumptions
+	p, a, sealed := r.Protocol, &r.Assumptions, sides(&r.Protocol.Header)
 	if y.Domain == nil {
 		r.warn("policy-open", nil, "the policy does not pin the domain, so the file's own was believed")
 	} else {
@@ -122,6 +122,9 @@ func (y *Policy) pinFeasibleSet(r *Result) {
 			r.differs(`"contains"`, said, contains)
 		}
 		p.Contains, a.Contains.Source = contains, FromPolicy
+	}
+	if !liesIn(sealed, sides(&p.Header), p.Dim) { // A sealer vouches for a hidden point only within the file's own.
+		editSteps(p, isHidden, func(s *protocol.Step) { s.Infeasible = true })
 	}
 	if len(p.Constraints)+len(y.Constraints) > 0 && !reflect.DeepEqual(p.Constraints, y.Constraints) {
 		r.warn("policy-differs", nil, "the file's %d constraints differ from the policy's %d, which were used",
@@ -173,18 +176,4 @@ func (y *Policy) pinObjective(r *Result) {
 	}
 	p.Penalty, p.ValueLimit, a.ValueLimit = y.Penalty, y.ValueLimit, &Assumed[float64]{Source: FromPolicy}
 	a.L1, a.L2 = &Assumed[protocol.Coordinates]{Source: FromPolicy}, &Assumed[protocol.Coordinates]{Source: FromPolicy}
-}
-
-func sameDomain(a, b protocol.Domain, dim int) bool {
-	return a.Kind == b.Kind && a.Radius == b.Radius && sameCoordinates(a.Center, b.Center, dim) &&
-		sameCoordinates(a.Lower, b.Lower, dim) && sameCoordinates(a.Upper, b.Upper, dim)
-}
-
-func sameCoordinates(a, b protocol.Coordinates, dim int) bool {
-	for k := range dim {
-		if a.At(k) != b.At(k) {
-			return false
-		}
-	}
-	return true
 }

@@ -3,6 +3,7 @@ package verify_test
 import (
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"certverify/protocol"
@@ -158,6 +159,38 @@ func TestPolicyKeys(t *testing.T) {
 	} {
 		if r := check(t, c.p, verify.Options{Policy: &c.policy}); !c.holds(r) {
 			t.Errorf("%s: %s, %v, %+v", name, r.Verdict, codes(r), r.Bounds)
+		}
+	}
+}
+
+// The sealer held its points against the file's domain, which the solver chose.
+func TestPolicyPassesAHiddenPointOnlyIfItsDomainHoldsTheFiles(t *testing.T) {
+	box, ball := protocol.Box, protocol.Ball
+	moved := protocol.Domain{Kind: protocol.KindBall, Center: []float64{1}, Radius: 2}
+	for _, c := range []struct {
+		file, policy     protocol.Domain
+		inFile, inPolicy protocol.Contains
+		passes           bool
+	}{
+		{file: box(0, 1), policy: box(0, 1), passes: true},
+		{file: box(0, 1), policy: box(-1, 2), passes: true},
+		{file: box(0, 9), policy: box(0, 1)},
+		{file: box(-9, 1), policy: box(0, 1)},
+		{file: protocol.Everywhere(), policy: ball(1)},
+		{file: box(-1, 1), policy: ball(1), passes: true},
+		{file: box(-1.5, 1), policy: ball(1)},
+		{file: ball(1), policy: box(-1, 1), passes: true},
+		{file: ball(1), policy: box(0, 1)},
+		{file: moved, policy: moved, passes: true},
+		{file: moved, policy: ball(3), passes: true},
+		{file: moved, policy: ball(2.5)},
+		{file: box(0, 1), inFile: protocol.Minimizer, policy: box(0, 1)},
+		{file: box(0, 9), policy: box(0, 1), inPolicy: protocol.Minimizer, passes: true},
+	} {
+		policy := &verify.Policy{Eps: new(1.0), Domain: &c.policy, Contains: c.inPolicy}
+		r := check(t, within(line(hidden(step(0.5, 0, 0))), c.file, c.inFile), verify.Options{Policy: policy})
+		if (r.Verdict == verify.Certified) != c.passes || !c.passes && !strings.Contains(r.Reason, "hidden") {
+			t.Errorf("%+v: %s, %q", c, r.Verdict, r.Reason)
 		}
 	}
 }

@@ -171,6 +171,8 @@ func (c *check) whyNotAllowed(t int) string {
 	}
 	most := c.options.MaxViolation
 	switch {
+	case math.IsInf(s.Violation, 1) && c.run.Step(t).X == nil:
+		return point + " is hidden, and its seal does not say that it lies in this feasible set"
 	case math.IsInf(s.Violation, 1):
 		return point + " breaks the feasible set, and the file does not show by how much"
 	case most != nil && s.Violation <= *most:
