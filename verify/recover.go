@@ -60,6 +60,9 @@ func Recover(ctx context.Context, p *protocol.Protocol, o Options) (*Recovery, e
 			"recovery needs a plain dual: multipliers x >= 0 in a set that holds 0, such as the box [0, L+1]")
 	}
 	r.MaxViolation = cmp.Or(maxViolation, r.Threshold)
+	if r.MaxViolation == nil && r.MaxDistance != nil { // That gate alone must not certify any violation.
+		r.MaxViolation = new(0.0)
+	}
 	if r.Gap == nil {
 		return &Recovery{Result: r}, nil
 	}

@@ -138,3 +138,12 @@ func TestRecoverGatesOnTheViolation(t *testing.T) {
 		}
 	}
 }
+
+func TestRecoverUnderADistanceAloneAllowsNoViolation(t *testing.T) {
+	p := within(line(dualStep([]float64{1}, []float64{-1000})), protocol.Box(0, 1), protocol.FeasibleSet)
+	for want, most := range map[verify.Verdict]*float64{verify.NotCertified: nil, verify.Certified: new(1000.0)} {
+		if r := recovered(t, p, verify.Options{Distance: new(1e-3), MaxViolation: most}); r.Verdict != want {
+			t.Errorf("%s, not %s: %q", r.Verdict, want, r.Reason)
+		}
+	}
+}
