@@ -7,9 +7,11 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"certverify/protocol"
 	"certverify/verify"
+	"certverify/verify/internal/verdict"
 )
 
 func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
@@ -41,7 +43,7 @@ func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 	}
 	switch gap := r.Replay.Gap; {
 	case r.Verdict == verify.NotCertified:
-	case gap == nil && (own.Violation > r.Violation || r.PointStep > 0 && r.twin[r.PointStep] == 0):
+	case gap == nil && !r.allows(answers):
 		r.Withhold("by the oracle's own answers, the point breaks a constraint by more than is allowed")
 	case relEps != nil && threshold == nil:
 		r.Withhold("a relative threshold needs the oracle's own values")
@@ -55,6 +57,15 @@ func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 	return nil
 }
 
+// allows reports whether the oracle's answers allow the steps that make up the gate's point.
+func (r *replayer) allows(answers *protocol.Protocol) bool {
+	steps, run := []int{r.PointStep}, verdict.NewRun(answers, r.MaxViolation)
+	if r.PointStep == 0 {
+		steps = (&verdict.Run{Protocol: r.Protocol}).Support(r.Weights)
+	}
+	return !slices.ContainsFunc(steps, func(t int) bool { return !run.Allowed(r.twin[t]) })
+}
+
 // checkInduced bounds the file's induced point: it puts the file's weights on the oracle's answers.
 func (r *replayer) checkInduced(
 	ctx context.Context, answers *protocol.Protocol, whole *verify.Result,
@@ -65,7 +76,7 @@ func (r *replayer) checkInduced(
 		case v > 0 && r.twin[t] > 0:
 			weights.Steps, weights.Values = append(weights.Steps, r.twin[t]), append(weights.Values, v)
 		case v > 0 && r.Protocol.Steps[t-1].Productive: // The others would induce another point.
-			return &verify.Result{Bounds: verify.Bounds{Violation: math.MaxFloat64}}, nil
+			return &verify.Result{}, nil
 		}
 	}
 	answers.End.Weights = &weights

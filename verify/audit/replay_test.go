@@ -172,6 +172,27 @@ func TestReplayDoesNotPassAViolationThatTheFileHides(t *testing.T) {
 	}
 }
 
+// The file admits the violation, but makes it look like rounding by the size of the constraint's gradient.
+func TestReplayDoesNotTakeTheFilesAllowance(t *testing.T) {
+	oracle := func(x float64) protocol.Step {
+		s := capped(2)(x)
+		s.E[0] = 0
+		return s
+	}
+	p := line(oracle(3).Records()...)
+	p.Steps[2].E[0] = 1e12
+	for _, point := range []verify.Point{verify.PointBest, verify.PointInduced} {
+		o := audit.Options{Options: verify.Options{Point: point}}
+		if r := run(t, p, o); r.Verdict != verify.Bounded {
+			t.Fatalf("%s: the file alone is %s", point, r.Verdict)
+		}
+		o.Oracle = oracleOf(oracle)
+		if r := run(t, p, o); r.Verdict != verify.NotCertified {
+			t.Errorf("%s: %s, %+v", point, r.Verdict, r.Replay)
+		}
+	}
+}
+
 func TestReplayRefutesAPointWhereTheOracleIsUndefined(t *testing.T) {
 	undefined := func(context.Context, []float64) (protocol.Step, error) {
 		return protocol.Step{}, protocol.ErrUndefined
