@@ -5,6 +5,7 @@ package verify
 // convexity: a wrong one turns a true "not certified" into a false "certified".
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,6 +25,9 @@ func (c *check) advise() {
 	}
 	switch {
 	case r.Gap == nil:
+	case c.endsJustOutside():
+		last := c.run.Leaders().Last
+		r.Hint = fmt.Sprintf("the run ends at step %d, which is not feasible; %s", last, c.cureViolation(last))
 	case r.Threshold != nil && *r.Gap > *r.Threshold:
 		r.Hint = c.adviseOnThreshold(*r.Threshold)
 	case r.MaxDistance != nil && (r.Distance == nil || *r.Distance > *r.MaxDistance) && !r.has("flat-direction"):
@@ -104,6 +108,17 @@ func (c *check) cureViolation(t int) string {
 		hint += ", and gives a gap of at most " + above(max(d.Gap, 0))
 	}
 	return hint
+}
+
+// endsJustOutside reports whether the gap is poor only because the run's last point is not allowed,
+// as when a log has too few digits to meet an equality.
+func (c *check) endsJustOutside() bool {
+	const farBetter = 10
+	r, last := c.result, c.run.Leaders().Last
+	d, wanted := c.run.JudgeStep(c.proofs, "", last), *cmp.Or(r.Threshold, new(*r.Gap/farBetter))
+	asked, _ := c.run.Named(string(c.options.Point))
+	return (asked == "" || asked == verdict.Best) && !d.Allowed && d.Gap <= wanted && wanted < *r.Gap &&
+		c.cureViolation(last) != ""
 }
 
 // adviseOnThreshold says whether any certificate could have passed, and what would help.

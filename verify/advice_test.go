@@ -12,7 +12,10 @@ import (
 func TestHintsFitTheCase(t *testing.T) {
 	type options = verify.Options
 	own := func(step int) *protocol.Protocol { return ending(vee(), protocol.End{Solution: step}) }
+	outside := within(line(step(0.5, -1, -0.5), step(1+0x1p-20, -1, -1-0x1p-20)), protocol.Box(0, 1), "")
 	for want, r := range map[string]*verify.Result{
+		"--max-violation 9.537e-07 allows it":   check(t, outside, options{Eps: new(1e-3)}),
+		"the run ends at step 2":                check(t, outside, options{}),
 		"no certificate for this file can pass": check(t, fixture(t, "false-convergence"), options{}),
 		"may be much better than this bound":    check(t, fixture(t, "lbfgsb-logistic"), options{}),
 		"make the oracle more exact":            check(t, fixture(t, "inexact-oracle"), options{Eps: new(1e-4)}),
