@@ -148,3 +148,18 @@ func TestOnlineRefutesEachWay(t *testing.T) {
 		}
 	}
 }
+
+// The point at 2 is not the best, and the separator that cuts it off comes before it.
+func TestAPointThatAnEarlierSeparatorCutsOffIsRefuted(t *testing.T) {
+	constraint := protocol.Step{X: []float64{2}, E: []float64{1}, C: new(1.0)}
+	in, out := step(0, 0, 0), step(2, 0, 0)
+	for name, p := range map[string]*protocol.Protocol{
+		"the next step": line(in, constraint, constraint, out, in),
+		"the last step": line(in, constraint, in, out),
+		"the solution":  ending(line(in, constraint, in, out, in), protocol.End{Solution: 4}),
+	} {
+		if r := check(t, p, verify.Options{}); r.Verdict != verify.Refuted || r.Findings[0].Code != "bad-separator" {
+			t.Errorf("%s: %s, %v", name, r.Verdict, codes(r))
+		}
+	}
+}

@@ -7,6 +7,8 @@ import (
 	"context"
 	"iter"
 	"slices"
+
+	"certverify/verify/internal/verdict"
 )
 
 // listed is the number of contradictions that a tally keeps.
@@ -73,16 +75,25 @@ func (q *pair) leastDelta() float64 {
 	return least
 }
 
-// Neighbours yields each step with the run's anchor, and with the last step before it at which cuts were promised.
+// Neighbours yields each step with the run's anchor, and with the last step before it at which cuts were
+// promised. A separator also meets the next productive step, whose constraint it may be, and the run's
+// answer and last point, so that neither passes while its own file cuts it off.
 func (t *Tester) Neighbours() iter.Seq2[int, int] {
 	return func(yield func(i, j int) bool) {
-		anchor, previous := t.run.Anchor(), 0
+		anchor, last, previous, next := t.run.Anchor(), t.run.Leaders().Last, 0, 1
+		_, answer := t.run.Named(verdict.Solution)
 		for j := 1; j <= len(t.sites); j++ {
-			if previous > 0 && previous != anchor && j != anchor && !yield(previous, j) {
-				return
+			for next < last && (next < j || !t.run.Step(next).Productive) {
+				next++
 			}
-			if anchor > 0 && j != anchor && !yield(anchor, j) {
-				return
+			others := []int{previous, anchor, min(next, last), answer, last}
+			if t.run.Step(j).Productive {
+				others = others[:2]
+			}
+			for k, i := range others {
+				if i > 0 && i != j && j != anchor && !slices.Contains(others[:k], i) && !yield(i, j) {
+					return
+				}
 			}
 			if t.sites[j-1].promised {
 				previous = j
