@@ -1,5 +1,14 @@
 package lpsolve
 
+// A dual active-set method for a ball, whose radius may be infinite if there is curvature. It is
+// of the family of Goldfarb and Idnani ("A numerically stable dual method for solving strictly
+// convex quadratic programs", 1983), with the inner loop of Wolfe ("Finding the nearest point in a
+// polytope", 1976).
+//
+// The support is the list of active rows. An iteration adds violated rows to it, and moves the
+// weights towards the best on that support (support.go), dropping each row whose weight runs out
+// on the way. While nearly all the rows that enter stay, more of them enter at once.
+
 import (
 	"context"
 	"math"
@@ -8,20 +17,6 @@ import (
 	"certverify/lpsolve/internal/kernel"
 )
 
-// An activeSet is a dual active-set method for a ball, whose radius may be
-// infinite if there is curvature. It adds a violated row to the
-// support and moves the weights towards the best on that support, dropping each
-// row whose weight runs out on the way.
-//
-// The best weights on a support have a closed form. Subtract one productive
-// row, the anchor (a, c), from the other productive ones, to remove s. Then
-//
-//	min ⟨a, y⟩ + (μ/2)‖y‖² + (λ/2)‖y − center‖²  with  D y = d
-//
-// is at y = y₀ + (λ·center⊥ − a⊥)/(μ + λ), where y₀ is the shortest solution, ⊥ marks
-// the part outside D's rows, and λ ≥ 0 is the least that keeps y in the ball. With
-// n + 1 rows nothing is outside and this is the simplex method, so a ball that
-// does not bind costs nothing.
 type activeSet struct {
 	p *Problem
 	pool
@@ -33,10 +28,9 @@ type activeSet struct {
 	stiffness float64
 	value     float64
 	best      incumbent
-
-	// What aim found (support.go).
-	target, shortest, outside []float64
-	anchor, center            projection
+	// burst is the number of rows that may enter together.
+	burst int
+	aiming
 }
 
 const (
@@ -45,33 +39,46 @@ const (
 	// anchorRatio is how much longer than another productive row the anchor may
 	// be. Subtracting it rounds that row at the anchor's size.
 	anchorRatio = 1e3
+	// burstShare is the number of rows that the support must have for each that enters with others.
+	burstShare = 8
 )
 
-func (x *activeSet) solve(ctx context.Context, p *Problem) Solution {
+// solve returns the best weights, or gives up when the support has more than the given number of rows.
+func (x *activeSet) solve(ctx context.Context, p *Problem, mostRows int) Solution {
 	x.load(p)
 	feasible, ended, pricedAt := x.descend(), false, x.pivots
-	for i := 0; feasible && !ended && i < p.maxIterations() && ctx.Err() == nil; i++ {
+	for i := 0; feasible && !ended && i < p.maxIterations() && len(x.support) <= mostRows && ctx.Err() == nil; i++ {
 		x.observe(x.value, len(x.support))
-		switch worst := x.worst(); {
-		case worst.score > 0 && !x.due(x.pivots-pricedAt):
-			feasible = x.enter(worst.row)
+		worst := x.worst()
+		switch {
+		case worst.score > 0 && !x.pricingDue(x.pivots-pricedAt):
+			feasible = x.enter(x.entering(worst.row))
 		case worst.score == 0 && x.tooStiff():
 			feasible = x.descend()
 		default:
-			ended, pricedAt = !x.priceAll(len(x.support)) && worst.score == 0, x.pivots
+			joined := x.priceAll(len(x.support))
+			ended, pricedAt = joined == 0 && worst.score == 0, x.pivots
 		}
 	}
-	x.offerWeights(x.weights)
-	solution := Solution{Point: slices.Clone(x.y), Limit: math.Inf(-1)}
+	return x.finish(feasible, ended)
+}
+
+// finish returns the best weights seen, with the present point.
+func (x *activeSet) finish(feasible, ended bool) Solution {
+	x.offer(x.weights)
+	limit := math.Inf(-1)
 	if ended {
-		solution.Limit = x.level() - p.Curvature/2*kernel.Dot(x.y, x.y)
-		if x.stiffness > p.Curvature && x.aim(0) {
-			x.offerWeights(x.target)
+		limit = x.level(x.p.coarseness > 0) - x.p.Curvature/2*kernel.Dot(x.y, x.y)
+	}
+	if ended && x.stiffness > x.p.Curvature { // The weights may be better still without it.
+		bounded := x.aim(0)
+		if bounded {
+			x.offer(x.target)
 		}
 	}
-	solution.Rows, solution.Weights, solution.Value = x.best.Rows, x.best.Weights, x.best.Value
-	solution.Infeasible = !feasible && solution.Value < 0
-	solution.judge(p, x.scale*x.span())
+	solution := x.best.Solution
+	solution.Point, solution.Limit, solution.Infeasible = slices.Clone(x.y), limit, !feasible && solution.Value < 0
+	solution.setStalled(x.p, x.scale*x.span())
 	return solution
 }
 
@@ -83,34 +90,73 @@ func (x *activeSet) span() float64 {
 	return x.p.Radius
 }
 
+func (x *activeSet) size(normal []float64) float64 { return norm(normal) }
+
+func (x *activeSet) extent() float64 { return norm(x.y) }
+
+func (x *activeSet) alone(size float64) float64 {
+	return size * min(x.p.Radius, size/(2*x.p.Curvature+tiny))
+}
+
+// load starts from the last support if the problem allows, else from its start, else from a single row.
 func (x *activeSet) load(p *Problem) {
 	n := p.dim()
 	if len(x.y) != n || len(p.Rows) < len(x.place) {
-		*x = activeSet{outside: make([]float64, n)}
-		x.y, x.size, x.measure = make([]float64, n), norm, func() float64 { return norm(x.y) }
+		*x = activeSet{}
+		x.y, x.outside, x.metric = make([]float64, n), make([]float64, n), x
 	}
-	x.p, x.best, x.stiffness, x.value = p, incumbent{}, 0, math.Inf(1)
+	x.p, x.best, x.stiffness, x.burst = p, incumbent{}, 0, 1
 	x.pool.load(p.Rows)
-	if x.support == nil || len(x.factors.q) < len(x.support)-1 || slices.ContainsFunc(x.support, func(t int) bool { return !p.Rows[t].usable() }) {
-		if !x.adopt(p.start) {
-			x.support, x.weights, x.factors = []int{x.seed()}, []float64{1}, qr{}
-		}
+	warm := x.support != nil && len(x.factors.q) == len(x.support)-1 && x.allUsable(x.support)
+	if !warm {
+		warm = x.adopt(p.start)
 	}
-	x.offerWeights(x.weights)
+	if !warm {
+		x.support, x.weights, x.factors = []int{x.seed()}, []float64{1}, qr{}
+	}
+	x.restartProjections()
+	x.offer(x.weights)
 	x.value = x.best.Value
 }
 
-// enter adds row t to the support. It reports false if the rows are infeasible.
-func (x *activeSet) enter(t int) bool {
-	x.support, x.weights, x.member(t).active = append(x.support, t), append(x.weights, 0), true
-	if x.rows[t].Productive && anchorRatio*x.sizes[t] < x.sizes[x.support[0]] {
-		x.chooseAnchor()
+// entering returns the rows that should enter next: the worst, or if a burst is allowed the worst few.
+func (x *activeSet) entering(worst int) []int {
+	count := min(x.burst, len(x.support)/burstShare, len(x.y)+1-len(x.support))
+	if count <= 1 || x.shuffle != nil {
+		return []int{worst}
 	}
-	feasible := x.descend()
-	if m := x.member(t); m.active {
-		x.pivots++
+	var violated []candidate
+	for i := range x.members {
+		if m := &x.members[i]; x.mayEnter(m) && x.matters(m.row, m.violation) {
+			violated = append(violated, candidate{row: m.row, score: m.violation / x.heft(m.row)})
+		}
+	}
+	return highest(violated, count)
+}
+
+// enter adds rows to the support, and descends. It reports false if the rows are infeasible.
+func (x *activeSet) enter(rows []int) (feasible bool) {
+	for _, t := range rows {
+		x.support, x.weights, x.member(t).active = append(x.support, t), append(x.weights, 0), true
+		if x.rows[t].Productive && anchorRatio*x.sizes[t] < x.sizes[x.support[0]] {
+			x.chooseAnchor()
+		}
+	}
+	feasible = x.descend()
+	stayed := 0
+	for _, t := range rows {
+		if x.member(t).active {
+			stayed++
+		}
+	}
+	x.pivots += stayed
+	if stayed == 0 && len(rows) == 1 {
+		x.member(rows[0]).excusedAt = x.pivots // It could not enter, so the violation is rounding.
+	}
+	if 4*stayed >= 3*len(rows) {
+		x.burst = min(2*len(rows), blockSize)
 	} else {
-		m.excusedAt = x.pivots // It could not enter, so the violation is rounding.
+		x.burst = len(rows) / 2
 	}
 	return feasible
 }
@@ -126,28 +172,24 @@ func (x *activeSet) chooseAnchor() {
 	x.support[0], x.support[best] = x.support[best], x.support[0]
 	x.weights[0], x.weights[best] = x.weights[best], x.weights[0]
 	x.factors = qr{}
+	x.restartProjections()
 }
 
 // descend moves to the best nonnegative weights on a part of the support, and y
 // to their point. It reports false if the weights ran off along a ray.
-func (x *activeSet) descend() bool {
+func (x *activeSet) descend() (feasible bool) {
 	for {
-		bounded := x.aim(x.softened())
-		step, out := math.Inf(1), -1
-		if bounded {
-			if !slices.ContainsFunc(x.target, func(w float64) bool { return !(w >= 0) }) {
-				copy(x.weights, x.target)
-				x.movePoint()
-				return true
-			}
+		x.soften()
+		bounded := x.aim(x.stiffness)
+		if bounded && !slices.ContainsFunc(x.target, func(w float64) bool { return !(w >= 0) }) {
+			copy(x.weights, x.target)
+			x.movePoint()
+			return true
+		}
+		if bounded { // From here on, target is a direction.
 			kernel.Axpy(x.target, -1, x.weights)
 		}
-		for i, change := range x.target {
-			// Among ties the newest row leaves, so that one which cannot enter changes nothing.
-			if change < 0 && x.weights[i] <= -change*step && !x.isLastProductive(i) {
-				step, out = x.weights[i]/-change, i
-			}
-		}
+		out, step := x.firstToRunOut()
 		if out < 0 {
 			x.followRay()
 			return false
@@ -159,38 +201,55 @@ func (x *activeSet) descend() bool {
 	}
 }
 
+// firstToRunOut returns the place in the support of the weight that first reaches 0 along target, or −1,
+// and the step. Among ties it takes the newest row, so that one which cannot enter changes nothing.
+func (x *activeSet) firstToRunOut() (out int, step float64) {
+	out, step = -1, math.Inf(1)
+	for i, change := range x.target {
+		if change < 0 && x.weights[i] <= -change*step && !x.isLastProductive(i) {
+			out, step = i, x.weights[i]/-change
+		}
+	}
+	return out, step
+}
+
 func (x *activeSet) isLastProductive(i int) bool {
 	return i == 0 && !slices.ContainsFunc(x.support[1:], func(t int) bool { return x.rows[t].Productive })
 }
 
+// leave removes the row at place i from the support.
 func (x *activeSet) leave(i int) {
 	x.member(x.support[i]).active = false
 	x.support, x.weights = slices.Delete(x.support, i, i+1), slices.Delete(x.weights, i, i+1)
 	if i == 0 {
 		x.chooseAnchor()
 	} else if i <= len(x.factors.q) {
-		x.factors.remove(i - 1)
+		x.factors.remove(i-1, &x.anchor, &x.center)
 	}
 }
 
+// followRay takes the weights far along target, if the value truly falls that way.
 func (x *activeSet) followRay() {
+	for i, t := range x.support {
+		if x.rows[t].Productive { // Here target is only rounding.
+			x.target[i] = 0
+		}
+	}
 	g := x.outside
 	rate := -x.p.combine(g, x.support, x.target)
 	if !math.IsInf(x.p.Radius, 1) {
 		rate -= x.p.ballResponse(g, 0)
 	}
-	x.offerWeights(x.weights)
+	x.offer(x.weights)
 	if rate > 0 {
 		kernel.Axpy(x.weights, rayLength(x.value, x.scale*x.span(), rate), x.target)
 	}
 }
 
-func (x *activeSet) offerWeights(weights []float64) {
-	var candidate Solution
-	if !candidate.setWeights(x.p, x.support, weights) {
-		return
+// offer hands the positive part of some weights on the support to the incumbent.
+func (x *activeSet) offer(weights []float64) {
+	if candidate, ok := x.p.weighted(x.support, weights); ok {
+		candidate.Value = x.p.ballValue(x.outside, &candidate)
+		x.best.offer(candidate)
 	}
-	candidate.Value = x.p.combine(x.outside, candidate.Rows, candidate.Weights)
-	candidate.Value += x.p.ballResponse(x.outside, x.p.Curvature)
-	x.best.offer(candidate)
 }

@@ -1,15 +1,17 @@
 package lpsolve
 
+// The basis of the simplex method, kept as an explicit inverse with rank-one updates. It has no
+// row or column for a held coordinate, so its size is at most the smaller of n + 1 and the number
+// of rows, and a problem with a million variables and fifty rows has a basis of fifty.
+
 import (
-	"math"
+	"cmp"
 	"slices"
 
 	"certverify/lpsolve/internal/kernel"
 )
 
-// A basis is the square system of a vertex of the box problem: the active rows,
-// over s and the coordinates that are not at a side. Its size is at most the
-// smaller of n + 1 and the number of rows.
+// A basis is the square system of a vertex: the active rows, over s and the free coordinates.
 type basis struct {
 	active []int
 	free   []int
@@ -75,30 +77,71 @@ func (b *basis) pin(i, j int) {
 	}
 }
 
-// invert computes the edges afresh, by Gauss–Jordan elimination with pivots
-// chosen by their effect over the given widths, and reorders the active rows.
-// It reports whether the system is regular.
-func (b *basis) invert(rows []Row, widths []float64) bool {
-	order := slices.Clone(b.active)
-	for i, edge := range b.edges {
-		clear(edge)
-		edge[i], b.active[i] = 1, -1
+// inverted returns the same basis, in another order, with its edges computed afresh. Pivots are
+// chosen by their effect, if s moves by scale and a coordinate by its width. It reports whether
+// the system is regular.
+func (b *basis) inverted(rows []Row, scale float64, width []float64) (fresh basis, regular bool) {
+	system, units := tableau{columns: []variable{levelVariable}}, []float64{scale}
+	for _, k := range b.free {
+		system.columns, units = append(system.columns, variable(k)), append(units, width[k]+tiny)
 	}
-	var restricted, factors []float64
-	for _, t := range order {
-		restricted = b.restrict(restricted, rows[t].slope(), rows[t].Normal)
-		factors = b.express(factors, restricted)
-		best, largest := -1, 0.0
-		for i, factor := range factors {
-			if size := math.Abs(factor) * widths[i]; b.active[i] < 0 && size > largest {
-				best, largest = i, size
-			}
+	for block := range slices.Chunk(b.active, blockSize) {
+		refused := system.eliminate(rows, block, units, func(int) float64 { return 0 })
+		if len(refused) > 0 {
+			return basis{}, false
 		}
-		if best < 0 {
-			return false
-		}
-		b.exchange(best, factors)
-		b.active[best] = t
 	}
-	return true
+	slices.SortFunc(system.lines, func(a, b line) int { return cmp.Compare(a.variable, b.variable) })
+	return system.basis(), true
+}
+
+// basis returns the basis that the tableau stands for. Its first line must be that of s.
+func (b *tableau) basis() (result basis) {
+	var inverse [][]float64
+	for _, l := range b.lines {
+		if !l.variable.isRow() {
+			inverse = append(inverse, l.entries)
+		}
+		if l.variable >= 0 {
+			result.free = append(result.free, int(l.variable))
+		}
+	}
+	var hosts []int
+	for j, v := range b.columns {
+		if v.isRow() {
+			result.active, hosts = append(result.active, v.row()), append(hosts, j)
+		}
+	}
+	result.edges = kernel.Columns(inverse, hosts)
+	return result
+}
+
+// newTableau returns the tableau of a basis, with the line of s first and no line for a row.
+func newTableau(from *basis, rows []Row) tableau {
+	n := len(rows[0].Normal)
+	b := tableau{columns: make([]variable, n+1)}
+	for k := range n {
+		b.columns[k] = variable(k)
+	}
+	// The active rows take the last column, in the place of s, and those of the free coordinates.
+	hosts, normals := append([]int{n}, from.free...), make([][]float64, len(from.active))
+	for i, t := range from.active {
+		b.columns[hosts[i]], normals[i] = rowVariable(t), rows[t].Normal
+	}
+	// A held coordinate's column is the move that undoes its effect on the active rows.
+	inverse, held := kernel.Transposed(from.edges), make([][]float64, len(hosts))
+	for i, entries := range kernel.Matrix(len(hosts), n+1) {
+		b.lines, held[i] = append(b.lines, line{variable(hosts[i]), entries}), entries[:n]
+	}
+	b.lines[0].variable = levelVariable
+	if len(from.free) < n {
+		kernel.AddProduct(held, inverse, normals)
+	}
+	for i, l := range b.lines {
+		negate(l.entries)
+		for j, host := range hosts {
+			l.entries[host] = inverse[i][j]
+		}
+	}
+	return b
 }

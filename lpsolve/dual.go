@@ -1,9 +1,15 @@
 package lpsolve
 
-import (
-	"math"
+// The value of some weights, by Lagrange duality. If the productive weights sum to 1, then s
+// drops out of the weighted sum of the rows, and with the slope g = Σ w a the maximum is at most
+//
+//	Σ w c + max over the domain of (−⟨g, y⟩ − (μ/2)‖y‖²).
+//
+// The second term is the domain's response to g.
 
-	"gonum.org/v1/gonum/floats"
+import (
+	"cmp"
+	"math"
 
 	"certverify/lpsolve/internal/kernel"
 )
@@ -20,19 +26,10 @@ func (p *Problem) combine(g []float64, rows []int, weights []float64) (offset fl
 	return offset
 }
 
-// boxResponse sets y to the point of the box that maximizes −⟨g, y⟩ − (μ/2)‖y‖²,
-// and returns that maximum.
-func (p *Problem) boxResponse(y, g []float64, mu float64) (value float64) {
+// boxResponse returns the maximum of −⟨g, y⟩ over the box.
+func (p *Problem) boxResponse(g []float64) (value float64) {
 	for k, slope := range g {
-		switch {
-		case slope+mu*p.Lower[k] >= 0:
-			y[k] = p.Lower[k]
-		case slope+mu*p.Upper[k] <= 0:
-			y[k] = p.Upper[k]
-		default:
-			y[k] = -slope / mu
-		}
-		value -= y[k] * (slope + mu/2*y[k])
+		value -= min(slope*p.Lower[k], slope*p.Upper[k])
 	}
 	return value
 }
@@ -50,41 +47,15 @@ func (p *Problem) ballResponse(g []float64, mu float64) float64 {
 	return length / mu * length / 2
 }
 
-// norm returns ‖x‖₂, by the slow route only where squares leave float64's range.
-func norm(x []float64) float64 {
-	if square := kernel.Dot(x, x); square > 1e-280 && square < 1e280 {
-		return math.Sqrt(square)
-	}
-	return floats.Norm(x, 2)
-}
-
-// An incumbent keeps the best of the weights offered to it.
-type incumbent struct{ Solution }
-
-func (b *incumbent) offer(candidate Solution) {
-	if b.Rows == nil || candidate.Value < b.Value || math.IsNaN(b.Value) {
-		b.Solution = candidate
-	}
+// ballValue returns the value of a solution's weights on the ball, with g as room for their slope.
+func (p *Problem) ballValue(g []float64, s *Solution) float64 {
+	offset := p.combine(g, s.Rows, s.Weights)
+	return offset + p.ballResponse(g, p.Curvature)
 }
 
 // rayLength returns how far to follow weights whose value falls without end, at
 // the given rate, so that the result is unmistakably negative.
 func rayLength(value, scale, rate float64) float64 {
 	const margin = 1e6
-	return margin * (math.Abs(value) + scale + rate) / rate
-}
-
-// resize returns a slice of the given length, reusing x. Its content is arbitrary.
-func resize[T any](x []T, length int) []T {
-	if length <= cap(x) {
-		return x[:length]
-	}
-	return make([]T, length, length+length/8)
-}
-
-// swapOut removes x[i] by moving the last element into its place.
-func swapOut[T any](x []T, i int) []T {
-	last := len(x) - 1
-	x[i], x[last] = x[last], x[i]
-	return x[:last]
+	return margin * cmp.Or(math.Abs(value)+scale, 1) / rate
 }

@@ -31,9 +31,6 @@ const (
 	tiny = 0x1p-1022
 	// defaultTolerance is far below what a bound's digits show.
 	defaultTolerance = 1e-9
-	// stallShare is how far from proven best, as a share of its value, a
-	// solution may be, beyond rounding, before it is called stalled.
-	stallShare = 1e-3
 	// coarseUlps is the coarseness of the search that follows a stall.
 	coarseUlps = 1e3
 )
@@ -86,8 +83,11 @@ type Solution struct {
 	Infeasible bool
 	// Ray is nil, or a direction in which the objective rises without end. Value is then +Inf.
 	Ray []float64
-	// Stalled says that better weights may exist.
+	// Stalled says that better weights may exist: Value is above Limit by more than 0.1% and its own rounding.
 	Stalled bool
+
+	// scale is the size of the terms that cancel in Value.
+	scale float64
 }
 
 // ErrNoProductiveRow means that no weights exist.
@@ -98,9 +98,16 @@ var ErrNoProductiveRow = errors.New("lpsolve: no productive row has a finite off
 // domain's position may change; a row's normal and flag, and the domain's kind, may not.
 // The zero value starts cold. Results are deterministic.
 type Solver struct {
-	box  *simplex
-	ball *ballSolver
-	rest *proximal
+	dim   int
+	units *equilibrator
+	*methods
+}
+
+// methods holds the warm state of each method.
+type methods struct {
+	box  simplex
+	ball ballSolver
+	rest proximal
 }
 
 // Solve returns the best weights. It fails only on a malformed problem, with
@@ -109,27 +116,27 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
 	if err := p.validate(); err != nil {
 		return Solution{}, err
 	}
-	solution := s.search(ctx, p)
+	if s.dim != p.dim() || len(p.Rows) < s.units.seen {
+		*s = Solver{dim: p.dim(), units: new(equilibrator)}
+	}
+	p = s.units.apply(p)
+	solution := p.orOrigin(s.search(ctx, p))
 	if solution.Stalled && ctx.Err() == nil {
 		// A stall comes of chasing tiny violations among nearly equal rows, so try once without.
 		coarse := *p
 		coarse.coarseness = coarseUlps * roundoff
-		*s = Solver{}
-		first := solution
-		if solution = s.search(ctx, &coarse); first.Rows != nil && !(solution.Value <= first.Value) {
-			solution.Rows, solution.Weights, solution.Ball = first.Rows, first.Weights, first.Ball
-			solution.Value, solution.Infeasible, solution.Ray = first.Value, false, nil
-		}
+		s.methods = nil
+		solution = joined(p, solution, s.search(ctx, &coarse))
 	}
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
-	return solution, nil
+	return s.units.undo(solution), nil
 }
 
 func (s *Solver) search(ctx context.Context, p *Problem) Solution {
-	if s.box == nil {
-		*s = Solver{new(simplex), new(ballSolver), new(proximal)}
+	if s.methods == nil {
+		s.methods = new(methods)
 	}
 	switch {
 	case p.Lower == nil && p.penalized():
@@ -192,26 +199,3 @@ func (r *Row) slope() float64 {
 // maxIterations is a last guard against a search that rounding keeps from
 // ending; searches take a small multiple of their support.
 func (p *Problem) maxIterations() int { return 2000 + 200*min(p.dim(), len(p.Rows)) }
-
-// setWeights keeps the positive weights, in order of row, and scales the
-// productive ones to sum to 1. It reports whether any productive one is left.
-func (s *Solution) setWeights(p *Problem, rows []int, weights []float64) bool {
-	order, total := make([]int, 0, len(rows)), 0.0
-	for i, t := range rows {
-		if weights[i] > 0 {
-			order, total = append(order, i), total+weights[i]*p.Rows[t].slope()
-		}
-	}
-	slices.SortFunc(order, func(i, j int) int { return rows[i] - rows[j] })
-	s.Rows, s.Weights = make([]int, len(order)), make([]float64, len(order))
-	for at, i := range order {
-		s.Rows[at], s.Weights[at] = rows[i], weights[i]/total
-	}
-	return total > 0 && !slices.ContainsFunc(s.Weights, func(w float64) bool { return !(w <= math.MaxFloat64) })
-}
-
-// judge sets Stalled. Scale is the size of the terms that cancel in Value.
-func (s *Solution) judge(p *Problem, scale float64) {
-	allowed := (stallShare+p.Tolerance)*math.Abs(s.Value) + (100*roundoff+2*p.coarseness)*scale
-	s.Stalled = !s.Infeasible && !(s.Value-s.Limit <= allowed)
-}

@@ -90,8 +90,9 @@ func checkOptimal(p *Problem, s Solution) error {
 	}
 	upper, scale := upperBound(p, s)
 	lower, err := lowerBound(p, s.Point)
-	if allowed := 1e-5*math.Abs(upper) + 4*coarseUlps*roundoff*scale + 1e-20; err == nil && (upper-lower > allowed || math.Abs(upper-s.Value) > allowed) {
-		err = fmt.Errorf("the weights give %g, reported as %g, but the point only %g (scale %g)", upper, s.Value, lower, scale)
+	allowed := 1e-5*math.Abs(upper) + 4*coarseUlps*roundoff*scale + 1e-20
+	if err == nil && (upper-lower > allowed || math.Abs(upper-s.Value) > allowed) {
+		err = fmt.Errorf("the weights give %g, reported as %g, the point %g (scale %g)", upper, s.Value, lower, scale)
 	}
 	return err
 }
@@ -137,7 +138,8 @@ func TestAgreesWithGonum(t *testing.T) {
 	const n, m = 5, 30
 	for seed := range uint64(50) {
 		r := rand.New(rand.NewPCG(seed, 2))
-		p := &Problem{Rows: families[0].rows(r, n, m), Lower: slices.Repeat([]float64{-1}, n), Upper: slices.Repeat([]float64{0.5}, n)}
+		p := &Problem{Rows: families[0].rows(r, n, m)}
+		p.Lower, p.Upper = slices.Repeat([]float64{-1}, n), slices.Repeat([]float64{0.5}, n)
 		g, h, c := mat.NewDense(m+2*n, n+1, nil), make([]float64, m+2*n), make([]float64, n+1)
 		for i, row := range p.Rows {
 			g.SetRow(i, append(slices.Clone(row.Normal), row.slope()))
@@ -217,15 +219,76 @@ func TestSurvivesExtremeNumbers(t *testing.T) {
 		_, p := randomProblem(seed)
 		r := rand.New(rand.NewPCG(seed, 4))
 		for range 1 + r.IntN(30) {
-			row, v := &p.Rows[r.IntN(len(p.Rows))], math.Copysign(extremes[r.IntN(len(extremes))], r.NormFloat64())
+			row := &p.Rows[r.IntN(len(p.Rows))]
+			v := math.Copysign(extremes[r.IntN(len(extremes))], r.NormFloat64())
 			if r.IntN(3) == 0 {
 				row.Offset = v
 			} else {
 				row.Normal[r.IntN(p.dim())] = v
 			}
 		}
-		if s := solve(t, new(Solver), p); len(s.Rows) != len(s.Weights) || slices.ContainsFunc(s.Weights, math.IsNaN) {
+		s := solve(t, new(Solver), p)
+		if len(s.Rows) != len(s.Weights) || slices.ContainsFunc(s.Weights, math.IsNaN) {
 			t.Errorf("seed %d: weights %v", seed, s.Weights)
+		}
+	}
+}
+
+// A run that converges under equalities has rows that differ only in their last digits, and so a basis
+// that is all but singular. The weights must not be lost on the way there.
+func TestConvergedRunsUnderEqualities(t *testing.T) {
+	for seed := range uint64(*problems / 4) {
+		r := rand.New(rand.NewPCG(seed, 12))
+		n, m := 6+r.IntN(10), 200+r.IntN(200)
+		p := &Problem{Lower: make([]float64, n), Upper: make([]float64, n)}
+		for k := range n {
+			p.Lower[k] = -r.Float64() * float64(min(r.IntN(4), 1))
+			p.Upper[k] = p.Lower[k] + 1
+		}
+		slope := make([]float64, n)
+		for range 3 {
+			normal, opposite, factor := make([]float64, n), make([]float64, n), r.NormFloat64()
+			for _, k := range r.Perm(n)[:2+r.IntN(3)] {
+				normal[k] = math.Copysign(1, r.NormFloat64())
+				opposite[k], slope[k] = -normal[k], slope[k]+factor*normal[k]
+			}
+			p.Rows = append(p.Rows, Row{normal, 4 * roundoff, false}, Row{opposite, 4 * roundoff, false})
+		}
+		for t := range m {
+			normal := gaussian(r, n, math.Pow(1e-14, float64(t)/float64(m)))
+			offset := dot(normal, normal)
+			for k := range normal {
+				normal[k] += slope[k]
+			}
+			p.Rows = append(p.Rows, Row{normal, offset, true})
+		}
+		// The origin is feasible and the last offsets are below 1e-26, so the best value is about 0.
+		if value, scale := upperBound(p, solve(t, new(Solver), p)); value > 1e-12*scale {
+			t.Errorf("seed %d: the weights give %g", seed, value)
+		}
+	}
+}
+
+// Whatever a search achieves, it may keep quiet only if its own point shows that little more is to be had.
+func TestStalledTellsTheTruth(t *testing.T) {
+	for seed := range uint64(*problems / 2) {
+		name, p := randomProblem(seed)
+		r := rand.New(rand.NewPCG(seed, 13))
+		if p.Lower != nil {
+			p.Curvature = 0
+		}
+		for i := range p.Rows { // Every row gets a scale of its own, the productive ones too.
+			row, exponent := &p.Rows[i], r.IntN(161)-80
+			row.Normal, row.Offset = shifted(row.Normal, exponent), math.Ldexp(row.Offset, exponent)
+		}
+		s := solve(t, new(Solver), p)
+		if s.Stalled {
+			continue
+		}
+		upper, scale := upperBound(p, s)
+		lower, err := lowerBound(p, s.Point)
+		if err != nil || upper-lower > 0.01*math.Abs(lower)+100*roundoff*scale {
+			t.Errorf("seed %d (%s): the weights give %g, the point %g, %v", seed, name, upper, lower, err)
 		}
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 // A piece is a problem with every coordinate kept in its place: a held one is a
 // constant, and a loose one has its place's formula and no stops. Scaled to
-// unit curvature, that is the problem on an infinite ball, in the loose
+// equal curvature, that is the problem on an infinite ball, in the loose
 // coordinates alone, so the work follows their number.
 type piece struct {
 	problem Problem
@@ -23,6 +23,8 @@ type piece struct {
 	base []float64
 	// last holds the latest weights, from which a rebuilt piece starts.
 	last Solution
+	// curvature is 1 or 2, whichever keeps square roots exact when the objective is doubled.
+	curvature float64
 }
 
 // A column is a loose coordinate: y[k] = base[k] + unit·(the piece's coordinate).
@@ -34,13 +36,14 @@ type column struct {
 // solve returns the piece's best weights and point. Its Value is the piece's own.
 func (c *piece) solve(ctx context.Context, x *newton) Solution {
 	p := x.p
+	c.curvature = cmp.Or(c.curvature, math.Ldexp(1, math.Ilogb(x.value)&1))
 	columns, constant := c.describe(x.terms, x.places)
 	if !slices.Equal(columns, c.columns) || len(p.Rows) < len(c.problem.Rows) || c.problem.Center == nil {
 		// A spare zero coordinate keeps the problem from being empty.
 		c.problem = Problem{Rows: c.problem.Rows[:0], Center: make([]float64, len(columns)+1), Radius: math.Inf(1)}
 		c.columns, c.solver = columns, ballSolver{}
 	}
-	c.problem.Curvature, c.problem.Tolerance, c.problem.coarseness = 1, p.Tolerance, p.coarseness
+	c.problem.Curvature, c.problem.Tolerance, c.problem.coarseness = c.curvature, p.Tolerance, p.coarseness
 	c.addRows(p)
 	c.setOffsets(p, constant, x.spread(pointUlps*roundoff*max(x.reach(c.base), x.value)))
 	if c.problem.validate() != nil {
@@ -54,10 +57,11 @@ func (c *piece) solve(ctx context.Context, x *newton) Solution {
 	// Only a search that ran off along a ray ends with dependent rows.
 	set := &c.solver.set
 	solution.Infeasible = len(set.factors.q) < len(set.support)-1
-	var last Solution
-	if !solution.Infeasible && last.setWeights(p, set.support, set.refined()) {
+	if !solution.Infeasible {
 		// The last weights match the point; the best by value may differ from them by noise.
-		solution.Rows, solution.Weights, c.last = last.Rows, last.Weights, last
+		if last, ok := p.weighted(set.support, set.refined()); ok {
+			solution.Rows, solution.Weights, c.last = last.Rows, last.Weights, last
+		}
 	}
 	y := slices.Clone(c.base)
 	for j, column := range c.columns {
@@ -93,7 +97,7 @@ func (c *piece) describe(terms []term, places []place) (columns []column, consta
 		if at.loose() {
 			curvature := t.curvature + t.stiffness
 			base = t.stiffness / curvature * t.center
-			columns = append(columns, column{k, t.slopeIn(at), 1 / math.Sqrt(curvature)})
+			columns = append(columns, column{k, t.slopeIn(at), math.Sqrt(c.curvature / curvature)})
 		}
 		c.base[k] = base
 		constant += t.cost(base, at) + t.stiffness/2*(base-t.center)*(base-t.center)
@@ -140,8 +144,8 @@ func (x *activeSet) adopt(start *Solution) bool {
 			rows, weights = append(rows, t), append(weights, start.Weights[i])
 		}
 	}
-	var kept Solution
-	if !kept.setWeights(x.p, rows, weights) {
+	kept, ok := x.p.weighted(rows, weights)
+	if !ok {
 		return false
 	}
 	x.member(x.seed()).active = false
@@ -166,7 +170,7 @@ func (x *activeSet) adopt(start *Solution) bool {
 func (x *activeSet) refined() []float64 {
 	residual := make([]float64, len(x.y))
 	x.p.combine(residual, x.support, x.weights)
-	kernel.Axpy(residual, 1, x.y)
+	kernel.Axpy(residual, x.p.Curvature, x.y)
 	change := make([]float64, len(x.factors.q))
 	kernel.Dots(change, x.factors.q, residual)
 	x.factors.solve(change)

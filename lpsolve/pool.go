@@ -1,53 +1,68 @@
 package lpsolve
 
+// The working set of rows, which the simplex and the active-set method share. Few rows ever
+// matter, so an iteration looks at the pool alone, and all rows are priced only now and then
+// (price.go). This is sifting (Bixby and others, "Very large-scale linear programming", 1992).
+//
+// No tolerance here is absolute. Each is a share of one of these:
+//
+//	size    of a row: the norm of its normal, which on a box weighs each entry by its width
+//	reach   of y: its length in the matching norm, so that size·reach bounds the terms of ⟨a, y⟩
+//	scale   Σ weight·size over the active rows: the terms that cancel in the value
+//	heft    of a row: its size, plus the scale if it has s in it
+//	noise   of a row: the rounding of its violation
+
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"certverify/lpsolve/internal/kernel"
 )
 
 const (
-	// noiseUlps is the violation, in units of a row's rounding, that is not chased.
+	// noiseUlps is the violation, in units of a row's noise, that is not chased.
 	noiseUlps = 2
 	// leastReach is the share of the domain that y counts as covering, even at the
 	// origin itself, where otherwise no violation would be small enough to leave.
 	leastReach = 1e-9
 )
 
-// A pool is the working set. Few rows ever matter, so an iteration looks at
-// these alone, and all rows are priced only now and then (price.go).
-type pool struct {
-	rows []Row
-	// size measures a normal and measure measures y, so that their product bounds ⟨a, y⟩.
-	size    func(normal []float64) float64
-	measure func() float64
-	sizes   []float64
+// A metric is how a method measures things in its kind of domain.
+type metric interface {
+	size(normal []float64) float64
+	// extent returns the reach of the present y.
+	extent() float64
+	// alone returns about how far above its offset the value of a single row of the given size is.
+	alone(size float64) float64
+}
 
-	members []member
-	normals [][]float64 // The members', for the kernels.
-	// place is each row's index among the members, or −1.
-	place    []int32
-	products []float64
-	// Room for priceAll.
-	seats      shortlist
-	contenders []int
-	gathered   [][]float64
-
-	// The current point, and what counts as a violation there.
-	y []float64
-	s float64
-	// reach·size bounds the terms of ⟨a, y⟩, and scale is the weighted sum of the active rows' sizes.
+// A position is the present point, and what counts as a violation there.
+type position struct {
+	y            []float64
+	s            float64
 	reach, scale float64
 	// margin is the violation of a productive row that is too small to matter.
 	margin float64
+}
+
+type pool struct {
+	metric metric
+	rows   []Row
+	sizes  []float64
+	// lowest is the least offset of a productive row: the highest s at the origin.
+	lowest float64
+
+	members []member
+	// memberNormals lists their normals, for the kernels.
+	memberNormals [][]float64
+	// place is each row's index among the members, or −1.
+	place []int32
 	// pivots counts the changes of the active rows.
 	pivots int
 
-	// lowest is the least offset of a productive row: the highest s at the origin.
-	lowest float64
+	position
 	watch
+	pricingRoom
 }
 
 type member struct {
@@ -58,32 +73,41 @@ type member struct {
 	excusedAt int
 }
 
+// load takes a problem's rows, of which the first are those that the pool had before.
 func (w *pool) load(rows []Row) {
 	w.place, w.sizes = slices.Grow(w.place, len(rows)-len(w.place)), slices.Grow(w.sizes, len(rows)-len(w.sizes))
 	for _, row := range rows[len(w.place):] {
-		w.place, w.sizes = append(w.place, -1), append(w.sizes, w.size(row.Normal))
+		w.place, w.sizes = append(w.place, -1), append(w.sizes, w.metric.size(row.Normal))
 	}
 	w.rows, w.lowest, w.watch = rows, math.Inf(1), watch{}
-	w.pivots++
+	w.pivots++ // Ends every excuse.
 	for t := range rows {
 		if row := &rows[t]; row.Offset < w.lowest && row.Productive && row.usable() {
 			w.lowest = row.Offset
 		}
 	}
 	for i, m := range w.members {
-		w.normals[i] = rows[m.row].Normal
+		w.memberNormals[i] = rows[m.row].Normal
 	}
 	w.drop(func(m *member) bool { return !rows[m.row].usable() })
 }
 
-// heft is a row's size, with its coefficient of s counted at the size of the active rows.
+func (w *pool) allUsable(rows []int) bool {
+	return !slices.ContainsFunc(rows, func(t int) bool { return !w.rows[t].usable() })
+}
+
 func (w *pool) heft(t int) float64 { return w.sizes[t] + w.rows[t].slope()*(w.scale+tiny) }
+
+func (w *pool) noise(t int) float64 {
+	row := &w.rows[t]
+	return roundoff * (math.Abs(row.Offset) + w.sizes[t]*w.reach + row.slope()*math.Abs(w.s))
+}
 
 // member returns row t's entry, adding it if need be.
 func (w *pool) member(t int) *member {
 	if w.place[t] < 0 {
 		w.place[t] = int32(len(w.members))
-		w.members, w.normals = append(w.members, member{row: t}), append(w.normals, w.rows[t].Normal)
+		w.members, w.memberNormals = append(w.members, member{row: t}), append(w.memberNormals, w.rows[t].Normal)
 	}
 	return &w.members[w.place[t]]
 }
@@ -94,57 +118,85 @@ func (w *pool) drop(test func(*member) bool) {
 		if m := &w.members[i]; !m.active && test(m) {
 			w.place[w.members[len(w.members)-1].row] = int32(i)
 			w.place[m.row] = -1
-			w.members, w.normals = swapOut(w.members, i), swapOut(w.normals, i)
+			w.members, w.memberNormals = swapOut(w.members, i), swapOut(w.memberNormals, i)
 		}
 	}
 }
 
+// violation returns by how much a row is broken, given the product of its normal and y.
 func (w *pool) violation(row *Row, product float64) float64 {
 	return product + row.slope()*w.s - row.Offset
+}
+
+// normalsOf returns the normals of some rows, in a list that the next call reuses.
+func (w *pool) normalsOf(rows []int) [][]float64 {
+	w.normals = resize(w.normals, len(rows))
+	for i, t := range rows {
+		w.normals[i] = w.rows[t].Normal
+	}
+	return w.normals
+}
+
+// violations computes those of some rows afresh, in a list that the next call reuses.
+func (w *pool) violations(rows []int) []float64 {
+	w.products = resize(w.products, len(rows))
+	kernel.Dots(w.products, w.normalsOf(rows), w.y)
+	for i, t := range rows {
+		w.products[i] = w.violation(&w.rows[t], w.products[i])
+	}
+	return w.products
 }
 
 // reprice recomputes the members' violations.
 func (w *pool) reprice() {
 	w.products = resize(w.products, len(w.members))
-	kernel.Dots(w.products, w.normals, w.y)
-	for i := range w.members {
+	kernel.Dots(w.products, w.memberNormals, w.y)
+	for i, product := range w.products {
 		m := &w.members[i]
-		m.violation = w.violation(&w.rows[m.row], w.products[i])
+		m.violation = w.violation(&w.rows[m.row], product)
 	}
 }
 
-// noise returns the rounding level of row t's violation.
-func (w *pool) noise(t int) float64 {
-	row := &w.rows[t]
-	return roundoff * (math.Abs(row.Offset) + w.sizes[t]*w.reach + row.slope()*math.Abs(w.s))
-}
-
+// matters reports whether a violation of row t is worth a pivot.
 func (w *pool) matters(t int, violation float64) bool {
 	return violation > float64(int(noiseUlps)<<w.spells)*w.noise(t)+w.rows[t].slope()*w.margin
 }
 
-// worst returns the most violated member; its score is 0 if there is none.
+// mayEnter reports whether a member is violated at all, and is neither active nor excused.
+func (w *pool) mayEnter(m *member) bool {
+	return m.violation > 0 && !m.active && m.excusedAt != w.pivots
+}
+
+// worst returns the member that is most violated for its heft. The score is 0 if none matters.
 func (w *pool) worst() (worst candidate) {
 	for i := range w.members {
 		m := &w.members[i]
-		if m.violation <= 0 || m.active || m.excusedAt == w.pivots {
+		if !w.mayEnter(m) {
 			continue
 		}
-		if heft := w.heft(m.row); (m.violation > worst.score*heft || w.shuffle != nil) && w.matters(m.row, m.violation) {
-			if score := w.shuffled(m.violation/heft + tiny); score > worst.score {
-				worst = candidate{m.row, m.violation, score}
-			}
+		heft := w.heft(m.row)
+		contends := m.violation > worst.score*heft || w.shuffle != nil
+		if !contends || !w.matters(m.row, m.violation) {
+			continue
+		}
+		if score := w.shuffled(m.violation/heft + tiny); score > worst.score {
+			worst = candidate{m.row, m.violation, score}
 		}
 	}
 	return worst
 }
 
-// level returns the highest s at y, once no violation that matters is left, or
-// −Inf if y breaks a separator. Only an active or excused row can then be violated
-// beyond the margin, and by more than rounding only if the search went wrong.
-func (w *pool) level() float64 {
+// level returns the highest s at y, once no violation that matters is left, or −Inf if y breaks
+// a separator. Only an active or excused row can then be violated beyond the margin, and by more
+// than rounding only if the search went wrong.
+//
+// It takes the whole margin off s, unless asked to be exact, which costs a look at every row.
+func (w *pool) level(exact bool) float64 {
 	const driftUlps = 1e4
 	excess := w.margin
+	if exact {
+		excess = w.largestExcess()
+	}
 	for _, m := range w.members {
 		if m.violation > driftUlps*w.noise(m.row) {
 			if !w.rows[m.row].Productive {
@@ -156,29 +208,12 @@ func (w *pool) level() float64 {
 	return w.s - excess
 }
 
-// A watch notices a search whose value has stopped falling. Choices are then
-// made at random, which ends the cycles of a degenerate vertex, and ever larger
-// violations count as rounding, which ends the cycles that rounding makes.
-type watch struct {
-	least   float64
-	idle    int
-	shuffle *rand.Rand
-	// spells counts the long stretches without progress.
-	spells int
-}
-
-func (a *watch) observe(value float64, support int) {
-	const mostSpells = 10
-	if a.idle++; a.idle == 1 || value < a.least-roundoff*math.Abs(a.least) {
-		a.least, a.idle, a.shuffle = value, 1, nil
-	} else if a.idle%(50+2*support) == 0 {
-		a.shuffle, a.spells = rand.New(rand.NewPCG(uint64(a.idle), 0)), min(a.spells+1, mostSpells)
+// largestExcess returns the most by which y and s break a productive row, beyond its noise.
+func (w *pool) largestExcess() (excess float64) {
+	for t := range w.rows {
+		if row := &w.rows[t]; row.Productive && row.usable() {
+			excess = max(excess, w.violation(row, kernel.Dot(row.Normal, w.y))-noiseUlps*w.noise(t))
+		}
 	}
-}
-
-func (a *watch) shuffled(score float64) float64 {
-	if a.shuffle != nil {
-		return 1 + a.shuffle.Float64()
-	}
-	return score
+	return excess
 }

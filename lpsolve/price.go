@@ -1,39 +1,71 @@
 package lpsolve
 
-import (
-	"math"
+// Pricing: the choice of the rows that join the pool.
+//
+// It prefers the rows that a walk from the origin to y meets first, which are those with the
+// largest ratio of violation to slack at the origin. The most violated ones would be those that
+// the solver recorded far from the optimum, and the search would then retrace the whole run.
 
-	"certverify/lpsolve/internal/kernel"
+import (
+	"cmp"
+	"math"
+	"slices"
 )
 
 // These sizes were found by measurement; halving or doubling one changes little.
 const (
+	// A shortlist has two seats for each active row, and spareSeats more.
 	spareSeats = 32
-	seededDim  = 100
+	// seededRows is the most active rows that the first shortlist provides for.
+	seededRows = 100
 	// leastPivots is the shortest run of pivots between two pricings of all rows.
 	leastPivots = 24
 	// enoughRounds of the seats end a pricing that has filled a quarter of them.
 	enoughRounds = 64
 )
 
-// A shortlist holds roughly the highest-scoring rows, at no cost for sorting:
-// rows are dealt to its seats in turn, and each seat keeps its best. An empty
-// seat has the score 0.
-type shortlist []candidate
-
 type candidate struct {
 	row              int
 	violation, score float64
 }
 
-func (w *pool) newShortlist(length int) shortlist {
-	w.seats = resize(w.seats, length)
+// highest returns the rows of at most count candidates, from the highest score down. It sorts its argument.
+func highest(candidates []candidate, count int) []int {
+	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.score, a.score), a.row-b.row) })
+	rows := make([]int, min(count, len(candidates)))
+	for i := range rows {
+		rows[i] = candidates[i].row
+	}
+	return rows
+}
+
+// A shortlist holds roughly the highest-scoring rows, at no cost for sorting:
+// rows are dealt to its seats in turn, and each seat keeps its best. An empty
+// seat has the score 0.
+type shortlist []candidate
+
+// pricingRoom holds the lists that pricing would otherwise allocate.
+type pricingRoom struct {
+	seats    shortlist
+	chosen   []int
+	normals  [][]float64
+	products []float64
+}
+
+func (w *pool) newShortlist(active int) shortlist {
+	w.seats = resize(w.seats, 2*active+spareSeats)
 	clear(w.seats)
 	return w.seats
 }
 
-// slack returns how far a row is from binding at the origin, at the highest s there.
-func (w *pool) slack(row *Row) float64 { return math.Abs(row.Offset-row.slope()*w.lowest) + tiny }
+// slack returns how far row t is from binding at the origin, at the highest s there. It is never 0.
+func (w *pool) slack(t int) float64 {
+	row := &w.rows[t]
+	if slack := math.Abs(row.Offset - row.slope()*w.lowest); slack > 0 {
+		return slack
+	}
+	return roundoff*w.noise(t) + tiny
+}
 
 // seed empties the pool and fills it with the productive rows that are tightest at the
 // origin. It activates and returns the one that is roughly the best certificate by itself.
@@ -42,73 +74,75 @@ func (w *pool) seed() (first int) {
 		w.members[i].active = false
 	}
 	w.drop(func(*member) bool { return true })
-	list := w.newShortlist(2*min(len(w.y), seededDim) + spareSeats)
+	list := w.newShortlist(min(len(w.y), seededRows))
 	for t := range w.rows {
 		if row, seat := &w.rows[t], &list[t%len(list)]; row.Productive && row.usable() {
-			if score := 1/w.slack(row) + tiny; score > seat.score {
+			if score := 1/(row.Offset-w.lowest) + tiny; score > seat.score {
 				*seat = candidate{row: t, score: score}
 			}
 		}
 	}
-	first = -1
+	first, least := -1, 0.0
 	for _, c := range list {
-		if c.score > 0 {
-			w.member(c.row)
-			if first < 0 || w.rows[c.row].Offset+w.sizes[c.row] < w.rows[first].Offset+w.sizes[first] {
-				first = c.row
-			}
+		if c.score == 0 {
+			continue
+		}
+		w.member(c.row)
+		if value := w.rows[c.row].Offset + w.metric.alone(w.sizes[c.row]); first < 0 || value < least {
+			first, least = c.row, value
 		}
 	}
 	w.member(first).active = true
 	return first
 }
 
-// priceAll brings violated rows into the pool, and reports whether there was one.
-//
-// It prefers the rows that a walk from the origin to y meets first. The most
-// violated ones would be those that the solver recorded far from the optimum, and
-// the search would then retrace the whole run.
-func (w *pool) priceAll(support int) bool {
-	list, reach := w.newShortlist(2*support+spareSeats), w.measure()
-	if len(w.members) > support+2*len(list) { // Those that still matter come straight back.
+// priceAll brings violated rows into the pool, and returns how many.
+func (w *pool) priceAll(active int) (seated int) {
+	list, reach := w.newShortlist(active), w.metric.extent()
+	if len(w.members) > active+2*len(list) { // Those that still matter come straight back.
 		w.drop(func(m *member) bool { return m.excusedAt != w.pivots })
 	}
-	// One round of the seats at a time, late rows first: once those are seated,
-	// the size of a distant row shows, without reading it, that it cannot win.
-	seated := 0
-	for round, start := 0, (len(w.rows)-1)/len(list)*len(list); start >= 0; round, start = round+1, start-len(list) {
-		if round >= enoughRounds && 4*seated >= len(list) {
+	// Late rows first: they are the likely winners, and once they are seated most others need not be read.
+	last := (len(w.rows) - 1) / len(list)
+	for round := last; round >= 0; round-- {
+		if last-round >= enoughRounds && 4*seated >= len(list) {
 			break
 		}
-		rows, contenders, normals := w.rows[start:min(start+len(list), len(w.rows))], w.contenders[:0], w.gathered[:0]
-		for i := range rows {
-			row, t := &rows[i], start+i
-			if w.place[t] < 0 && !(w.violation(row, w.sizes[t]*reach) <= list[i].score*w.slack(row)) && row.usable() {
-				contenders, normals = append(contenders, i), append(normals, row.Normal)
-			}
-		}
-		w.contenders, w.gathered, w.products = contenders, normals, resize(w.products, len(normals))
-		kernel.Dots(w.products, normals, w.y)
-		for j, i := range contenders {
-			violation, slack := w.violation(&rows[i], w.products[j]), w.slack(&rows[i])
-			if violation > list[i].score*slack && w.matters(start+i, violation) {
-				if list[i].score == 0 {
-					seated++
-				}
-				list[i] = candidate{start + i, violation, violation/slack + tiny}
-			}
-		}
+		seated += w.deal(list, round*len(list), reach)
 	}
 	for _, c := range list {
 		if c.score > 0 {
 			w.member(c.row).violation = c.violation
 		}
 	}
-	return seated > 0
+	return seated
 }
 
-// due reports whether the pivots since all rows were priced have cost about as
+// deal offers one row to each seat, from row number start on, and returns how many empty seats it filled.
+func (w *pool) deal(list shortlist, start int, reach float64) (seated int) {
+	contenders := w.chosen[:0]
+	for t := start; t < min(start+len(list), len(w.rows)); t++ {
+		row := &w.rows[t]
+		hopeless := w.violation(row, w.sizes[t]*reach) <= list[t-start].score*w.slack(t)
+		if w.place[t] < 0 && !hopeless && row.usable() {
+			contenders = append(contenders, t)
+		}
+	}
+	w.chosen = contenders
+	for i, violation := range w.violations(contenders) {
+		t := contenders[i]
+		if seat, slack := &list[t-start], w.slack(t); violation > seat.score*slack && w.matters(t, violation) {
+			if seat.score == 0 {
+				seated++
+			}
+			*seat = candidate{t, violation, violation/slack + tiny}
+		}
+	}
+	return seated
+}
+
+// pricingDue reports whether the pivots since all rows were priced have cost about as
 // much as pricing them. Solving a stale pool to the end wastes far more.
-func (w *pool) due(pivots int) bool {
+func (w *pool) pricingDue(pivots int) bool {
 	return pivots >= leastPivots && pivots*len(w.members) >= len(w.rows)
 }

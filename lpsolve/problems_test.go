@@ -130,7 +130,8 @@ func randomProblem(seed uint64) (string, *Problem) {
 	}
 	p.Lower, p.Upper = make([]float64, n), make([]float64, n)
 	for k := range n {
-		p.Lower[k], p.Upper[k] = -size*float64(min(r.IntN(5), 1))*r.Float64(), size*float64(min(r.IntN(5), 1))*r.Float64()
+		p.Lower[k] = -size * float64(min(r.IntN(5), 1)) * r.Float64()
+		p.Upper[k] = size * float64(min(r.IntN(5), 1)) * r.Float64()
 	}
 	if p.Curvature == 0 && r.IntN(3) == 0 {
 		name += ", mixed units"

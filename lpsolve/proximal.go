@@ -3,6 +3,7 @@ package lpsolve
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -47,8 +48,7 @@ func (x *proximal) solve(ctx context.Context, p *Problem, lambda float64) Soluti
 		x.lend()
 		next, ended := x.newton.solve(ctx)
 		if next.Infeasible {
-			next.Limit = math.Inf(-1)
-			return next
+			return x.alongRay(next)
 		}
 		if next.Rows == nil || !(norm(next.Point) <= math.MaxFloat64) {
 			break
@@ -79,9 +79,31 @@ func (x *proximal) solve(ctx context.Context, p *Problem, lambda float64) Soluti
 		}
 	}
 	best.Point, best.Limit = point, limit
-	best.judge(p, noise/roundoff)
+	best.setStalled(p, noise/roundoff)
 	best.Stalled = best.Ray == nil && (best.Stalled || math.IsInf(best.Value, 1))
 	return best.Solution
+}
+
+// alongRay lengthens the ray in an infeasible piece's weights until it outweighs the held coordinates too.
+func (x *proximal) alongRay(s Solution) Solution {
+	const lengthening, mostRounds = 1e3, 10
+	ray := x.piece.ray()
+	for range mostRounds {
+		trial := s
+		trial.Point = slices.Clone(s.Point)
+		x.evaluate(&trial)
+		if trial.Value < 0 || math.IsInf(trial.Value, 1) { // Towards an open side, rounding may count without end.
+			break
+		}
+		floats.Scale(lengthening, ray.Weights)
+		for i, t := range ray.Rows {
+			if at, found := slices.BinarySearch(s.Rows, t); found {
+				s.Weights[at] += ray.Weights[i]
+			}
+		}
+	}
+	s.Limit = math.Inf(-1)
+	return s
 }
 
 func (x *proximal) centers() []float64 {

@@ -1,5 +1,10 @@
 package lpsolve
 
+// The ratio test: how much weight the entering constraint can take. The step ends where an active
+// row's weight runs out, or before that where the value stops falling (breakpoint.go). Of rows
+// that tie up to rounding, the one with the largest pivot leaves (Harris, "Pivot selection
+// methods of the Devex LP code", 1973).
+
 import "math"
 
 const (
@@ -9,35 +14,55 @@ const (
 	clearShare = 1e-7
 )
 
-// ratioTest returns the step theta that the entering weight can take, the
-// breakpoints passed on the way, and what ends it: a breakpoint, else active row
-// number out, else, with out = −1, nothing.
+// A dualStep is the weight theta that the entering constraint gains, and the breakpoints passed on the way.
+type dualStep struct {
+	theta  float64
+	passed []breakpoint
+	// It ends at the breakpoint stop, or if that is nil at active row number out, or if that is −1 nowhere.
+	stop *breakpoint
+	out  int
+	// risky says that the step ignores entries as rounding. If they are not, it takes weights below zero.
+	risky bool
+}
+
+func (s *dualStep) endless() bool { return s.stop == nil && s.out < 0 }
+
+// ratioTest returns the step along rho and alpha, on which the value falls at first at the given rate.
 //
 // An entry that should be zero comes out as rounding, and a pivot on it would
 // wreck the basis. If the chosen one is such, all as small are ignored.
-func (x *simplex) ratioTest(rate float64, size terms) (out int, theta float64, passed []breakpoint, stop *breakpoint) {
-	for floor := roundoff; ; {
-		out, theta = x.blockingRow(size, floor)
-		passed, stop = x.passBreakpoints(rate, theta, floor*size.normals)
-		var share float64
-		var reliable bool
-		switch {
-		case stop != nil:
-			x.released = x.edgeOf(x.released, stop.k, x.rows)
-			out, theta, share = -1, stop.theta, stop.loss/size.normals
-			reliable = share > clearShare || math.Abs(x.alpha[stop.k]) > x.pivotError(size, x.released, 1/x.width[stop.k])
-		case out >= 0:
-			share = x.share(out, size)
-			large := x.rho[out]*x.heft(x.active[out]) > clearShare*(size.normals+size.slopes*x.scale)
-			reliable = large || x.rho[out] > x.pivotError(size, x.edges[out], 0)
+func (x *simplex) ratioTest(rate float64, size terms) dualStep {
+	for floor := roundoff; floor < 1; {
+		step := dualStep{risky: floor > roundoff}
+		step.out, step.theta = x.blockingRow(size, floor)
+		x.findBreakpoints(step.theta, floor*size.normals)
+		step.passed, step.stop = findStop(x.breakpoints, rate, math.IsInf(step.theta, 1))
+		if step.endless() {
+			return step
 		}
-		if reliable || stop == nil && out < 0 {
-			return out, theta, passed, stop
+		if step.stop != nil {
+			step.out, step.theta = -1, step.stop.theta
+			x.released = x.edgeOf(x.released, step.stop.k, x.rows)
 		}
-		if floor = 4 * max(floor, share); !(floor < 1) {
-			return -1, 0, nil, nil
+		share, reliable := x.assessPivot(step, size)
+		if reliable {
+			return step
 		}
+		floor = 4 * max(floor, share)
 	}
+	return dualStep{out: -1}
+}
+
+// assessPivot returns the share of the pivot row's terms that a step's pivot has, and whether it is more than rounding.
+func (x *simplex) assessPivot(step dualStep, size terms) (share float64, reliable bool) {
+	if step.stop != nil {
+		k := step.stop.k
+		share = step.stop.loss / size.normals
+		return share, share > clearShare || math.Abs(x.alpha[k]) > x.pivotError(size, x.released, 1/x.width[k])
+	}
+	rho := x.rho[step.out]
+	large := rho*x.heft(x.active[step.out]) > clearShare*(size.normals+size.slopes*x.scale)
+	return x.share(step.out, size), large || rho > x.pivotError(size, x.edges[step.out], 0)
 }
 
 // pivotError bounds the rounding in the pivot row's entry for an edge, which also
@@ -57,10 +82,10 @@ func (x *simplex) share(i int, size terms) float64 {
 	return x.rho[i]*x.sizes[t]/size.normals + x.rho[i]*x.rows[t].slope()/size.slopes
 }
 
-// blockingRow returns the active row whose weight runs out first, or −1, and
-// the step at which it does. Of rows that tie up to rounding it takes the
-// largest pivot (Harris's test).
+// blockingRow returns the active row whose weight runs out first, or −1, and the step at
+// which it does. Rows whose share is below the floor do not count.
 func (x *simplex) blockingRow(size terms, floor float64) (out int, theta float64) {
+	// First the longest step that leaves no weight more than negligibly below zero,
 	limit := math.Inf(1)
 	for i, rho := range x.rho {
 		if weight := max(x.weights[i], 0); rho > 0 && weight < limit*rho && x.share(i, size) >= floor {
@@ -69,69 +94,29 @@ func (x *simplex) blockingRow(size terms, floor float64) (out int, theta float64
 			limit = min(limit, (weight+negligible)/rho)
 		}
 	}
+	// and then the largest pivot within it.
 	out, theta = -1, math.Inf(1)
 	largest := floor
 	for i, rho := range x.rho {
-		if weight := max(x.weights[i], 0); rho > 0 && weight <= limit*rho*(1+roundoff) && x.share(i, size) >= largest {
+		weight := max(x.weights[i], 0)
+		if rho > 0 && weight <= limit*rho*(1+roundoff) && x.share(i, size) >= largest {
 			out, theta, largest = i, weight/rho, x.share(i, size)
 		}
 	}
 	return out, theta
 }
 
-// A breakpoint is the step at which g changes sign in coordinate k. Past it, y
-// jumps to the other side, and the value falls more slowly by loss.
-type breakpoint struct {
-	k           int
-	theta, loss float64
-}
-
-// passBreakpoints follows the value, which falls at first at the given rate, up
-// to the step limit. It returns the breakpoints passed and the one, if any, at
-// which the value stops falling. This long step is what makes wide problems quick.
-func (x *simplex) passBreakpoints(rate, limit, floor float64) (passed []breakpoint, stop *breakpoint) {
+// findBreakpoints lists those before the given step whose loss exceeds the floor.
+func (x *simplex) findBreakpoints(limit, floor float64) {
 	all := x.breakpoints[:0]
 	alpha, g, width := x.alpha[:len(x.side)], x.g[:len(x.side)], x.width[:len(x.side)]
 	for k, side := range x.side {
 		if speed, room := -side*alpha[k], math.Abs(g[k]); room < limit*speed && speed*width[k] > floor {
-			if side*g[k] < 0 {
+			if side*g[k] < 0 { // Rounding has taken it past zero already.
 				room = 0
 			}
 			all = append(all, breakpoint{k, room / speed, speed * width[k]})
 		}
 	}
 	x.breakpoints = all
-	// Weighted quickselect: all[:low] are passed, and all[high:] lie beyond the stop.
-	low, high, usedUp := 0, len(all), 1e6*roundoff*rate
-	for low < high {
-		mid, loss := partition(all[low:high])
-		switch mid += low; {
-		case loss >= rate && mid > low:
-			high = mid
-		case loss+all[mid].loss >= rate:
-			return all[:mid], &all[mid]
-		default:
-			low, rate = mid+1, rate-loss-all[mid].loss
-		}
-	}
-	if high < len(all) || high > 0 && rate <= usedUp && math.IsInf(limit, 1) { // The losses fell short by rounding.
-		return all[:high-1], &all[high-1]
-	}
-	return all, nil
-}
-
-// partition puts the middle breakpoint at its sorted place, which it returns
-// with the loss of those before it. Ties are ordered by loss, to stop on a large pivot.
-func partition(points []breakpoint) (at int, loss float64) {
-	last := len(points) - 1
-	points[last/2], points[last] = points[last], points[last/2]
-	pivot := points[last]
-	for i, b := range points[:last] {
-		if b.theta < pivot.theta || b.theta == pivot.theta && (b.loss < pivot.loss || b.loss == pivot.loss && b.k < pivot.k) {
-			points[i], points[at] = points[at], b
-			at, loss = at+1, loss+b.loss
-		}
-	}
-	points[at], points[last] = pivot, points[at]
-	return at, loss
 }

@@ -1,5 +1,9 @@
 package lpsolve
 
+// The simplex method's repair of its rounding, by iterative refinement (Wilkinson, "Rounding
+// errors in algebraic processes", 1963). Residuals are taken from the rows themselves, and the
+// inverse serves only to correct them, so it may be far less accurate than the result.
+
 import (
 	"math"
 	"slices"
@@ -9,88 +13,96 @@ import (
 
 // refresh recomputes everything from the basis.
 func (x *simplex) refresh() {
-	if !x.repairWeights() && x.rebuild() {
-		x.repairWeights()
+	accurate, regular := x.repairWeights(), true
+	if !accurate {
+		regular = x.rebuild()
 	}
-	if !x.regular() {
+	if !regular || !(x.scale <= math.MaxFloat64) {
 		x.restart()
 		x.repairWeights()
 	}
-	for k, side := range x.side {
-		if x.width[k] == 0 && !slices.Contains(x.free, k) {
-			x.side[k], x.y[k] = 0, x.p.Lower[k]
-		} else if side != 0 {
-			if side*x.g[k]*x.width[k] < -roundoff*x.scale/float64(len(x.g)) {
-				x.side[k] = -side
-			}
-			x.y[k] = x.bound(k)
-		}
-	}
+	x.placeHeld()
 	x.correct()
 	x.correct() // The first may have been a long move, with rounding to match.
 	x.reprice()
-	if x.reach = max(leastReach, x.extent()); math.IsInf(x.reach, 1) {
+	x.reach, x.refreshedAt = max(leastReach, x.extent()), x.pivots
+	if math.IsInf(x.reach, 1) {
 		x.reach = 1
 	}
 }
 
-// holdsAfterRefresh reports whether the point still violates nothing once
-// rounding has been repaired.
-func (x *simplex) holdsAfterRefresh() bool {
-	before := append(x.previous[:0], x.y...)
-	x.previous = before
-	x.refresh()
-	if _, found := x.entering(); found {
-		return false
+// placeHeld puts each held coordinate at the side that g asks for, unless g is only rounding there.
+func (x *simplex) placeHeld() {
+	rounding := roundoff * x.scale / float64(len(x.g))
+	for k, side := range x.side {
+		switch {
+		case x.width[k] == 0 && !slices.Contains(x.free, k):
+			x.side[k], x.y[k] = 0, x.p.Lower[k]
+		case side != 0:
+			if side*x.g[k]*x.width[k] < -rounding {
+				x.side[k] = -side
+			}
+			x.y[k] = x.heldAt(k)
+		}
 	}
+}
+
+// refreshAndRecheck reports whether, after a refresh, the point has barely moved and still violates nothing.
+func (x *simplex) refreshAndRecheck() bool {
+	const stillUlps = 1e3
+	before := slices.Clone(x.y)
+	x.refresh()
 	for k, y := range x.y {
-		if math.Abs(y-before[k]) > 1e3*roundoff*x.reach*x.width[k] {
+		if math.Abs(y-before[k]) > stillUlps*roundoff*x.reach*x.width[k] {
 			return false
 		}
 	}
-	return true
+	_, violated := x.entering()
+	return !violated
 }
 
-// regular reports whether the basis and its weights are at least finite.
-func (x *simplex) regular() bool {
-	return !slices.Contains(x.active, -1) && x.scale <= math.MaxFloat64
-}
-
+// rebuild inverts the basis afresh and repairs the weights. It reports false if the basis is singular.
 func (x *simplex) rebuild() bool {
-	widths := []float64{x.scale + tiny}
-	for _, k := range x.free {
-		widths = append(widths, x.width[k])
-	}
-	rows, weights := slices.Clone(x.active), slices.Clone(x.weights)
-	if !x.invert(x.rows, widths) {
+	fresh, regular := x.inverted(x.rows, x.scale+tiny, x.width)
+	if !regular {
 		return false
 	}
-	for i, t := range x.active {
-		x.weights[i] = weights[slices.Index(rows, t)]
+	weights := make([]float64, len(fresh.active))
+	for i, t := range fresh.active {
+		weights[i] = x.weights[slices.Index(x.active, t)]
 	}
+	x.basis, x.weights = fresh, weights
+	x.repairWeights()
 	return true
 }
 
-// repairWeights corrects ξ until g is zero in the free coordinates, up to
-// rounding, and reports whether that worked. It leaves g and scale up to date.
+// repairWeights corrects ξ until g is zero in the free coordinates, up to rounding, and
+// reports whether the inverse was good enough for that. It leaves g and scale up to date.
 //
 // Among nearly equal rows, a correction of rounding's size can swing the weights
 // far below zero. Such a one is undone: the old weights were as good as any.
-func (x *simplex) repairWeights() bool {
-	const rounds = 3
-	value := x.offer(x.active, x.weights, false)
+func (x *simplex) repairWeights() (accurate bool) {
+	const corrections, wanted, tolerable = 3, 4 * roundoff, 1e3 * roundoff
+	// A long sum has more rounding of its own, which no correction would remove.
+	ownRounding := roundoff * float64(len(x.active)) / 4
+	value, previous := x.offer(x.active, x.weights), math.Inf(1)
 	for round := 0; ; round++ {
 		x.p.combine(x.g, x.active, x.weights)
+		kernel.Axpy(x.g, 1, x.tilt)
 		residual, size := x.residual(-1, 0, x.weights, x.g)
-		if x.scale = size.normals; residual <= 4*roundoff || round == rounds {
-			return residual <= 4*roundoff
+		x.scale = size.normals
+		if residual <= wanted || round == corrections || previous <= ownRounding {
+			return residual <= max(wanted, ownRounding)
 		}
+		previous = residual
 		x.rho = append(x.rho[:0], x.weights...)
-		kernel.Axpy(x.weights, -1, x.express(x.correction, x.restricted))
+		x.correction = x.express(x.correction, x.restricted)
+		kernel.Axpy(x.weights, -1, x.correction)
 		before := value
-		if value = x.offer(x.active, x.weights, false); !(value <= before+noiseUlps*roundoff*x.scale) {
+		value = x.offer(x.active, x.weights)
+		if !(value <= before+noiseUlps*roundoff*x.scale) {
 			copy(x.weights, x.rho)
-			return residual <= 1e3*roundoff
+			return residual <= tolerable
 		}
 	}
 }

@@ -49,7 +49,7 @@ func (p *Problem) scales(terms []term, least float64) (value float64, units []fl
 	}
 	fillIn(units)
 	if value == 0 {
-		value = valueOfTerms(terms, units, lowest)
+		value = valueOfTerms(terms, units, lowest, p.Radius)
 	}
 	return value, units
 }
@@ -85,7 +85,10 @@ func (p *Problem) addSeparators(units, sizes []float64) {
 				exponents, shared = exponents+math.Ilogb(sizes[k])-math.Ilogb(a), shared+1
 			}
 		}
-		factor := math.Ldexp(1, exponents/max(shared, 1))
+		if largest := slices.Max(sizes); shared == 0 && largest > 0 && norm(row.Normal) > 0 {
+			exponents = math.Ilogb(largest) - math.Ilogb(norm(row.Normal))
+		}
+		factor := math.Ldexp(1, int(math.Floor(float64(exponents)/float64(max(shared, 1)))))
 		for k, a := range row.Normal {
 			sum[k] += factor * math.Abs(a)
 		}
@@ -111,7 +114,7 @@ func fillIn(units []float64) {
 
 // valueOfTerms is the scale of values where all productive rows bind at the origin: the
 // least that a stop or a curvature makes of a unit. Too small a scale only costs rounds.
-func valueOfTerms(terms []term, units []float64, lowest float64) float64 {
+func valueOfTerms(terms []term, units []float64, lowest, radius float64) float64 {
 	value := math.Inf(1)
 	consider := func(v float64) {
 		if v = math.Abs(v); v > 0 {
@@ -124,6 +127,7 @@ func valueOfTerms(terms []term, units []float64, lowest float64) float64 {
 		consider(unit * t.lower)
 		consider(unit * t.upper)
 		consider(unit * t.kink)
+		consider(unit * radius)
 		consider(unit / t.curvature * unit)
 	}
 	if math.IsInf(value, 1) {

@@ -1,21 +1,32 @@
 package lpsolve
 
+// The primal half of a pivot. Held coordinates have jumped and the basis has changed, so s and the
+// free coordinates move along the edges until the active rows hold with equality again.
+
 import (
 	"math"
 
 	"certverify/lpsolve/internal/kernel"
 )
 
+// A move is a change in entry k of a vector.
 type move struct {
 	k  int
 	by float64
 }
 
-// settle moves s and the free coordinates until the active rows hold with equality
-// again after a pivot, and brings the pool's violations up to date.
+// gain returns what the product of x and a vector gains as that vector moves.
+func gain(x []float64, moves []move) (sum float64) {
+	for _, m := range moves {
+		sum += x[m.k] * m.by
+	}
+	return sum
+}
+
+// settle moves y and s after a pivot, and brings the pool's violations up to date.
 func (x *simplex) settle() {
-	const sparseShare = 16 // Reading scattered entries costs about this much more.
-	if sparseShare*(len(x.moved)+len(x.free)) > len(x.y) {
+	const scatterCost = 16 // Reading scattered entries costs about this much more.
+	if scatterCost*(len(x.moved)+len(x.free)) > len(x.y) {
 		x.correct()
 		x.reprice()
 		return
@@ -25,22 +36,18 @@ func (x *simplex) settle() {
 	for _, t := range x.active {
 		x.correction = append(x.correction, x.member(t).violation)
 	}
-	x.showMoves(x.cancel(x.correction))
+	rise := x.cancel(x.correction)
+	x.showMoves(rise)
 }
 
-// correct removes the active rows' violations, computed afresh.
+// correct removes the active rows' violations, computed afresh. The pool must then be repriced.
 func (x *simplex) correct() {
-	x.correction = resize(x.correction, len(x.active))
-	kernel.Dots(x.correction, x.activeNormals(), x.y)
-	for i, t := range x.active {
-		x.correction[i] = x.violation(&x.rows[t], x.correction[i])
-	}
-	x.cancel(x.correction)
+	x.cancel(x.violations(x.active))
 	x.moved = x.moved[:0]
 }
 
 // cancel moves along the edges to remove the given violations of the active rows. It returns the change of s.
-func (x *simplex) cancel(violations []float64) float64 {
+func (x *simplex) cancel(violations []float64) (rise float64) {
 	x.restricted = resize(x.restricted, len(x.active))
 	step := x.restricted
 	clear(step)
@@ -54,18 +61,16 @@ func (x *simplex) cancel(violations []float64) float64 {
 }
 
 func (x *simplex) moveTo(k int, y float64) {
-	x.moved, x.y[k] = append(x.moved, move{k, y - x.y[k]}), y
+	x.moved = append(x.moved, move{k, y - x.y[k]})
+	x.y[k] = y
 }
 
 // showMoves adds the recent moves of y, and the given one of s, to the members' violations.
 func (x *simplex) showMoves(rise float64) {
-	for i, normal := range x.normals {
+	for i := range x.members {
 		m := &x.members[i]
-		change := x.rows[m.row].slope() * rise
-		for _, move := range x.moved {
-			change += normal[move.k] * move.by
-		}
-		m.violation += change
+		row := &x.rows[m.row]
+		m.violation += row.slope()*rise + gain(row.Normal, x.moved)
 	}
 	x.moved = x.moved[:0]
 }

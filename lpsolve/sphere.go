@@ -76,7 +76,7 @@ func (x *proximal) solveBall(ctx context.Context, p *Problem) Solution {
 		}
 	}
 	best.Point, best.Limit, x.lambda = point, limit, best.Ball
-	best.judge(p, scale)
+	best.setStalled(p, scale)
 	return best.Solution
 }
 

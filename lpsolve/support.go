@@ -1,40 +1,64 @@
 package lpsolve
 
+// The best weights on the active set's support, in closed form. Subtract one productive row, the
+// anchor (a, c), from the other productive ones, to remove s. The rows after the anchor are then
+// D y = d, and
+//
+//	min ⟨a, y⟩ + (μ/2)‖y‖² + (λ/2)‖y − center‖²  with  D y = d
+//
+// is at y = y₀ + (λ·center⊥ − a⊥)/(μ + λ), where y₀ is the shortest solution, ⊥ marks the part
+// outside D's rows, and λ ≥ 0 is the least that keeps y in the ball. The weights are the
+// multipliers of D y = d, and the anchor has what the productive ones lack of 1. With n + 1 rows
+// nothing is outside, and this is the simplex method.
+
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"certverify/lpsolve/internal/kernel"
 )
 
+// aiming holds what aim found.
+type aiming struct {
+	// target has an entry for each row of the support. The point that goes with it is y₀ + outside,
+	// and shortest holds y₀'s coordinates in the factors.
+	target, shortest, outside []float64
+	// anchor and center are the anchor's normal and the ball's centre, projected on the factors.
+	anchor, center projection
+}
+
 // aim sets target to the best weights on the support, of any sign, and reports
 // true. If the support's rows cannot all hold with equality in the ball, there
 // is no best: target is then a direction in which the value does not rise.
-func (x *activeSet) aim(stiffness float64) bool {
-	anchor := &x.rows[x.support[0]]
+func (x *activeSet) aim(stiffness float64) (bounded bool) {
 	x.target = resize(x.target, len(x.support))
 	clear(x.target)
-	x.shortest = x.shortest[:0]
+	anchorOffset := x.rows[x.support[0]].Offset
+	x.shortest = x.shortest[:0] // This is d, until it is solved for.
 	for _, t := range x.support[1:] {
-		x.shortest = append(x.shortest, x.rows[t].Offset-x.rows[t].slope()*anchor.Offset)
+		x.shortest = append(x.shortest, x.rows[t].Offset-x.rows[t].slope()*anchorOffset)
 	}
-	if !x.factorize() {
+	independent := x.factorize()
+	if !independent {
 		return false
 	}
 	x.factors.solveTransposed(x.shortest)
-	others := x.target[1:]
+	x.updateProjections()
+
 	// From the centre, the nearest point at which the rows hold is at the distance ‖others‖.
-	x.center.of(x.p.Center, &x.factors)
+	others := x.target[1:]
 	copy(others, x.shortest)
 	kernel.Axpy(others, -1, x.center.along)
 	fill := norm(others) / x.p.Radius
 	if fill >= 1 {
-		kernel.Axpy(others, -2, others)
+		negate(others)
 		x.factors.solve(others)
 		x.completeTarget(0)
 		return false
 	}
-	x.anchor.of(anchor.Normal, &x.factors)
+
+	// nu is μ + λ. It must shrink the pull a⊥ + μ·center⊥ to the room that the ball has left.
 	mu := x.p.Curvature
 	copy(x.outside, x.anchor.outside)
 	kernel.Axpy(x.outside, mu, x.center.outside)
@@ -53,68 +77,105 @@ func (x *activeSet) aim(stiffness float64) bool {
 	return true
 }
 
-// A projection is a vector's coordinates along the factors, and the rest of it.
-type projection struct{ along, outside []float64 }
-
-func (p *projection) of(v []float64, factors *qr) {
-	p.outside = append(p.outside[:0], v...)
-	var rest float64
-	if p.along, rest = factors.project(p.along, p.outside); rest == 0 {
-		clear(p.outside)
-	}
+func (x *activeSet) restartProjections() {
+	x.anchor.restart(x.rows[x.support[0]].Normal)
+	x.center.restart(x.p.Center)
 }
 
-// softened lowers the stiffness to suit the current value, and returns it.
-func (x *activeSet) softened() float64 {
+// updateProjections brings them up to date with the factors. It starts them again often enough to
+// keep their rounding down: with small factors, where that costs little, whenever a row has left.
+func (x *activeSet) updateProjections() {
+	const rowsPerUpdate = 32
+	if max(x.anchor.updates, x.center.updates) > len(x.factors.q)/rowsPerUpdate {
+		x.restartProjections()
+	}
+	x.factors.project(&x.anchor)
+	x.factors.project(&x.center)
+}
+
+// enoughStiffness returns one that costs a negligible share of the present value, or else a rounding of its terms.
+func (x *activeSet) enoughStiffness() float64 {
 	radius, size := x.p.Radius, x.scale
 	for _, t := range x.support { // A zero row may hold all the weight.
-		size = max(size, leastReach*x.sizes[t])
+		size = max(size, leastReach*x.rows[t].slope()*x.sizes[t])
 	}
-	if enough := (stiffnessShare*math.Abs(x.value)/radius + roundoff*size) / radius; enough < x.stiffness || x.stiffness == 0 {
+	if size == 0 && x.value == 0 { // Nothing has a scale yet, and any stiffness gives the same point.
+		size = x.leastProductiveSize()
+	}
+	return (stiffnessShare*math.Abs(x.value)/radius + roundoff*size) / radius
+}
+
+// leastProductiveSize returns the least that is not 0, or 1 if the objective is constant.
+func (x *activeSet) leastProductiveSize() (least float64) {
+	for t, size := range x.sizes {
+		if x.rows[t].Productive && size > 0 && (size < least || least == 0) {
+			least = size
+		}
+	}
+	return cmp.Or(least, 1)
+}
+
+// soften lowers the stiffness to suit the present value.
+func (x *activeSet) soften() {
+	if enough := x.enoughStiffness(); enough < x.stiffness || x.stiffness == 0 {
 		x.stiffness = enough
 	}
-	return x.stiffness
 }
 
 // tooStiff reports whether the value has fallen so far that the weights should be found again.
 func (x *activeSet) tooStiff() bool {
-	before := x.stiffness
-	return x.softened() < before/2 && before > x.p.Curvature
+	return x.enoughStiffness() < x.stiffness/2 && x.stiffness > x.p.Curvature
 }
 
 // factorize brings the support's last rows into the factors. If one depends on
 // those before it, target becomes that dependence, in its downhill direction.
-func (x *activeSet) factorize() bool {
-	const clearlyIndependent = 1e-6
+func (x *activeSet) factorize() (independent bool) {
 	anchor := x.rows[x.support[0]].Normal
-	for j := len(x.factors.q); j < len(x.support)-1; j++ {
-		row := &x.rows[x.support[j+1]]
-		difference := slices.Clone(row.Normal)
-		kernel.Axpy(difference, -row.slope(), anchor)
-		coordinates, added := x.factors.add(difference)
-		size := x.differenceSize(j)
-		if added && coordinates[j] > clearlyIndependent*size {
-			continue
+	for waiting := range slices.Chunk(x.support[1+len(x.factors.q):], blockSize) {
+		block := make([]projection, len(waiting))
+		for i, t := range waiting {
+			difference := slices.Clone(x.rows[t].Normal)
+			kernel.Axpy(difference, -x.rows[t].slope(), anchor)
+			block[i] = newProjection(difference)
 		}
-		others := x.target[1 : j+2]
-		kernel.Axpy(others, -1, coordinates[:j])
-		x.factors.solve(others[:j])
-		for i, factor := range others[:j] {
-			size += math.Abs(factor) * x.differenceSize(i)
+		x.factors.prepare(block)
+		for i := range block {
+			independent = x.factorizeRow(&block[i])
+			if !independent {
+				return false
+			}
 		}
-		if added && coordinates[j] > dependenceFloor*size {
-			clear(others)
-			continue
-		}
-		if added {
-			x.factors.remove(j)
-		}
-		others[j] = 1
-		x.completeTarget(0)
-		x.orient(size)
-		return false
 	}
 	return true
+}
+
+// factorizeRow does that for the next row of D. What is left of it outside the others
+// must exceed the rounding of the combination of them that is nearest to it.
+func (x *activeSet) factorizeRow(row *projection) (independent bool) {
+	const clearlyIndependent = 1e-6
+	j := len(x.factors.q)
+	coordinates, added := x.factors.add(row)
+	size := x.differenceSize(j)
+	if added && coordinates[j] > clearlyIndependent*size {
+		return true
+	}
+	others := x.target[1 : j+2]
+	kernel.Axpy(others, -1, coordinates[:j])
+	x.factors.solve(others[:j])
+	for i, factor := range others[:j] {
+		size += math.Abs(factor) * x.differenceSize(i)
+	}
+	if added && coordinates[j] > dependenceFloor*size {
+		clear(others)
+		return true
+	}
+	if added {
+		x.factors.remove(j)
+	}
+	others[j] = 1
+	x.completeTarget(0)
+	x.orient(size)
+	return false
 }
 
 // orient points target, a dependence among rows with terms of the given size,
@@ -131,7 +192,7 @@ func (x *activeSet) orient(size float64) {
 		}
 	}
 	if rise > -ulps*noise {
-		kernel.Axpy(x.target, -2, x.target)
+		negate(x.target)
 	}
 }
 

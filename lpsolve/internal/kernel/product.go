@@ -141,16 +141,25 @@ func Matrix(rows, columns int) [][]float64 {
 
 // Transposed returns a new matrix whose rows are the columns of a, which must have a row.
 func Transposed(a [][]float64) [][]float64 {
+	all := make([]int, len(a[0]))
+	for j := range all {
+		all[j] = j
+	}
+	return Columns(a, all)
+}
+
+// Columns returns a new matrix whose rows are the chosen columns of a.
+func Columns(a [][]float64, chosen []int) [][]float64 {
 	const band = 16 // Rows of a that are read side by side, so that whole cache lines are written.
-	turned := Matrix(len(a[0]), len(a))
+	columns := Matrix(len(chosen), len(a))
 	for top := 0; top < len(a); top += band {
 		rows := a[top:min(top+band, len(a))]
-		for j, column := range turned {
-			column := column[top:][:len(rows)]
+		for c, j := range chosen {
+			column := columns[c][top:][:len(rows)]
 			for i, row := range rows {
 				column[i] = row[j]
 			}
 		}
 	}
-	return turned
+	return columns
 }
