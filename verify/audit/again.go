@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"certverify/cert"
 	"certverify/protocol"
 	"certverify/verify"
 	"certverify/verify/internal/verdict"
@@ -19,14 +20,14 @@ func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 	answers.End = &protocol.End{Solution: r.twin[r.PointStep]}
 	gates := verify.Options{RelEps: relEps, MaxViolation: r.MaxViolation, Distance: r.MaxDistance}
 	whole, err := r.checkAnswers(ctx, answers, gates)
-	own := whole
-	if err == nil && r.PointStep == 0 {
-		own, err = r.checkInduced(ctx, answers, whole)
-	}
 	if err != nil {
 		return err
 	}
-	if own.Verdict == verify.Refuted || whole.Verdict == verify.Refuted {
+	run, gap, refuted := verdict.NewRun(whole.Protocol, r.MaxViolation), whole.Gap, whole.Verdict == verify.Refuted
+	if r.PointStep == 0 && !refuted {
+		gap, refuted = r.proveInduced(run, whole)
+	}
+	if refuted {
 		r.Add(verify.Finding{
 			Severity: verify.Error, Code: "replay-cut",
 			Message: "the oracle's own answers contradict the file's assumptions",
@@ -35,7 +36,7 @@ func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 		return nil
 	}
 	if r.PointStep == 0 || r.twin[r.PointStep] > 0 {
-		r.Replay.Gap, r.Replay.OptimumBound = own.Gap, cmp.Or(own.OptimumBound, whole.OptimumBound)
+		r.Replay.Gap, r.Replay.OptimumBound = gap, whole.OptimumBound
 	}
 	threshold := r.Threshold
 	if relEps != nil { // The file could inflate the optimum's size, too.
@@ -43,7 +44,7 @@ func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 	}
 	switch gap := r.Replay.Gap; {
 	case r.Verdict == verify.NotCertified:
-	case gap == nil && !r.allows(answers):
+	case gap == nil && !r.allows(run):
 		r.Withhold("by the oracle's own answers, the point breaks a constraint by more than is allowed")
 	case relEps != nil && threshold == nil:
 		r.Withhold("a relative threshold needs the oracle's own values")
@@ -51,55 +52,83 @@ func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 	case threshold != nil && (gap == nil || *gap > *threshold):
 		r.Withhold("the file's cuts meet the threshold, but the oracle's own answers do not")
 		r.Hint = "they differ, legally if at a kink; `certverify check` takes the file's on trust"
-	case r.MaxDistance != nil && !(r.distanceBy(whole) <= *r.MaxDistance):
+	case r.MaxDistance != nil && !r.isNear(run, whole):
 		r.Withhold("the file's cuts prove the distance, but the oracle's own answers do not")
 	}
 	return nil
 }
 
 // allows reports whether the oracle's answers allow the steps that make up the gate's point.
-func (r *replayer) allows(answers *protocol.Protocol) bool {
-	steps, run := []int{r.PointStep}, verdict.NewRun(answers, r.MaxViolation)
+func (r *replayer) allows(run *verdict.Run) bool {
+	steps := []int{r.PointStep}
 	if r.PointStep == 0 {
 		steps = (&verdict.Run{Protocol: r.Protocol}).Support(r.Weights)
 	}
 	return !slices.ContainsFunc(steps, func(t int) bool { return !run.Allowed(r.twin[t]) })
 }
 
-// checkInduced bounds the file's induced point: it puts the file's weights on the oracle's answers.
-func (r *replayer) checkInduced(
-	ctx context.Context, answers *protocol.Protocol, whole *verify.Result,
-) (*verify.Result, error) {
-	weights := protocol.Weights{Constraints: r.Weights.Constraints, Ball: r.Weights.Ball}
-	for i, t := range r.Weights.Steps {
-		switch v := r.Weights.Values[i]; {
-		case v > 0 && r.twin[t] > 0:
-			weights.Steps, weights.Values = append(weights.Steps, r.twin[t]), append(weights.Values, v)
-		case v > 0 && r.Protocol.Steps[t-1].Productive: // The others would induce another point.
-			return &verify.Result{}, nil
-		}
+// proveInduced bounds the file's induced point: it puts the file's weights on the oracle's answers.
+func (r *replayer) proveInduced(run *verdict.Run, whole *verify.Result) (gap *float64, refuted bool) {
+	if !r.allows(run) { // Without one of its steps, the weights would induce another point.
+		return nil, false
 	}
-	answers.End.Weights = &weights
-	o := verify.Options{Method: verify.MethodSupplied, Point: verify.PointInduced, MaxViolation: r.MaxViolation}
-	if box := whole.Enclosure; box != nil && whole.EnclosureViolation == 0 && !answers.Domain.Bounded() {
-		o.Domain = &protocol.Domain{Kind: protocol.KindBox, Lower: box.Lower, Upper: box.Upper}
-		o.Contains = protocol.Minimizer
+	weights := r.onAnswers(*r.Weights)
+	c := run.ProvePoint(weights, r.filesBox(run))
+	if other := run.ProvePoint(weights, run.Enclose(boxOf(whole))); other.InducedGap() < c.InducedGap() {
+		c = other
 	}
-	return r.checkAnswers(ctx, answers, o)
+	if c != nil && r.tester.For(run.Protocol).Doubt(c, 0, r.Method == verify.MethodSupplied) != nil {
+		return nil, true
+	}
+	if d := run.JudgeInduced(c); d.Allowed && d.Gap < math.Inf(1) {
+		gap = new(max(d.Gap, 0))
+	}
+	return gap, false
 }
 
-// distanceBy returns how far a minimizer can be from the gate's point, by another result's enclosure.
-func (r *replayer) distanceBy(other *verify.Result) (most float64) {
-	if other.Enclosure == nil {
-		return math.Inf(1)
+// onAnswers moves weights from the file's steps to their twins, and drops those that have none.
+func (r *replayer) onAnswers(w protocol.Weights) protocol.Weights {
+	moved := protocol.Weights{Constraints: w.Constraints, Limit: w.Limit, Ball: w.Ball}
+	for i, t := range w.Steps {
+		if r.twin[t] > 0 {
+			moved.Steps, moved.Values = append(moved.Steps, r.twin[t]), append(moved.Values, w.Values[i])
+		}
 	}
-	if r.PointStep > 0 && other.Distance != nil {
-		return *other.Distance
+	return moved
+}
+
+func boxOf(r *verify.Result) *cert.Enclosure { return cmp.Or(r.Enclosure, r.BoundBox) }
+
+// filesBox returns the file's enclosure if its weights prove it from the oracle's answers too, or nil.
+func (r *replayer) filesBox(run *verdict.Run) *verdict.Box {
+	if boxOf(r.Result.Result) == nil {
+		return nil
 	}
+	e := *boxOf(r.Result.Result)
+	e.Certificates = slices.Clone(e.Certificates)
+	for i := range e.Certificates {
+		e.Certificates[i].Weights = r.onAnswers(e.Certificates[i].Weights)
+	}
+	return run.Enclose(&e)
+}
+
+// isNear reports whether the oracle's answers prove every minimizer to be within the limit of the gate's point.
+func (r *replayer) isNear(run *verdict.Run, whole *verify.Result) bool {
+	// The file's box is near. But the file chose its level, so that may not rest on a violation.
+	if holds, violation := r.filesBox(run).HoldsAll(); holds && violation == 0 {
+		return true
+	}
+	if whole.Enclosure == nil {
+		return false
+	}
+	if r.PointStep > 0 && whole.Distance != nil {
+		return *whole.Distance <= *r.MaxDistance
+	}
+	most := 0.0
 	for k, x := range r.Solution() {
-		most = max(most, other.Enclosure.Upper[k]-x, x-other.Enclosure.Lower[k])
+		most = max(most, whole.Enclosure.Upper[k]-x, x-whole.Enclosure.Lower[k])
 	}
-	return math.Nextafter(most, math.Inf(1))
+	return most < *r.MaxDistance
 }
 
 // checkAnswers checks the oracle's answers. They are too few to show the run's

@@ -72,7 +72,7 @@ func (r *Result) gateSupport() []int {
 	if r.PointWeights != nil {
 		needed.Weights = nil
 	}
-	if r.MaxDistance == nil {
+	if r.MaxDistance == nil && (r.Enclosure == nil && r.BoundBox == nil || r.PointStep > 0) {
 		needed.BetterStep, needed.BestValueStep = 0, 0
 	}
 	return needed.Support()
@@ -104,7 +104,11 @@ func (r *replayer) ask(ctx context.Context, o *Options, x []float64, steps []int
 	}
 	// The oracle need not know of what the header excludes, and a file may hold such a point.
 	if answer := &r.answers[first]; answer.Productive && r.Protocol.Contains != protocol.Minimizer {
-		answer.Violation = max(answer.Violation, min(r.tester.Outside(x), r.Protocol.Steps[steps[0]-1].Violation))
+		outside := r.tester.Outside(x)
+		if recorded := &r.Protocol.Steps[steps[0]-1]; recorded.Productive {
+			outside = min(outside, recorded.Violation)
+		}
+		answer.Violation = max(answer.Violation, outside)
 	}
 	for _, t := range steps {
 		r.match(t, first)

@@ -2,6 +2,7 @@ package audit_test
 
 import (
 	"context"
+	"math"
 	"slices"
 	"testing"
 
@@ -199,6 +200,39 @@ func TestReplayRefutesAPointWhereTheOracleIsUndefined(t *testing.T) {
 	}
 	r := run(t, line(at(1, 1, 1)), audit.Options{Oracle: undefined})
 	if r.Findings[len(r.Findings)-1].Code != "replay-flag" {
+		t.Errorf("%s, %+v", r.Verdict, r.Findings)
+	}
+}
+
+func exactOracleOf(p *protocol.Protocol) func(context.Context, []float64) (protocol.Step, error) {
+	return oracleOf(func(x float64) protocol.Step {
+		return p.Steps[slices.IndexFunc(p.Steps, func(s protocol.Step) bool { return s.X[0] == x })]
+	})
+}
+
+// The slopes do not cancel in float64, and only the enclosure keeps a side of 1e20 from showing it.
+func TestReplayUsesTheEnclosureForTheInducedPoint(t *testing.T) {
+	p := line(at(-0.1, -0.2, 0.01), at(0.35, 0.7, 0.1225), at(-1.3, -2.6, 1.69), at(1.7, 3.4, 2.89))
+	for _, side := range []float64{1e20, math.Inf(1)} {
+		p.Domain = protocol.Box(-side, side)
+		o := verify.Options{Eps: new(0.1), Point: verify.PointInduced}
+		if r := run(t, p, audit.Options{Options: o, Oracle: exactOracleOf(p)}); r.Verdict != verify.Certified {
+			t.Errorf("a side of %g: %s, %q", side, r.Verdict, r.Reason)
+		}
+	}
+}
+
+// Of the point beyond the side, the bound needs only the constraint's cut.
+func TestReplayAllowsAConstraintRecordedOutsideTheDomain(t *testing.T) {
+	oracle := func(x float64) protocol.Step {
+		s := at(x, 2*(x-3), (x-3)*(x-3))
+		s.Constraints = []protocol.Nonlinear{{C: x - 1, E: []float64{1}}}
+		return s
+	}
+	p := line(oracle(1).Records()[0], protocol.Step{X: []float64{-7}, E: []float64{1}, C: new(-8.0)})
+	p.Domain = protocol.Box(-2, 2)
+	r := run(t, p, audit.Options{Options: verify.Options{Eps: new(1e-9)}, Oracle: oracleOf(oracle)})
+	if r.Verdict != verify.Certified {
 		t.Errorf("%s, %+v", r.Verdict, r.Findings)
 	}
 }
