@@ -11,6 +11,7 @@ import (
 	"certverify/cert"
 	"certverify/protocol"
 	"certverify/verify"
+	"certverify/verify/internal/verdict"
 )
 
 // checkBounded checks p as it is stated, and again on a smaller box if that
@@ -36,9 +37,21 @@ func checkBounded(
 	if enclosed.Enclosure == nil {
 		return stated, stated, nil
 	}
-	q.Domain = around(&q, enclosed.Enclosure)
+	q.Domain, q.Steps = around(&q, enclosed.Enclosure), withViolations(&q)
 	bounded, err = checkHonest(ctx, &q, verify.Options{MaxViolation: stated.MaxViolation})
 	return stated, bounded, err
+}
+
+// withViolations returns p's steps, with its violation stated at each point that is not
+// feasible. One that is slightly outside a wide box would be far outside a narrow one.
+func withViolations(p *protocol.Protocol) []protocol.Step {
+	run, steps := verdict.NewRun(p, nil), slices.Clone(p.Steps)
+	for i := range steps {
+		if s := run.Standing(i + 1); steps[i].Productive && !s.Feasible {
+			steps[i].Violation = min(s.Violation, math.MaxFloat64)
+		}
+	}
+	return steps
 }
 
 // around returns the part of p's box that holds the enclosure and every productive
@@ -52,6 +65,9 @@ func around(p *protocol.Protocol, e *cert.Enclosure) protocol.Domain {
 	}
 	for k := range lower {
 		width := upper[k] - lower[k]
+		if lower[k] < p.Domain.Lower.At(k) || upper[k] > p.Domain.Upper.At(k) {
+			width = max(width, -lower[k], upper[k]) // A narrower box would allow less beyond its side.
+		}
 		lower[k], upper[k] = max(lower[k]-width, p.Domain.Lower.At(k)), min(upper[k]+width, p.Domain.Upper.At(k))
 	}
 	return protocol.Domain{Kind: protocol.KindBox, Lower: lower, Upper: upper}

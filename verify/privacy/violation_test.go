@@ -107,3 +107,15 @@ func TestMaskKeepsAViolation(t *testing.T) {
 		}
 	})
 }
+
+// The mask closes the open side at the enclosure, which is as narrow as the first point's violation.
+func TestMaskTakesAPointJustBeyondTheSideOfAnOpenBox(t *testing.T) {
+	for side, beyond := range map[float64]float64{0: 1e-8, 1: 5e-10} {
+		p := oneVariable([3]float64{side - beyond, -beyond, 1}, [3]float64{side, 0, 1})
+		p.Domain = protocol.Box(side, math.Inf(1))
+		_, change, err := Mask(t.Context(), p, newSecret(), verify.Options{})
+		if err != nil || change.After.BestStep != change.Before.BestStep {
+			t.Errorf("a side of %g: %v, %+v", side, err, change)
+		}
+	}
+}
