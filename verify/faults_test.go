@@ -152,3 +152,31 @@ func TestConstraintsThatMissEachOtherProveNothing(t *testing.T) {
 		}
 	}
 }
+
+// The second point is a float32, and breaks x ≤ 0.3 by its rounding. The first is the minimizer.
+func TestAViolationThatIsAllowedProvesNothingAgainstTheOptimum(t *testing.T) {
+	const side, beyond = 0.3, float64(float32(0.3))
+	run := func() *protocol.Protocol {
+		return ending(line(step(side, -1, -side), step(beyond, -1, -beyond)), protocol.End{Solution: 1})
+	}
+	for name, p := range map[string]*protocol.Protocol{
+		"a side": within(run(), protocol.Box(0, side), ""),
+		"a ball": within(run(), protocol.Ball(side), ""),
+		"a linear constraint": with(run(), func(p *protocol.Protocol) {
+			p.Constraints = []protocol.Constraint{{A: []float64{1e-6}, Upper: new(side * 1e-6)}}
+		}),
+		"a nonlinear one": with(run(), func(p *protocol.Protocol) {
+			p.Steps = append(p.Steps, protocol.Step{X: []float64{beyond}, E: []float64{1}, C: new(beyond - side)})
+		}),
+		"a side, against a penalty": with(within(run(), protocol.Box(beyond+1e-8, 1), ""), func(p *protocol.Protocol) {
+			p.Penalty.L1 = protocol.Coordinates{1}
+			p.Steps = []protocol.Step{step(beyond+1e-8, 0, 0), step(beyond, 0, 0)}
+		}),
+	} {
+		for _, method := range []verify.Method{verify.MethodOptimal, verify.MethodSupplied} {
+			if r := check(t, p, verify.Options{Method: method}); r.Verdict == verify.Refuted || r.GapAtLeast != nil {
+				t.Errorf("%s, %s: %s, %v, %+v", name, method, r.Verdict, codes(r), r.Bounds)
+			}
+		}
+	}
+}

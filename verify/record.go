@@ -5,6 +5,7 @@ package verify
 import (
 	"math"
 
+	"certverify/cert"
 	"certverify/verify/internal/verdict"
 )
 
@@ -15,8 +16,8 @@ func (c *check) recordGate() {
 	if finite(d.Violation) != nil {
 		r.Violation = d.Violation
 	}
-	if d.Lead > 0 {
-		r.GapAtLeast, r.BetterStep = finite(d.Lead), c.run.Leaders().BestFeasible
+	if lead := c.lead(); lead > 0 {
+		r.GapAtLeast, r.BetterStep = finite(lead), c.run.Leaders().BestFeasible
 	}
 	r.Gap = gapOf(d)
 	if r.Gap == nil {
@@ -26,6 +27,15 @@ func (c *check) recordGate() {
 	if d.Step > 0 && d.By == c.proofs.Single {
 		r.PointWeights = d.By.Weights()
 	}
+}
+
+// lead returns the decision's, or less if the better step may owe it to a violation.
+func (c *check) lead() float64 {
+	d, better := &c.decision, c.run.Leaders().BestFeasible
+	if d.Lead <= 0 {
+		return 0
+	}
+	return min(d.Lead, cert.Lead(c.run.Protocol, better, d.Step)-c.tester.Advantage(better))
 }
 
 // recordBounds fills in what else is proved.

@@ -12,6 +12,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"certverify/cert"
 	"certverify/protocol"
 	"certverify/verify/internal/verdict"
@@ -29,10 +31,10 @@ func (t *Tester) Doubt(c *verdict.Certificate, step int, supplied bool) *Fault {
 		return nil
 	}
 	t, w := t.Around(c), c.Weights()
-	doubt := t.strain(w, func() []float64 { return t.run.PointOf(&d) })
+	doubt := t.strain(w, &d)
 	if gap := d.Gap + doubt; gap < 0 && d.Feasible {
 		rounding, allowed := t.Levels(w, step > 0, Nearby)
-		if gap < -allowed-t.sideEffect(w, d.Violation) {
+		if gap < -allowed-t.sideEffect(w, &d) {
 			message := fmt.Sprintf("together, the steps prove a gap of %.3g, and no true gap is negative", d.Gap)
 			return &Fault{Code: "negative-gap", Steps: firstFew(w.Steps), Message: message}
 		}
@@ -55,12 +57,12 @@ func (t *Tester) Around(c *verdict.Certificate) *Tester {
 
 // strain returns how far the bound falls if each weighted separator and
 // constraint is moved out until it admits the point. The feasible set is then not empty.
-func (t *Tester) strain(w *protocol.Weights, point func() []float64) (strain float64) {
+func (t *Tester) strain(w *protocol.Weights, at *verdict.Decision) (strain float64) {
 	separates := func(step int) bool { return !t.run.Step(step).Productive }
 	if len(w.Constraints) == 0 && !slices.ContainsFunc(w.Steps, separates) {
 		return 0
 	}
-	x, d := slices.Clone(point()), &t.p.Domain
+	x, d := slices.Clone(t.run.PointOf(at)), &t.p.Domain
 	if x == nil {
 		return 0
 	}
@@ -80,6 +82,9 @@ func (t *Tester) strain(w *protocol.Weights, point func() []float64) (strain flo
 			}
 			// Beyond the tolerance the separator is wrong, and the gap should show it.
 			_, allowed := t.Leeway(s, Nearby)
+			if s.C != nil && at.Feasible { // Or the point breaks that constraint, by what it is allowed.
+				allowed += at.Violation
+			}
 			strain += w.Values[i] * min(max(excess, 0), allowed)
 		}
 	}
@@ -87,11 +92,57 @@ func (t *Tester) strain(w *protocol.Weights, point func() []float64) (strain flo
 }
 
 // sideEffect returns what a point may gain on the optimum by lying a violation beyond the sides.
-func (t *Tester) sideEffect(w *protocol.Weights, violation float64) (gain float64) {
-	for i := 0; i < len(w.Steps) && violation > 0; i++ {
-		gain += w.Values[i] * violation * t.carry(t.run.Step(w.Steps[i]).E, nil, Nearby).slope
+func (t *Tester) sideEffect(w *protocol.Weights, at *verdict.Decision) float64 {
+	if at.Violation == 0 {
+		return 0
 	}
-	return gain / t.total(w)
+	slope := 0.0
+	for i, step := range w.Steps {
+		slope += w.Values[i] * t.carry(t.run.Step(step).E, nil, Nearby).slope
+	}
+	return at.Violation * (slope/t.total(w) + t.penaltySlope(t.run.PointOf(at)))
+}
+
+// penaltySlope returns the 1-norm of the penalty's steepest subgradient at x.
+func (t *Tester) penaltySlope(x []float64) (slope float64) {
+	for k, v := range x {
+		slope += t.p.Penalty.L1.At(k) + t.p.Penalty.L2.At(k)*math.Abs(v)
+	}
+	return slope
+}
+
+// Advantage estimates what a step's value owes to its violation: the objective's
+// slope there, times the way back to each side and constraint that it breaks.
+func (t *Tester) Advantage(step int) float64 {
+	const detour = 2 // The way back to one may break another.
+	s, d, way := t.run.Step(step), &t.p.Domain, 0.0
+	if s.X == nil || t.run.Standing(step).Violation == 0 {
+		return 0
+	}
+	back := func(breach float64, normal []float64) {
+		if breach > 0 {
+			way += breach / floats.Norm(normal, 2)
+		}
+	}
+	for _, c := range t.p.Constraints {
+		back(cert.Breach(c, s.X), c.A)
+	}
+	for _, next := range t.p.Steps[step:] {
+		if next.Productive || !slices.Equal(next.X, s.X) {
+			break
+		}
+		back((&pair{i: &next}).depth(), next.E)
+	}
+	switch {
+	case t.p.Contains == protocol.Minimizer:
+	case d.Kind == protocol.KindBall:
+		way += cert.BeyondBall(*d, s.X)
+	default:
+		for k, x := range s.X {
+			way += max(d.Lower.At(k)-x, x-d.Upper.At(k), 0)
+		}
+	}
+	return capped(detour * way * (floats.Norm(s.E, 2) + t.penaltySlope(s.X)))
 }
 
 // leverage returns the part of a gap's rounding level that separators and known constraints bring.
