@@ -95,11 +95,10 @@ func TestErrorBarsAreTight(t *testing.T) {
 		for _, unit := range units[:min(len(units), 140/n)] {
 			const probe = 1e-5
 			p := inUnits(probed(g.at, make([]float64, n), x, probe), unit[0], unit[1])
-			r := check(t, p, verify.Options{Distance: new(20 * probe * unit[1])})
+			r := check(t, p, verify.Options{Distance: new(8 * probe * unit[1])})
 			if r.Verdict != verify.Certified || *r.Gap > 1e-12*unit[0] {
 				t.Fatalf("n = %d, units %g: %s: %s", n, unit, r.Verdict, r.Reason)
 			}
-			t.Logf("n = %d: %.3g probes", n, *r.Distance/probe/unit[1])
 			for k := range x {
 				if v := x[k] * unit[1]; v < r.Enclosure.Lower[k] || v > r.Enclosure.Upper[k] {
 					t.Errorf("n = %d, units %g: coordinate %d is outside", n, unit, k)
@@ -133,9 +132,10 @@ func TestNoEnclosureOutOfNoise(t *testing.T) {
 		unit := units[r.IntN(len(units))]
 		result := check(t, inUnits(p, unit[0], unit[1]), verify.Options{})
 		name := fmt.Sprintf("seed %d (n = %d, probe %g, factor %g)", seed, n, probe, factor)
+		isClear := probe >= 1e-8 && g.round(0.1) == 0.1
 		if result.Gap != nil || result.Enclosure != nil {
 			t.Errorf("%s: %s", name, result.Verdict)
-		} else if isClear := probe >= 1e-8 && g.round(0.1) == 0.1; isClear && !slices.Contains(codes(result), "flat-direction") {
+		} else if isClear && !slices.Contains(codes(result), "flat-direction") {
 			t.Errorf("%s: %s", name, result.Reason)
 		}
 	}
@@ -151,11 +151,12 @@ func TestNoMinimizer(t *testing.T) {
 	for _, far := range []float64{1, 20, 35, 40, 100, 800} {
 		for _, probe := range []float64{1, 1e-4, 1e-9} {
 			p := probed(oracle, []float64{0, 0}, []float64{far, far}, probe)
-			if r := check(t, p, verify.Options{Distance: new(math.MaxFloat64)}); r.Enclosure != nil && r.Distance != nil {
+			if r := check(t, p, verify.Options{Distance: new(math.MaxFloat64)}); r.Distance != nil {
 				t.Errorf("at %g, probes of %g: a distance of %g", far, probe, *r.Distance)
 			}
 			p.ValueLimit = new(0.0)
-			if r := check(t, p, verify.Options{}); r.OptimumBound == nil || *r.OptimumBound < 0 || *r.OptimumBound > 1e-15 {
+			r := check(t, p, verify.Options{})
+			if r.OptimumBound == nil || *r.OptimumBound < 0 || *r.OptimumBound > 1e-15 {
 				t.Errorf("at %g, probes of %g: the limit gives %+v", far, probe, r.Bounds)
 			}
 		}
@@ -206,7 +207,6 @@ func TestConvergedLassoIsProved(t *testing.T) {
 		if r.Gap == nil || *r.Gap > 1e-13*optimum || *r.OptimumBound > optimum*(1+1e-15) {
 			t.Errorf("l1 = %g: %+v, for an optimum of %g", l1, r.Bounds, optimum)
 		}
-		t.Log(*r.Gap, *r.LeastGap, optimum, codes(r))
 	}
 }
 

@@ -186,7 +186,7 @@ func openSides(p *faces.Problem, box *faces.Box, all bool) (open []float64) {
 	return open
 }
 
-// escape prefers a line along which nothing changes to the direction at hand, which may be nil: no steps would close it.
+// escape prefers a flat line, which no further steps would close, to the direction at hand. That may be nil.
 func (m *model) escape(ctx context.Context, p *faces.Problem, direction []float64, frugal bool) *Escape {
 	if direction == nil || m.stated.Bounded() && m.last.outrun {
 		return nil

@@ -63,7 +63,8 @@ func Paper(ctx context.Context, run *verdict.Run, tester *consistency.Tester, al
 	} else {
 		paper.Unbounded = true
 	}
-	if w := m.weights(solution.Rows, solution.Weights); w.Validate(&run.Header, len(run.Steps)) == nil { // Or else it overflowed.
+	w := m.weights(solution.Rows, solution.Weights)
+	if w.Validate(&run.Header, len(run.Steps)) == nil { // Or else it overflowed.
 		paper.Attempt = &Attempt{
 			Weights: w, LeastGap: math.Inf(-1), Stalled: solution.Stalled, Empty: solution.Infeasible,
 		}

@@ -27,7 +27,8 @@ type Request struct {
 
 // Found is what a search proposes. Any part may be nil.
 type Found struct {
-	// Optimum bounds the optimum, Induced the point that it induces, and Single the request's step if that has no value.
+	// Optimum bounds the optimum, Induced the point that it induces, and Single the
+	// request's step if that has no value.
 	Optimum, Induced, Single *Attempt
 	// Enclosure is a box that holds the good points. The weights are also tried over it.
 	Enclosure *cert.Enclosure

@@ -8,8 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -90,10 +88,7 @@ func (p *polytope) factorize() bool {
 	gram := mat.NewDense(d, d, nil)
 	for from := 0; from < d; from += band {
 		to := min(from+band, d)
-		part := func(of *mat.Dense, rows, fromRow, toColumn int) blas64.General {
-			return of.Slice(fromRow, rows, from, toColumn).(*mat.Dense).RawMatrix()
-		}
-		blas64.Gemm(blas.Trans, blas.NoTrans, 1, part(scaled, m, 0, to), part(scaled, m, 0, d), 0, part(gram, to, from, d))
+		gram.Slice(from, to, from, d).(*mat.Dense).Mul(scaled.Slice(0, m, from, to).T(), scaled.Slice(0, m, from, d))
 	}
 	for i, w := range p.walls {
 		gram.Set(w.j, w.j, gram.At(w.j, w.j)+p.metric[m+i]*w.entry*w.entry)

@@ -52,7 +52,8 @@ func (c *closing) startSolver(ctx context.Context) {
 	for _, problem := range []lpsolve.Problem{Leaning(&c.Problem.Problem, leans), c.Problem.Problem} {
 		problem.Lower, problem.Upper = slices.Clone(problem.Lower), slices.Clone(problem.Upper)
 		c.solver = &sideSolver{problem: problem}
-		if best, err := c.solver.solver.Solve(ctx, &c.solver.problem); err == nil && best.Ray == nil && best.Rows != nil {
+		best, err := c.solver.solver.Solve(ctx, &c.solver.problem)
+		if err == nil && best.Ray == nil && best.Rows != nil {
 			c.general = append(c.general, c.newModel(best.Rows, best.Weights))
 			c.fit()
 			return
@@ -92,33 +93,32 @@ func (c *closing) onFace(ctx context.Context, s side, distance float64) (*model,
 }
 
 // closeSide adds the model that closes a side nearest at a level, beginning with the face at a distance.
-// If none does, it returns how the rows let the last face be reached.
-func (c *closing) closeSide(ctx context.Context, s side, distance, level float64) (closed bool, escape []float64) {
-	const maxSolves, maxLeaps, leap, enough = 16, 5, 1e3, 0.98
-	var best *model
-	inside, outside := 0.0, math.Inf(1)
-	for solves := 0; solves < maxSolves && (best != nil || solves < maxLeaps); solves++ {
-		m, point := c.onFace(ctx, s, min(distance, c.outer[s]))
-		if escape = point; m == nil {
+// If none does, it returns nil and the point at which the rows let the last face be reached.
+func (c *closing) closeSide(ctx context.Context, s side, distance, level float64) (best *model, escape []float64) {
+	const maxSolves, maxLeaps, leap, wide, near = 16, 5, 1e3, 16, 0.02
+	// The side is closed at outside, and probably not before inside.
+	inside, outside := min(c.firstDistance(s, c.depth), distance/2), math.Inf(1)
+	for solves := 0; solves < maxSolves && (best != nil || solves < maxLeaps) && inside < c.outer[s]; solves++ {
+		var m *model
+		distance = min(distance, c.outer[s])
+		if m, escape = c.onFace(ctx, s, distance); m == nil {
 			break
 		}
-		reach := c.closesAt(m, s, level, c.fallTo(m, s, point))
+		reach := c.closesAt(m, s, level, c.fallTo(m, s, escape))
 		if reach < outside {
 			best, outside = m, reach
 		}
 		if reach > distance {
 			inside = distance
 		}
-		if distance >= c.outer[s] && reach > c.outer[s] || best != nil && max(inside, min(reach, distance)) > enough*max(distance, outside) {
+		if math.Abs(outside-distance) <= near*distance {
 			break
 		}
 		switch {
 		case best == nil:
 			distance *= leap
-		case inside > 0 && outside > 4*inside:
+		case outside > wide*inside: // From afar, Newton's method only halves the distance.
 			distance = math.Sqrt(inside) * math.Sqrt(outside)
-		case reach > distance/4 && solves > 0 && inside == 0 && reach < distance*0.75: // It only halves.
-			distance = outside / 4
 		default:
 			distance = outside
 		}
@@ -126,7 +126,7 @@ func (c *closing) closeSide(ctx context.Context, s side, distance, level float64
 	if best != nil {
 		c.own[s] = append(c.own[s], best)
 	}
-	return best != nil, escape
+	return best, escape
 }
 
 // fallTo returns how far a model falls, but for a side's coordinate, on the way to the point where it is least.
@@ -171,8 +171,9 @@ func (c *closing) closeSingly(ctx context.Context) {
 			if hopeless[s] || float64(len(sides))*c.sideWork() > budget {
 				continue
 			}
-			closed, escape := c.closeSide(ctx, s, c.firstDistance(s, depth), c.Level+depth)
-			if hopeless[s] = !closed; !closed && c.matters(s) && !c.general[0].exact[s.k()] {
+			m, escape := c.closeSide(ctx, s, c.firstDistance(s, depth), c.Level+depth)
+			hopeless[s] = m == nil
+			if m == nil && c.matters(s) && !c.general[0].exact[s.k()] {
 				c.escape = escape
 				return
 			}
@@ -215,14 +216,8 @@ func (c *closing) tighten(ctx context.Context) {
 	c.startSolver(ctx)
 	level := c.Level + c.noiseAcross()
 	for _, s := range sides {
-		closed, _ := c.closeSide(ctx, s, c.reach[s], level)
-		if isCheap {
-			continue
-		}
-		if !closed {
-			break
-		}
-		if m := c.own[s][len(c.own[s])-1]; c.need(m, s, c.drop(m, c.reach)) > 2*c.wanted(s) {
+		m, _ := c.closeSide(ctx, s, c.reach[s], level)
+		if !isCheap && (m == nil || c.need(m, s, c.drop(m, c.reach)) > 2*c.wanted(s)) {
 			break
 		}
 	}

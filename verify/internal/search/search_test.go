@@ -1,0 +1,40 @@
+package search
+
+import (
+	"flag"
+	"math"
+	"testing"
+
+	"certverify/verify/internal/consistency"
+	"certverify/verify/internal/sample"
+	"certverify/verify/internal/verdict"
+)
+
+var runs = flag.Int("runs", 500, "number of random runs")
+
+// An enclosure that the exact check rejects is dropped without a word, so only a test can tell.
+func TestEnclosuresAreAccepted(t *testing.T) {
+	proposed := 0
+	for seed := range uint64(*runs) {
+		for name, run := range map[string]*sample.Run{"stated": sample.NewStated(seed).Run, "plain": sample.New(seed)} {
+			r := verdict.NewRun(run.Protocol, nil)
+			if r.Leaders().Last == 0 || run.Dim > 10 {
+				continue
+			}
+			found, err := Best(t.Context(), r, consistency.New(r), Request{Distance: new(math.MaxFloat64)})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if found.Enclosure == nil {
+				continue
+			}
+			proposed++
+			if r.Enclose(found.Enclosure) == nil {
+				t.Errorf("%s run %d: %v", name, seed, found.Enclosure.Check(run.Protocol))
+			}
+		}
+	}
+	if proposed < *runs {
+		t.Errorf("only %d enclosures", proposed)
+	}
+}
