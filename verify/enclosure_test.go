@@ -129,10 +129,14 @@ func TestNoEnclosureOutOfNoise(t *testing.T) {
 			}
 			p.Steps = append(p.Steps, g.at(x))
 		}
+		for x, far := g.fit(), pick(0, 1e3, 1e6); math.Abs(far) > 1 && g.round(0.1) == 0.1; far /= -10 {
+			x[n-1], x[n-2] = x[n-1]+far, x[n-2]-factor*far
+			p.Steps = append(p.Steps, g.at(x))
+		}
 		unit := units[r.IntN(len(units))]
 		result := check(t, inUnits(p, unit[0], unit[1]), verify.Options{})
 		name := fmt.Sprintf("seed %d (n = %d, probe %g, factor %g)", seed, n, probe, factor)
-		isClear := probe >= 1e-8 && g.round(0.1) == 0.1
+		isClear := probe >= 1e-8 && g.round(0.1) == 0.1 && result.Verdict != verify.Refuted
 		if result.Gap != nil || result.Enclosure != nil {
 			t.Errorf("%s: %s", name, result.Verdict)
 		} else if isClear && !slices.Contains(codes(result), "flat-direction") {
@@ -216,6 +220,22 @@ func TestSlopeJustOverThePenaltyIsScaledByTheLimit(t *testing.T) {
 	p.Steps = []protocol.Step{{X: []float64{2, -1}, E: []float64{-1 - 0x1p-52, 1}, F: new(1.0), Productive: true}}
 	if r := check(t, p, verify.Options{}); r.Gap == nil || *r.Gap > 1e-14 {
 		t.Errorf("%+v: %s", r.Bounds, r.Reason)
+	}
+}
+
+func TestTooManyFreeCoordinatesLeaveTheLimit(t *testing.T) {
+	const n = 2000
+	p := &protocol.Protocol{Header: protocol.Header{Dim: n, Domain: protocol.Everywhere()}}
+	for _, x := range []float64{1, -1} {
+		point := slices.Repeat([]float64{x}, n)
+		p.Steps = append(p.Steps, protocol.Step{X: point, E: point, F: new(n / 2.0), Productive: true})
+	}
+	if r := check(t, p, verify.Options{}); r.Gap != nil {
+		t.Errorf("a gap of %g", *r.Gap)
+	}
+	p.ValueLimit = new(0.0)
+	if r := check(t, p, verify.Options{}); r.OptimumBound == nil || *r.OptimumBound != 0 {
+		t.Errorf("%+v", r.Bounds)
 	}
 }
 

@@ -1,8 +1,10 @@
 package verify_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -89,5 +91,25 @@ func TestOnlineMatchesCheckOnStatedRuns(t *testing.T) {
 	}
 	if behind > *runs/200 { // An enclosure that failed is not sought again at once.
 		t.Errorf("Online is behind in %d runs", behind)
+	}
+}
+
+// Overflow may cost tightness, but never a panic or a hang.
+func TestStatedRunsSurviveExtremeNumbers(t *testing.T) {
+	extremes := []float64{0, 5e-324, 1e-300, 1e-160, 1e160, 1e300, math.MaxFloat64}
+	for seed := range uint64(*runs / 2) {
+		run, r := sample.NewStated(seed), rand.New(rand.NewPCG(seed, 9))
+		for range 1 + r.IntN(6) {
+			s := &run.Steps[r.IntN(len(run.Steps))]
+			v := [][]float64{s.X, s.E, s.E, run.Penalty.L1, run.Penalty.L2}[r.IntN(5)]
+			v[r.IntN(len(v))] = extremes[r.IntN(len(extremes))]
+		}
+		if run.Validate() != nil {
+			continue
+		}
+		result := check(t, run.Protocol, verify.Options{Distance: []*float64{nil, new(1.0)}[seed%2]})
+		if _, err := json.Marshal(result); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
 	}
 }

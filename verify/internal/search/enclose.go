@@ -23,6 +23,9 @@ func (m *model) enclose(ctx context.Context, want Request, frugal bool) (*cert.E
 	if m.last == nil || m.solution.Rows == nil || m.last.Empty || !m.wantsBox(want, frugal) {
 		return nil, nil
 	}
+	if m.gaveUp {
+		return nil, m.outnumbered()
+	}
 	p, ball := m.facesProblem()
 	if ray := m.solution.Ray; ray != nil || m.last.outrun && want.Distance == nil {
 		return nil, m.escape(ctx, p, ray, frugal)
@@ -60,7 +63,7 @@ func (m *model) wantsBox(want Request, frugal bool) bool {
 // facesProblem also returns a multiplier. With it the ball is one more term, over all of space.
 func (m *model) facesProblem() (p *faces.Problem, ball float64) {
 	p = &faces.Problem{Problem: m.problem, Best: m.solution, Origin: m.origin, Noise: m.noise()}
-	p.Relative, p.Rows = m.tester.CutUnit()+2*roundoff, m.blurredRows(p.Noise)
+	p.Rows = m.blurredRows(&p.Noise)
 	if m.last.outrun {
 		m.shift(&p.Problem, m.stated)
 	}
@@ -86,7 +89,7 @@ func (m *model) facesProblem() (p *faces.Problem, ball float64) {
 func (m *model) sumShare() float64 { return (4 + math.Sqrt(float64(m.run.Dim))) * roundoff }
 
 // blurredRows returns the rows, each moved out by what rounding and noise can change it by at the origin.
-func (m *model) blurredRows(noise []float64) []lpsolve.Row {
+func (m *model) blurredRows(noise *faces.Noise) []lpsolve.Row {
 	const ownShare = 1e-12
 	rows := slices.Clone(m.problem.Rows)
 	atOrigin := m.tester.Within(protocol.Domain{Kind: protocol.KindBox, Lower: m.origin, Upper: m.origin})
@@ -103,7 +106,8 @@ func (m *model) blurredRows(noise []float64) []lpsolve.Row {
 			}
 			terms += math.Abs(row.Normal[k] * x)
 			if step != nil && step.X != nil && row.Productive {
-				row.Offset += math.Abs(x) * (noise[k] + m.sumShare()*m.problem.Curvature*math.Abs(x))
+				blur := noise.Floor[k] + noise.Drift[k]*noise.Distance[i] + m.sumShare()*m.problem.Curvature*math.Abs(x)
+				row.Offset += math.Abs(x) * blur
 			}
 		}
 		row.Offset += m.sumShare() * terms
@@ -197,6 +201,19 @@ func (m *model) escape(ctx context.Context, p *faces.Problem, direction []float6
 		}
 	}
 	return &Escape{Direction: direction}
+}
+
+// outnumbered returns the escape of a search that gave up, or nil if the stated sides hold it.
+func (m *model) outnumbered() *Escape {
+	if m.stated.Bounded() {
+		return nil
+	}
+	free := m.outnumbering()
+	e := &Escape{Direction: make([]float64, len(m.origin)), TooMany: len(free) > MaxFree}
+	for _, k := range free {
+		e.Direction[k] = 1
+	}
+	return e
 }
 
 // enclosure turns a box into the run's terms. A side that no weights close is the stated one.

@@ -19,7 +19,7 @@ import (
 
 // rescue returns the last attempt, or other weights if they prove more over the box, which may be nil.
 func (m *model) rescue(ctx context.Context, box *cert.Enclosure) *Attempt {
-	if m.last == nil || !isBounded(&m.solution) || m.domain.Bounded() {
+	if m.last == nil || !isBounded(&m.solution) || m.domain.Bounded() || m.gaveUp {
 		return m.last
 	}
 	d := m.stated
@@ -64,6 +64,40 @@ func (m *model) isTight(proved float64) bool {
 		}
 	}
 	return proved <= m.last.Gap+share*math.Abs(m.last.Gap)+ulps*roundoff*terms
+}
+
+// outnumbering returns the free coordinates if they are many, and too many for the rows to
+// surround or for an enclosure. Otherwise it returns nil. One that the last cut is level in does not count.
+func (m *model) outnumbering() (free []int) {
+	const many = 100
+	last, sloped := m.run.Step(m.fallback).E, 0
+	for k := range m.origin {
+		if faces.Free(&m.problem, k) {
+			free = append(free, k)
+			if last[k] != 0 {
+				sloped++
+			}
+		}
+	}
+	if sloped > many && (sloped >= len(m.problem.Rows) || sloped > faces.MaxFree && !m.stated.Bounded()) {
+		return free
+	}
+	return nil
+}
+
+// giveUp spares the search of a space that cannot be closed. Its ray is down the last cut.
+func (m *model) giveUp(ctx context.Context, free []int) lpsolve.Solution {
+	if silent := m.solveSilent(ctx, free); isBounded(&silent) && !m.stated.Bounded() {
+		silent.Limit = math.Inf(-1)
+		return silent
+	}
+	row, n := len(m.sides)+m.fallback-1, len(m.origin)
+	s := lpsolve.Solution{Rows: []int{row}, Weights: []float64{1}, Value: math.Inf(1), Limit: math.Inf(-1)}
+	s.Point, s.Ray = make([]float64, n), make([]float64, n)
+	for _, k := range free {
+		s.Ray[k] = -m.problem.Rows[row].Normal[k]
+	}
+	return s
 }
 
 // solveSilent solves with only the rows that are 0 in the given coordinates.

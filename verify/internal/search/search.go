@@ -14,6 +14,7 @@ import (
 	"certverify/cert"
 	"certverify/protocol"
 	"certverify/verify/internal/consistency"
+	"certverify/verify/internal/search/faces"
 	"certverify/verify/internal/verdict"
 )
 
@@ -57,7 +58,12 @@ type Escape struct {
 	Direction []float64
 	// Flat says that the objective seems constant along it, as opposed to falling or unexplored.
 	Flat bool
+	// TooMany says that more than MaxFree coordinates are free, so that no enclosure was sought.
+	TooMany bool
 }
+
+// MaxFree is the most free coordinates that get an enclosure.
+const MaxFree = faces.MaxFree
 
 // Best finds the tightest certificates of a run that has a productive step.
 // Each solve starts where the last one ended.

@@ -22,6 +22,8 @@ type aim struct {
 	last     *Attempt
 	solution lpsolve.Solution
 	level    float64
+	// gaveUp says that the solution is only that of the rows with no slope in the free coordinates.
+	gaveUp bool
 }
 
 // solve returns the best weights for a goal, or nil if it allows no productive step.
@@ -41,7 +43,14 @@ func (m *model) resume(ctx context.Context) *Attempt {
 	if settled || m.fallback == 0 { // Most steps of a run leave the LP's solution where it is.
 		return m.last
 	}
-	if m.solution = m.solveLeaning(ctx); m.overshoots(&m.solution) {
+	free := m.outnumbering()
+	m.gaveUp = free != nil
+	if m.gaveUp {
+		m.solution = m.giveUp(ctx, free)
+	} else {
+		m.solution = m.solveLeaning(ctx)
+	}
+	if m.overshoots(&m.solution) {
 		// The cuts are held by a side that was taken for open. The next goal or step may do without it again.
 		opened := m.domain
 		m.setDomain(m.stated)
@@ -82,7 +91,7 @@ func (m *model) attempt(solution *lpsolve.Solution) *Attempt {
 
 // aimRows sets the new rows' offsets by the goal, and reports whether the last solution meets them all.
 func (m *model) aimRows() (settled bool) {
-	settled = m.last != nil && !m.last.Stalled && !m.last.Empty
+	settled = m.last != nil && !m.last.Stalled && !m.last.Empty && !m.gaveUp
 	for rows := m.problem.Rows[len(m.sides):]; m.aimed < len(rows); m.aimed++ {
 		row, level := &rows[m.aimed], 0.0
 		if row.Productive {

@@ -37,9 +37,13 @@ type Problem struct {
 	Level float64
 	// Origin is what will be added to y. The sides are such that these sums are exact.
 	Origin []float64
-	// An entry a of a productive row may be off by Noise[k] + Relative·|a|.
-	Noise    []float64
-	Relative float64
+	Noise  Noise
+}
+
+// Noise says that entry k of row t, which is a, may be off by Floor[k] + Drift[k]·Distance[t] + Relative·|a|.
+type Noise struct {
+	Floor, Drift, Distance []float64
+	Relative               float64
 }
 
 // A Request says which sides matter. Those of a free coordinate always do.

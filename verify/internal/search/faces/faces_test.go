@@ -14,7 +14,8 @@ import (
 
 // polyhedron returns a problem on all of space whose rows, 2n of which face each other, leave the origin inside.
 func polyhedron(t *testing.T, r *rand.Rand, n int) *Problem {
-	p := &Problem{Origin: make([]float64, n), Noise: make([]float64, n)}
+	zeros := make([]float64, n)
+	p := &Problem{Origin: zeros, Noise: Noise{Floor: zeros, Drift: zeros, Distance: make([]float64, 4*n)}}
 	p.Lower, p.Upper = slices.Repeat([]float64{math.Inf(-1)}, n), slices.Repeat([]float64{math.Inf(1)}, n)
 	for i := range 4 * n {
 		normal := make([]float64, n)
@@ -70,7 +71,7 @@ func TestSidesAreNearTheExtents(t *testing.T) {
 
 func TestNoiseAsLargeAsTheRowsClosesNothing(t *testing.T) {
 	p := polyhedron(t, rand.New(rand.NewPCG(1, 1)), 4)
-	p.Noise = []float64{0, 0, 0, 10}
+	p.Noise.Floor = []float64{0, 0, 0, 10}
 	box, err := Close(t.Context(), p, Request{})
 	if err != nil || len(box.Closers) > 0 {
 		t.Errorf("%+v, %v", box, err)

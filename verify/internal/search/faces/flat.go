@@ -5,13 +5,12 @@ package faces
 // of which nothing is left is a combination of those before it.
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"certverify/lpsolve"
 )
 
 // clearance is how far above the noise every other direction must be. The gradients of a slow
@@ -30,10 +29,14 @@ func Flat(ctx context.Context, p *Problem) []float64 {
 	if len(free) == 0 || len(free) > MaxFree {
 		return nil
 	}
-	columns, distinct := p.columns(free)
+	units, otherwise := make([]float64, len(free)), cmp.Or(slices.Max(p.Noise.Floor), 1)
+	for j, k := range free {
+		units[j] = cmp.Or(p.Noise.Floor[k], otherwise)
+	}
+	columns, distinct := p.columns(free, units)
 	// basis is orthonormal, and basis[i] is the combination recipes[i] of the columns.
 	var basis, recipes [][]float64
-	var direction []float64
+	var flats [][]float64
 	for j, column := range columns {
 		recipe := make([]float64, len(free))
 		recipe[j] = 1
@@ -51,7 +54,7 @@ func Flat(ctx context.Context, p *Problem) []float64 {
 			floats.Scale(1/left, recipe)
 			basis, recipes = append(basis, column), append(recipes, recipe)
 		case left <= noise:
-			direction = p.joined(direction, free, recipe, noise/math.Sqrt(float64(len(column))))
+			flats = append(flats, recipe)
 		default:
 			return nil
 		}
@@ -59,67 +62,68 @@ func Flat(ctx context.Context, p *Problem) []float64 {
 			return nil
 		}
 	}
-	if distinct < 2 {
+	if distinct < 2 || flats == nil {
 		return nil
+	}
+	direction := make([]float64, len(p.Origin))
+	for j, share := range joined(flats) {
+		direction[free[j]] = share / units[j]
 	}
 	return direction
 }
 
 // columns returns the free coordinates' entries in units of their noise, for
 // enough of the distinct rows, and the number of those.
-func (p *Problem) columns(free []int) (columns [][]float64, distinct int) {
-	var rows []lpsolve.Row
-	seen := map[float64]bool{}
-	for _, row := range p.Rows {
+func (p *Problem) columns(free []int, units []float64) (columns [][]float64, distinct int) {
+	var rows []int
+	seen, drift := map[float64]bool{}, 0.0
+	for j, k := range free {
+		drift = max(drift, p.Noise.Drift[k]/units[j])
+	}
+	for t, row := range p.Rows {
 		key := 0.0
 		for j, k := range free {
-			key += row.Normal[k] / p.unit(k) * math.Sqrt(float64(j)+math.Pi)
+			key += row.Normal[k] / units[j] * math.Sqrt(float64(j)+math.Pi)
 		}
 		if row.Offset <= math.MaxFloat64 && !seen[key] {
-			rows, seen[key] = append(rows, row), true
+			rows, seen[key] = append(rows, t), true
 		}
 	}
 	columns = make([][]float64, len(free))
 	stride := max(len(rows)/max(3*len(free), int(cheapWork)/len(free)/len(free)), 1)
-	for i, row := range rows {
+	for i, t := range rows {
+		row := &p.Rows[t]
 		if i%stride != 0 && row.Productive {
 			continue
 		}
 		size := 0.0
-		for _, k := range free {
-			size = max(size, math.Abs(row.Normal[k])/p.unit(k))
+		for j, k := range free {
+			size = max(size, math.Abs(row.Normal[k])/units[j])
 		}
 		// A separator has units of its own, so it counts by its length alone.
-		noise := (p.Relative + 4*roundoff) * size
+		noise := (p.Noise.Relative + 4*roundoff) * size
 		if row.Productive || size == 0 {
-			noise++
+			noise += 1 + drift*p.Noise.Distance[t]
 		}
 		for j, k := range free {
-			columns[j] = append(columns[j], row.Normal[k]/p.unit(k)/noise)
+			columns[j] = append(columns[j], row.Normal[k]/units[j]/noise)
 		}
 	}
 	return columns, len(columns[0])
 }
 
-func (p *Problem) unit(k int) float64 {
-	if p.Noise[k] > 0 {
-		return p.Noise[k]
-	}
-	return max(slices.Max(p.Noise), roundoff*roundoff)
-}
-
-// joined adds to a direction the coordinates that take a real part in a combination of the given length.
-func (p *Problem) joined(direction []float64, free []int, recipe []float64, length float64) []float64 {
+// joined adds up combinations, without the columns that take no real part in them.
+func joined(recipes [][]float64) []float64 {
 	const realPart = 1e-3
-	if direction == nil {
-		direction = make([]float64, len(p.Origin))
-	}
-	// An irrational factor keeps two combinations from cancelling in a coordinate.
-	floats.Scale(math.Pi/3, direction)
-	for j, k := range free {
-		if math.Abs(recipe[j]) > realPart*length {
-			direction[k] += recipe[j] / p.unit(k)
+	sum := make([]float64, len(recipes[0]))
+	for i, recipe := range recipes {
+		// Irrational factors keep two combinations from cancelling in a column.
+		length, factor := floats.Norm(recipe, 2), math.Sqrt(float64(i)+math.Pi)
+		for j, share := range recipe {
+			if math.Abs(share) > realPart*length {
+				sum[j] += factor * share / length
+			}
 		}
 	}
-	return direction
+	return sum
 }

@@ -27,6 +27,7 @@ type model struct {
 func (p *Problem) newModel(rows []int, weights []float64) *model {
 	n := len(p.Origin)
 	m := &model{rows: rows, weights: weights, slope: make([]float64, n), blur: make([]float64, n)}
+	distance := 0.0
 	for i, t := range rows {
 		w, normal := weights[i], p.Rows[t].Normal
 		slope, blur := m.slope[:len(normal)], m.blur[:len(normal)]
@@ -34,12 +35,12 @@ func (p *Problem) newModel(rows []int, weights []float64) *model {
 			slope[k] += w * a
 			blur[k] += math.Abs(w * a)
 		}
-		m.offset += w * p.Rows[t].Offset
+		m.offset, distance = m.offset+w*p.Rows[t].Offset, distance+w*p.Noise.Distance[t]
 	}
 	m.exact = make([]bool, n)
-	relative := p.Relative + (4+math.Sqrt(float64(len(rows))))*roundoff
+	relative := p.Noise.Relative + (4+math.Sqrt(float64(len(rows))))*roundoff
 	for k := range n {
-		m.blur[k] = p.Noise[k] + relative*m.blur[k]
+		m.blur[k] = p.Noise.Floor[k] + p.Noise.Drift[k]*distance + relative*m.blur[k]
 		if shared, is := Shared(p.Rows, rows, k); is {
 			m.slope[k], m.exact[k] = shared, true
 		}
