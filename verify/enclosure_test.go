@@ -136,11 +136,27 @@ func TestNoEnclosureOutOfNoise(t *testing.T) {
 		unit := units[r.IntN(len(units))]
 		result := check(t, inUnits(p, unit[0], unit[1]), verify.Options{})
 		name := fmt.Sprintf("seed %d (n = %d, probe %g, factor %g)", seed, n, probe, factor)
-		isClear := probe >= 1e-8 && g.round(0.1) == 0.1 && result.Verdict != verify.Refuted
+		isClear := probe >= 1e-2 && g.round(0.1) == 0.1 && result.Verdict != verify.Refuted
 		if result.Gap != nil || result.Enclosure != nil {
 			t.Errorf("%s: %s", name, result.Verdict)
 		} else if isClear && !slices.Contains(codes(result), "flat-direction") {
 			t.Errorf("%s: %s", name, result.Reason)
+		}
+	}
+}
+
+// The same runs with no twin must keep their enclosure, or the margin for noise is too wide.
+func TestEnclosureJustAboveNoise(t *testing.T) {
+	for seed := range uint64(*runs / 20) {
+		r := rand.New(rand.NewPCG(seed, 5))
+		n, probe := 1+r.IntN(30), 1e-11
+		g := newRegression(r, 100, n)
+		if seed%2 == 0 {
+			g.round, probe = func(v float64) float64 { return float64(float32(v)) }, 1e-2
+		}
+		p := probed(g.at, [][]float64{nil, make([]float64, n)}[r.IntN(2)], g.fit(), probe)
+		if result := check(t, p, verify.Options{}); result.Enclosure == nil {
+			t.Errorf("seed %d (n = %d, probe %g): %s", seed, n, probe, result.Reason)
 		}
 	}
 }

@@ -41,27 +41,27 @@ func (m *model) noise() faces.Noise {
 			steps = append(steps, s)
 		}
 	}
-	near, least := m.stiffnesses(steps, share)
+	stiffness := m.stiffness(steps, share)
 	length := 0.0
 	if anchor.F != nil {
 		length = math.Sqrt(math.Abs(*anchor.F))
 	}
 	for k, x := range m.origin {
-		length = math.Hypot(length, least[k]*x)
+		length = math.Hypot(length, stiffness[k]*x)
 	}
 	floor := m.largestSlopes(steps, anchor)
 	for k := range floor {
-		floor[k] = m.gain * (share*max(floor[k], least[k]*length) + text.Absolute + text.Cuts.Absolute)
+		floor[k] = m.gain * (share*max(floor[k], stiffness[k]*length) + text.Absolute + text.Cuts.Absolute)
 	}
 	// Far along a flat line the gradient is still small, but its terms are not.
 	distances := make([]float64, len(m.problem.Rows))
 	for i := range distances {
 		if s := m.stepOf(i); s != nil && s.Productive {
-			distances[i] = distance(s.X, m.origin, near)
+			distances[i] = distance(s.X, m.origin, stiffness)
 		}
 	}
-	relative := m.tester.CutUnit() + 2*roundoff
-	return faces.Noise{Floor: floor, Drift: scaled(m.gain*share, near), Distance: distances, Relative: relative}
+	drift, relative := scaled(m.gain*share, stiffness), m.tester.CutUnit()+2*roundoff
+	return faces.Noise{Floor: floor, Drift: drift, Distance: distances, Relative: relative}
 }
 
 // largestSlopes leaves out the steps that are farther out than the first. A line search may
@@ -79,10 +79,10 @@ func (m *model) largestSlopes(steps []*protocol.Step, anchor *protocol.Step) []f
 	return largest
 }
 
-// stiffnesses estimates the square root of each coordinate's curvature, from the shorter half of the
+// stiffness estimates the square root of each coordinate's curvature, from the shorter half of the
 // secants between successive steps. Those overrate it at a kink, as long ones do for an
-// exponential, so least is the lesser of that and the estimate from all.
-func (m *model) stiffnesses(steps []*protocol.Step, share float64) (near, least []float64) {
+// exponential, so it is discounted where all the secants show less.
+func (m *model) stiffness(steps []*protocol.Step, share float64) []float64 {
 	var secants []secant
 	for i := 1; i < len(steps); i++ {
 		if s := m.secant(steps[i-1], steps[i]); s.rise > 0 {
@@ -90,27 +90,31 @@ func (m *model) stiffnesses(steps []*protocol.Step, share float64) (near, least 
 		}
 	}
 	slices.SortStableFunc(secants, func(a, b secant) int { return cmp.Compare(a.rise, b.rise) })
-	near = m.stiffness(secants[:(len(secants)+1)/2])
-	// A secant along a flat line changes by noise alone, and would show no curvature at all.
+	near := m.pool(secants[:(len(secants)+1)/2])
+	// A secant along a flat line rises by noise alone, and would show no curvature at all.
 	isFlat := func(s secant) bool {
-		noise := noiseUlps * share * distance(s.from.X, s.to.X, near)
-		for k, root := range near {
-			if math.Abs(s.to.E[k]-s.from.E[k]) > noise*root {
-				return false
-			}
+		length := distance(s.from.X, s.to.X, near)
+		return s.rise <= noiseUlps*share*length*length
+	}
+	all, discounts := m.pool(slices.DeleteFunc(secants, isFlat)), make([]float64, len(near))
+	for k := range near {
+		discounts[k] = 1
+		if all[k] < near[k] {
+			discounts[k] = all[k] / near[k]
 		}
-		return true
 	}
-	least = m.stiffness(slices.DeleteFunc(secants, isFlat))
-	for k := range least {
-		least[k] = min(least[k], near[k])
+	// One long secant rules that pool, and may by chance change little in some coordinates.
+	const chance = 3
+	typical := slices.Sorted(slices.Values(discounts))[len(near)/2]
+	for k, discount := range discounts {
+		near[k] *= min(chance*max(discount, typical), 1)
 	}
-	return near, least
+	return near
 }
 
-// stiffness pools secants. For any one, (change of eₖ)² ≤ curvature·rise; one in a
+// pool estimates stiffness from secants. For any one, (change of eₖ)² ≤ curvature·rise; one in a
 // random direction shows only a share of that, for which the pool is scaled up a little.
-func (m *model) stiffness(secants []secant) []float64 {
+func (m *model) pool(secants []secant) []float64 {
 	roots, total := make([]float64, m.run.Dim), 0.0
 	for _, s := range secants {
 		total += s.rise
@@ -136,18 +140,31 @@ func distance(x, y, stiffness []float64) (sum float64) {
 	return sum / math.Sqrt(float64(len(y)))
 }
 
-// unit returns the oracle's relative rounding: float32's if no entry needs more bits, and one needs most of them.
-// Unlike a test that may refute, it can afford to take large whole numbers for rounded ones.
+// unit returns the oracle's relative rounding. It is float32's if the gradients fit that type, and so do
+// the values or the points, and some number needs most of its bits. The gradients alone do not tell, since
+// cancellation shortens them. Unlike a test that may refute, this one can take whole numbers for rounded ones.
 func (m *model) unit() float64 {
-	const narrow, short = 1<<(53-24) - 1, 1<<(53-16) - 1
-	var bits uint64
-	for i := 0; i < len(m.run.Steps) && bits&narrow == 0; i++ {
-		for k, s := 0, &m.run.Steps[i]; k < len(s.E) && s.Productive; k++ {
-			bits |= math.Float64bits(s.E[k])
+	const wide, long = 1<<(53-24) - 1, 1<<(53-16) - 1
+	var slopes, points, values uint64
+	for i := 0; i < len(m.run.Steps) && slopes&wide == 0; i++ {
+		if s := &m.run.Steps[i]; s.Productive {
+			slopes, points = slopes|union(s.E...), points|union(s.X...)
+			if s.F != nil {
+				values |= union(*s.F)
+			}
 		}
 	}
-	if bits&narrow == 0 && bits&short != 0 {
+	isFloat32 := func(bits uint64) bool { return bits&wide == 0 && bits&long != 0 }
+	if isFloat32(slopes|values) || isFloat32(slopes|points) {
 		return 0x1p-24
 	}
 	return roundoff / 2
+}
+
+// union returns the bits that are set in any of the numbers.
+func union(numbers ...float64) (bits uint64) {
+	for _, v := range numbers {
+		bits |= math.Float64bits(v)
+	}
+	return bits
 }
