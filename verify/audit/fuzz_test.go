@@ -57,7 +57,36 @@ func extreme(seed uint64) *protocol.Protocol {
 		p.End.Weights.Steps, p.End.Weights.Values = append(p.End.Weights.Steps, t+1), append(p.End.Weights.Values,
 			size())
 	}
+	if r.IntN(2) == 0 {
+		restate(p, r, size, number)
+	}
 	return p
+}
+
+// restate may give a protocol open sides, a penalty, a value limit, violations and the values of constraints.
+func restate(p *protocol.Protocol, r *rand.Rand, size, number func() float64) {
+	often := func() bool { return r.IntN(2) == 0 }
+	if often() {
+		p.Domain = []protocol.Domain{protocol.Everywhere(), protocol.Box(number(), math.Inf(1))}[r.IntN(2)]
+	}
+	if often() {
+		p.Contains = protocol.FeasibleSet
+	}
+	if often() {
+		p.Penalty = protocol.Penalty{L1: []float64{size()}, L2: []float64{size()}}
+	}
+	if often() {
+		p.ValueLimit, p.End.Weights.Limit = new(number()), size()
+	}
+	for i := range p.Steps {
+		switch s := &p.Steps[i]; {
+		case often():
+		case s.Productive:
+			s.Violation = size()
+		default:
+			s.X, s.C = p.Steps[max(i-1, 0)].X, new(number())
+		}
+	}
 }
 
 // survive fails unless every kind of check ends, with a result that is coherent and that JSON can hold.
@@ -76,6 +105,8 @@ func survive(t *testing.T, p *protocol.Protocol) {
 	for _, o := range []audit.Options{
 		{Options: verify.Options{Eps: new(1.0)}, Oracle: echo},
 		{Options: verify.Options{RelEps: new(2.0), Point: verify.PointLast}, Oracle: echo},
+		{Options: verify.Options{Distance: new(math.MaxFloat64), MaxViolation: new(1.0)}, Oracle: echo},
+		{Options: verify.Options{Distance: new(1.0), Point: verify.PointInduced}, Oracle: echo},
 		{Options: verify.Options{Method: verify.MethodPaper}},
 		{Options: verify.Options{Method: verify.MethodSupplied}},
 	} {
