@@ -274,9 +274,6 @@ func TestStalledTellsTheTruth(t *testing.T) {
 	for seed := range uint64(*problems / 2) {
 		name, p := randomProblem(seed)
 		r := rand.New(rand.NewPCG(seed, 13))
-		if p.Lower != nil {
-			p.Curvature = 0
-		}
 		for i := range p.Rows { // Every row gets a scale of its own, the productive ones too.
 			row, exponent := &p.Rows[i], r.IntN(161)-80
 			row.Normal, row.Offset = shifted(row.Normal, exponent), math.Ldexp(row.Offset, exponent)

@@ -11,13 +11,22 @@ const nearRows = 8
 // scales returns a value, no less than least, and for each coordinate a slope, that are typical of
 // the rows near the origin. Both follow any change of units, so the search does not depend on those.
 func (p *Problem) scales(terms []term, least float64) (value float64, units []float64) {
-	lowest := math.Inf(1)
+	lowest, nearest := math.Inf(1), p.Rows[0].Normal
 	for i := range p.Rows {
-		if row := &p.Rows[i]; row.Productive && row.usable() {
-			lowest = min(lowest, row.Offset)
+		if row := &p.Rows[i]; row.Productive && row.usable() && row.Offset < lowest {
+			lowest, nearest = row.Offset, row.Normal
 		}
 	}
-	value = max(p.nearSlack(lowest), least)
+	// The nearest row alone may show that the point gains less than the others' slack.
+	value, gain := p.nearSlack(lowest), 0.0
+	for k, a := range nearest {
+		t := terms[k].bare()
+		gain += t.gain(a, t.response(a))
+	}
+	if gain > 0 {
+		value = min(value, gain+math.Abs(lowest))
+	}
+	value = max(value, least)
 	n := len(terms)
 	units, sizes, total := make([]float64, n), make([]float64, n), 0.0
 	slopes, l1 := make([]float64, n), make([]float64, n)
