@@ -108,6 +108,7 @@ type methods struct {
 	box  simplex
 	ball ballSolver
 	rest proximal
+	open fence
 }
 
 // Solve returns the best weights. It fails only on a malformed problem, with
@@ -143,6 +144,13 @@ func (s *Solver) search(ctx context.Context, p *Problem) Solution {
 		return s.rest.solveBall(ctx, p)
 	case p.Lower == nil:
 		return s.ball.solve(ctx, p)
+	case p.open() && p.suitsFence():
+		solution, isClear := s.open.solve(ctx, p)
+		s.rest.start = &solution
+		if isClear {
+			return solution
+		}
+		return s.rest.solve(ctx, p, 0)
 	case p.penalized() || p.Curvature > 0 || p.open():
 		return s.rest.solve(ctx, p, 0)
 	}

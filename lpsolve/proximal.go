@@ -37,6 +37,8 @@ type proximal struct {
 	softness float64
 	// lambda is the ball's last multiplier (sphere.go).
 	lambda float64
+	// start is nil, or another method's solution, which is a better start than this one's last.
+	start *Solution
 }
 
 // solve returns the best weights for a box, or for a ball with the given multiplier.
@@ -120,7 +122,7 @@ func (x *proximal) load(p *Problem, lambda float64) {
 	n := p.dim()
 	cold := len(x.terms) != n
 	if cold {
-		*x = proximal{softness: firstSoftness, floor: make([]float64, n)}
+		*x = proximal{softness: firstSoftness, start: x.start}
 		x.terms, x.places = make([]term, n), make([]place, n)
 	}
 	for k := range n {
@@ -130,6 +132,13 @@ func (x *proximal) load(p *Problem, lambda float64) {
 			x.places[k] = t.placeOf(t.center)
 		}
 	}
+	if x.start != nil && x.start.Rows != nil {
+		x.piece = piece{last: *x.start}
+		for k, y := range x.start.Point {
+			x.places[k] = x.terms[k].placeOf(y)
+		}
+	}
+	x.start = nil
 	x.p, x.softness = p, min(x.softness, keptSoftness)
 	x.value, x.units = p.scales(x.terms, 0)
 	x.setFloors()
@@ -145,13 +154,11 @@ func (x *proximal) widen(reach float64) {
 }
 
 func (x *proximal) setFloors() {
-	const mismatch = 30
-	floor, suits := make([]float64, len(x.units)), true
+	floor := make([]float64, len(x.units))
 	for k, unit := range x.units {
 		floor[k] = min(max(unit/x.value/x.softness*unit, tiny), 1/tiny)
-		suits = suits && floor[k] < mismatch*x.floor[k] && x.floor[k] < mismatch*floor[k]
 	}
-	if !suits {
+	if !areAlike(floor, x.floor) {
 		x.floor = floor
 	}
 }

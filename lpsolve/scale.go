@@ -161,3 +161,9 @@ func (x *newton) spread(reach float64) []float64 {
 	}
 	return lengths
 }
+
+// areAlike reports whether two sets of scales are near enough for what was built on one to serve the other.
+func areAlike(a, b []float64) bool {
+	const mismatch = 30
+	return slices.EqualFunc(a, b, func(x, y float64) bool { return x/mismatch < y && y/mismatch < x })
+}

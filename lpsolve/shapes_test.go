@@ -121,6 +121,25 @@ func TestShapes(t *testing.T) {
 	}
 }
 
+// Too few rows leave a ray, and a repeated column a line: either takes the point to the fence.
+func TestFenceHandsOver(t *testing.T) {
+	const n = fencedDim + 10
+	for seed := range uint64(12) {
+		r := rand.New(rand.NewPCG(seed, 9))
+		p := everywhere(n, tangents([]int{n, 4 * n}[seed%2], make([]float64, n), converging(r, n, n/2)))
+		for _, row := range p.Rows {
+			row.Normal[seed%3] = row.Normal[0]
+		}
+		solver := new(Solver)
+		for _, tilt := range []float64{0, 1e-9} {
+			p.Lower[n-1], p.Tilt = 0, append(make([]float64, n-1), tilt)
+			if err := checkPenalized(p, solve(t, solver, p)); err != nil {
+				t.Errorf("seed %d, tilt %g: %v", seed, tilt, err)
+			}
+		}
+	}
+}
+
 func BenchmarkShapes(b *testing.B) {
 	for _, shape := range shapes {
 		b.Run(shape.name, func(b *testing.B) {
