@@ -51,6 +51,9 @@ func (o *Online) Best(ctx context.Context) (found Found, gap float64, err error)
 	gap = math.Inf(1)
 	tryOptimum := func(t *track, mu float64) {
 		a := o.resume(ctx, t, mu, (*model).optimumGoal)
+		if a == nil { // Every cost overflowed.
+			return
+		}
 		estimate := a.Gap + (run.Value(run.Leaders().Best) - t.goal.reference) + 2*run.ValueSlack()
 		if found.Optimum == nil || estimate < gap {
 			found, gap = Found{Optimum: a, Enclosure: t.box}, estimate
