@@ -7,7 +7,7 @@ import nlopt
 import numpy as np
 import pytest
 from certverify import Ball, Box, Constraint, Recorder, assert_certified, check
-from scipy.optimize import Bounds, LinearConstraint, lsq_linear, minimize
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, lsq_linear, minimize
 from scipy.sparse import csr_array
 
 ROUNDING = 1e-12
@@ -52,6 +52,46 @@ def test_slsqp_from_an_infeasible_start(path, ridge, form):
         result = minimize(rec.wrap(ridge.both), ridge.start, jac=True, **options)
         rec.solution(result.x)
     assert_sound(assert_certified(path, eps=1e-5), result.fun, optimum)
+
+
+@pytest.mark.parametrize("method", ["SLSQP", "trust-constr"])
+def test_a_nonlinear_constraint_from_an_infeasible_start(path, method):
+    """The least of x + y on the unit disc."""
+    disc = NonlinearConstraint(lambda x: x @ x, -np.inf, 1, lambda x: 2 * x)
+    options = {"hess": lambda x: np.zeros((2, 2))} if method == "trust-constr" else {}
+    with Recorder(path, Box(-2, 2), constraints=disc) as rec:
+        fun = rec.wrap(lambda x: (x.sum(), np.ones(2)))
+        result = minimize(fun, [-3.0, -4.0], jac=True, method=method, constraints=disc, tol=1e-12, **options)
+        rec.solution(result.x)
+    report = assert_certified(path, eps=1e-4, max_violation=1e-8)
+    assert_sound(report, result.fun, -np.sqrt(2))
+    assert report.best_step > 1  # The start has the least value, but is not feasible.
+
+
+def test_a_lasso_needs_no_domain(path, ridge):
+    x, rate = ridge.start, 1 / np.linalg.norm(ridge.hessian, 2)
+    with Recorder(path, l1=3, value_limit=0) as rec:
+        fun = rec.wrap(ridge.both)
+        for _ in range(200):
+            x = x - rate * fun(x)[1]
+            x = np.sign(x) * np.maximum(np.abs(x) - 3 * rate, 0)
+        rec.solution(x)
+    assert 0 < np.count_nonzero(x) < ridge.dim
+    assert assert_certified(path, eps=1e-8).optimum_bound == pytest.approx(ridge.value(x) + 3 * np.abs(x).sum())
+
+
+def test_a_monotone_field(path):
+    """Extragradient steps on (u − 0.3)(v − 0.6), whose duality gap over the unit square has a formula."""
+    x = np.zeros(2)
+    with Recorder(path, Box(0, 1), field="monotone") as rec:
+        operator = rec.wrap(lambda x: np.array([x[1] - 0.6, 0.3 - x[0]]))
+        for _ in range(20):
+            x = np.clip(x - operator(np.clip(x - operator(x) / 2, 0, 1)) / 2, 0, 1)
+        with pytest.raises(ValueError, match="no values"):
+            rec.step(x, x, 1.0)
+    report = assert_certified(path, "--solution", found := path.with_suffix(".txt"), eps=1e-9)
+    u, v = np.loadtxt(found) - [0.3, 0.6]
+    assert max(0.4 * u, -0.6 * u) - min(0.7 * v, -0.3 * v) <= report.gap + ROUNDING
 
 
 @pytest.mark.parametrize("algorithm", ["LD_LBFGS", "LD_MMA", "LD_SLSQP", "LN_BOBYQA"])

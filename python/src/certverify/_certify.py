@@ -30,7 +30,20 @@ class Adapted(Protocol):
     def keys(self, *, pin: bool) -> dict[str, Any]: ...
 
 
-def certify(fun: Callable[..., Any], x: Any, jac: Any = True, *, args: Any = (), **options: Any) -> Result:
+def certify(
+    fun: Callable[..., Any],
+    x: Any,
+    jac: Any = True,
+    *,
+    args: Any = (),
+    bounds: Any = None,
+    constraints: Any = (),
+    l1: Any = 0.0,
+    l2: Any = 0.0,
+    eps: float | None = None,
+    rel_eps: float | None = None,
+    **options: Any,
+) -> Result:
     """Prove how far x is from minimizing the convex function fun, by evaluating it at further points.
 
     Args:
@@ -44,11 +57,11 @@ def certify(fun: Callable[..., Any], x: Any, jac: Any = True, *, args: Any = (),
         path: Where to keep the protocol, on which `certverify check` reaches the same verdict with no oracle.
         sense, value_limit, strong_convexity, domain, contains, delta, ...: The header keys of the same names.
     """
-    flags, settings = _split(options, inspect.signature(Statement).parameters)
+    flags, settings = _split(inspect.signature(Statement).parameters, eps=eps, rel_eps=rel_eps, **options)
     if jac is not True and not callable(jac):
         raise TypeError(f"jac is {jac!r}, but {NO_GRADIENT}")
     point = _point_of(x)
-    statement = Statement(**settings)
+    statement = Statement(bounds=bounds, constraints=constraints, l1=l1, l2=l2, **settings)
     statement.settle(point)
     args = args if isinstance(args, tuple) else (args,)
     exact = not settings.get("delta")
@@ -72,7 +85,16 @@ def certify(fun: Callable[..., Any], x: Any, jac: Any = True, *, args: Any = (),
     return serve(name, statement.header(), vector(point), oracle, flags)
 
 
-def certify_fit(model: Any, X: Any = None, y: Any = None, *, sample_weight: Any = None, **options: Any) -> Result:
+def certify_fit(
+    model: Any,
+    X: Any = None,
+    y: Any = None,
+    *,
+    sample_weight: Any = None,
+    eps: float | None = None,
+    rel_eps: float | None = None,
+    **options: Any,
+) -> Result:
     """Prove how far a fitted model's coefficients are from minimizing the objective that its library minimizes.
 
     Args:
@@ -80,7 +102,7 @@ def certify_fit(model: Any, X: Any = None, y: Any = None, *, sample_weight: Any 
         X, y, sample_weight: What was given to scikit-learn's fit. A statsmodels result holds its own data.
         eps, rel_eps, distance, path, ...: As for `certify`.
     """
-    flags, settings = _split(options, OPEN_KEYS)
+    flags, settings = _split(OPEN_KEYS, eps=eps, rel_eps=rel_eps, **options)
     libraries = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}
     if "sklearn" in libraries:
         from ._sklearn import read_estimator
@@ -97,14 +119,14 @@ def certify_fit(model: Any, X: Any = None, y: Any = None, *, sample_weight: Any 
     return _certify_adapted(fit, settings, flags)
 
 
-def certify_problem(problem: Any, **options: Any) -> Result:
+def certify_problem(problem: Any, *, eps: float | None = None, rel_eps: float | None = None, **options: Any) -> Result:
     """Prove how far the values of a solved CVXPY problem's variables are from optimal.
 
     Args:
         problem: A cvxpy.Problem that is DCP, and neither semidefinite nor integer.
         eps, rel_eps, distance, path, ...: As for `certify`. Most solvers' answers also need a max_violation.
     """
-    flags, settings = _split(options, OPEN_KEYS)
+    flags, settings = _split(OPEN_KEYS, eps=eps, rel_eps=rel_eps, **options)
     if not any(kind.__module__.startswith("cvxpy.") and kind.__name__ == "Problem" for kind in type(problem).__mro__):
         raise TypeError(f"{type(problem).__name__} is not a cvxpy.Problem")
     from ._cvxpy import Program
@@ -112,7 +134,8 @@ def certify_problem(problem: Any, **options: Any) -> Result:
     return _certify_adapted(Program(problem), settings, flags)
 
 
-def _split(options: dict[str, Any], keys: Container[str]) -> tuple[Flags, dict[str, Any]]:
+def _split(keys: Container[str], /, **options: Any) -> tuple[Flags, dict[str, Any]]:
+    """Return the keywords that are flags, and those that are set and among the header's keys. Refuse any other."""
     flags, settings = Flags.split(options)
     if unknown := [name for name in settings if name not in keys]:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
