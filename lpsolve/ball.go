@@ -63,7 +63,7 @@ func (b *ballSolver) solve(ctx context.Context, p *Problem) Solution {
 func (b *ballSolver) leap(ctx context.Context, p *Problem) {
 	cube := new(simplex)
 	cube.load(p.enclosingCube())
-	landed := cube.leap(ctx)
+	landed := cube.leap(ctx, 0) // The cube's sides are outside the ball.
 	b.leaptWith = len(p.Rows)
 	if landed {
 		b.cube = cube
@@ -93,7 +93,8 @@ func (b *ballSolver) solveInSpan(ctx context.Context, p *Problem) Solution {
 		}
 		b.extendSpan(rows)
 	}
-	center := newProjection(slices.Clone(p.Center))
+	var center projection
+	center.restart(p.Center, 0, nil)
 	rest := b.span.project(&center)
 	small := *p
 	small.Center, small.Rows = append(center.along, rest), slices.Clone(p.Rows)
@@ -112,9 +113,9 @@ func (b *ballSolver) solveInSpan(ctx context.Context, p *Problem) Solution {
 }
 
 func (b *ballSolver) extendSpan(rows []Row) {
-	block := make([]projection, len(rows))
+	block := b.span.newBlock(len(rows))
 	for i, row := range rows {
-		block[i] = newProjection(slices.Clone(row.Normal))
+		block[i].restart(row.Normal, 0, nil)
 	}
 	b.span.prepare(block)
 	for i := range block {

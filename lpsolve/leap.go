@@ -42,8 +42,8 @@ func mayLeap(p *Problem, leaptWith int) bool {
 }
 
 // leap fills the basis and sprints from there. It reports false, and leaves the basis
-// as it was, if the rows do not fill it or if it does not stay nearly full.
-func (x *simplex) leap(ctx context.Context) (landed bool) {
+// as it was, if the rows do not fill it or if more than mostHeld coordinates then reach a side.
+func (x *simplex) leap(ctx context.Context, mostHeld int) (landed bool) {
 	x.leaptWith = len(x.rows)
 	r := newSprint(x)
 	order := r.tightestRows()
@@ -59,7 +59,7 @@ func (x *simplex) leap(ctx context.Context) (landed bool) {
 	for j, dual := range r.lines[0].entries {
 		r.hold(j, -math.Copysign(1, dual))
 	}
-	stayedFull := r.run(ctx, r.activeCount()-leapFrom(len(x.y)), len(r.columns))
+	stayedFull := r.run(ctx, r.activeCount()-mostHeld, len(r.columns))
 	if !stayedFull {
 		r.abandon()
 		return false

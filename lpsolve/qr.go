@@ -28,6 +28,8 @@ type qr struct {
 	// pass and rotations are room for project and remove.
 	pass      []float64
 	rotations []rotation
+	// spare holds the vectors of q and r that remove has let go, for newBlock.
+	spare, block []projection
 }
 
 // A projection is a vector split into Σ along[i]·q[i] and the rest. It may lag behind q.
@@ -39,17 +41,21 @@ type projection struct {
 	updates int
 }
 
-// newProjection returns the projection of v on nothing. It keeps v, and will overwrite it.
-func newProjection(v []float64) projection {
-	length := norm(v)
-	return projection{outside: v, length: length, passLength: length}
+// restart makes p the projection on nothing of v + factor·w. w may be nil.
+func (p *projection) restart(v []float64, factor float64, w []float64) {
+	*p = projection{along: p.along[:0], outside: append(p.outside[:0], v...)}
+	kernel.Axpy(p.outside, factor, w)
+	p.length = norm(p.outside)
+	p.passLength = p.length
 }
 
-// restart makes p that of a copy of v.
-func (p *projection) restart(v []float64) {
-	along := p.along[:0]
-	*p = newProjection(append(p.outside[:0], v...))
-	p.along = along
+// newBlock returns room for some projections, which the next call reuses.
+func (f *qr) newBlock(count int) []projection {
+	f.block = resize(f.block, count)
+	clear(f.block)
+	reused := copy(f.block, f.spare[max(len(f.spare)-count, 0):])
+	f.spare = f.spare[:len(f.spare)-reused]
+	return f.block
 }
 
 // project brings p up to date with q. It returns the length of what is outside, which it makes 0 if that is rounding.
@@ -123,6 +129,7 @@ func (f *qr) passTogether(block []*projection) {
 func (f *qr) add(p *projection) (coordinates []float64, added bool) {
 	rest := f.project(p)
 	if !(rest > 0) {
+		f.spare = append(f.spare, projection{outside: p.outside})
 		return p.along, false
 	}
 	for k := range p.outside {
@@ -153,6 +160,7 @@ func (f *qr) remove(j int, followers ...*projection) {
 			f.project(p)
 		}
 	}
+	f.spare = append(f.spare, projection{along: f.r[j], outside: f.q[len(f.q)-1]})
 	f.r = slices.Delete(f.r, j, j+1)
 	rotations := f.rotations[:0]
 	for i := j; i < len(f.r); i++ {

@@ -61,7 +61,7 @@ func (x *simplex) hurry(ctx context.Context) {
 		if len(x.active) <= leapFrom(n) {
 			return
 		}
-		landed := x.leap(ctx)
+		landed := x.leap(ctx, n/8)
 		if landed {
 			return
 		}

@@ -78,8 +78,8 @@ func (x *activeSet) aim(stiffness float64) (bounded bool) {
 }
 
 func (x *activeSet) restartProjections() {
-	x.anchor.restart(x.rows[x.support[0]].Normal)
-	x.center.restart(x.p.Center)
+	x.anchor.restart(x.rows[x.support[0]].Normal, 0, nil)
+	x.center.restart(x.p.Center, 0, nil)
 }
 
 // updateProjections brings them up to date with the factors. It starts them again often enough to
@@ -132,11 +132,9 @@ func (x *activeSet) tooStiff() bool {
 func (x *activeSet) factorize() (independent bool) {
 	anchor := x.rows[x.support[0]].Normal
 	for waiting := range slices.Chunk(x.support[1+len(x.factors.q):], blockSize) {
-		block := make([]projection, len(waiting))
+		block := x.factors.newBlock(len(waiting))
 		for i, t := range waiting {
-			difference := slices.Clone(x.rows[t].Normal)
-			kernel.Axpy(difference, -x.rows[t].slope(), anchor)
-			block[i] = newProjection(difference)
+			block[i].restart(x.rows[t].Normal, -x.rows[t].slope(), anchor)
 		}
 		x.factors.prepare(block)
 		for i := range block {

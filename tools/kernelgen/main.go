@@ -198,9 +198,21 @@ func dot4() {
 	})
 	out := build.Load(build.Param("out"), build.GP64())
 	for i := range rows {
-		build.VMOVSD(total(sums[2*i], sums[2*i+1]), operand.Mem{Base: out, Disp: 8 * i})
+		build.VADDPD(sums[2*i+1], sums[2*i], sums[2*i])
 	}
+	build.VMOVUPD(fourTotals(sums[0], sums[2], sums[4], sums[6]), operand.Mem{Base: out})
 	finish()
+}
+
+// fourTotals returns a register whose lanes are the totals of a, b, c and d.
+func fourTotals(a, b, c, d reg.VecVirtual) reg.VecVirtual {
+	build.VHADDPD(b, a, a) // The low half holds a₀ + a₁ and b₀ + b₁, and the high half the rest.
+	build.VHADDPD(d, c, c)
+	crossed := build.YMM()
+	build.VPERM2F128(operand.U8(0x21), c, a, crossed) // The high half of a, and the low half of c.
+	build.VBLENDPD(operand.U8(0b1100), c, a, a)       // The low half of a, and the high half of c.
+	build.VADDPD(crossed, a, a)
+	return a
 }
 
 func axpy4() {

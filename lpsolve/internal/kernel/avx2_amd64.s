@@ -419,27 +419,17 @@ done1:
 	VFMADD231PD Y8, Y9, Y6
 
 end:
-	MOVQ         out+0(FP), AX
-	VADDPD       Y1, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X0, X1, X1
-	VHADDPD      X1, X1, X1
-	VMOVSD       X1, (AX)
-	VADDPD       Y3, Y2, Y2
-	VEXTRACTF128 $0x01, Y2, X0
-	VADDPD       X2, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, 8(AX)
-	VADDPD       Y5, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X0
-	VADDPD       X4, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, 16(AX)
-	VADDPD       Y7, Y6, Y6
-	VEXTRACTF128 $0x01, Y6, X0
-	VADDPD       X6, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, 24(AX)
+	MOVQ       out+0(FP), AX
+	VADDPD     Y1, Y0, Y0
+	VADDPD     Y3, Y2, Y2
+	VADDPD     Y5, Y4, Y4
+	VADDPD     Y7, Y6, Y6
+	VHADDPD    Y2, Y0, Y0
+	VHADDPD    Y6, Y4, Y4
+	VPERM2F128 $0x21, Y4, Y0, Y1
+	VBLENDPD   $0x0c, Y4, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    Y0, (AX)
 	VZEROUPPER
 	RET
 
