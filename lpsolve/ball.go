@@ -63,7 +63,7 @@ func (b *ballSolver) solve(ctx context.Context, p *Problem) Solution {
 func (b *ballSolver) leap(ctx context.Context, p *Problem) {
 	cube := new(simplex)
 	cube.load(p.enclosingCube())
-	landed := cube.leap(ctx, 0) // The cube's sides are outside the ball.
+	landed := cube.leap(ctx, b.dim/32) // The cube's sides are outside the ball, so few may be met on the way.
 	b.leaptWith = len(p.Rows)
 	if landed {
 		b.cube = cube

@@ -12,10 +12,6 @@ import (
 
 func main() {
 	build.ConstraintExpr("!purego")
-	laneMasks = build.GLOBL("laneMasks", build.RODATA|build.NOPTR)
-	for lane := range 8 {
-		build.DATA(8*lane, operand.I64(int64(lane/4-1)))
-	}
 	dot()
 	absDot()
 	squareDot()
@@ -27,63 +23,64 @@ func main() {
 	build.Generate()
 }
 
-// laneMasks is four words of ones and four of zeros: a window on it selects the
-// lanes of a vector's last, partial group.
-var laneMasks operand.Mem
-
-// A group is four consecutive entries of each vector, or fewer under a mask.
+// A group is four consecutive entries of each vector, or at its end two or one.
 type group struct {
-	index  reg.Register
-	unroll int
-	mask   reg.VecVirtual
+	index         reg.Register
+	unroll, lanes int
 }
 
 func (g group) at(vector reg.Register) operand.Mem {
-	return operand.Mem{Base: vector, Index: g.index, Scale: 8, Disp: 32 * g.unroll}
+	return operand.Mem{Base: vector, Index: g.index, Scale: 8, Disp: groupBytes * g.unroll}
 }
 
+// load returns a register with the group's entries, and zeros in any other lanes.
 func (g group) load(vector reg.Register) reg.VecVirtual {
 	v := build.YMM()
-	if g.mask != nil {
-		build.VMASKMOVPD(g.at(vector), g.mask, v)
-	} else {
+	if g.lanes < 4 {
+		build.VXORPD(v, v, v) // The moves do this too, but the register allocator does not know.
+	}
+	switch g.lanes {
+	case 4:
 		build.VMOVUPD(g.at(vector), v)
+	case 2:
+		build.VMOVUPD(g.at(vector), v.AsX())
+	default:
+		build.VMOVSD(g.at(vector), v.AsX())
 	}
 	return v
 }
 
 func (g group) store(vector reg.Register, v reg.VecVirtual) {
-	if g.mask != nil {
-		build.VMASKMOVPD(v, g.mask, g.at(vector))
-	} else {
+	switch g.lanes {
+	case 4:
 		build.VMOVUPD(v, g.at(vector))
+	case 2:
+		build.VMOVUPD(v.AsX(), g.at(vector))
+	default:
+		build.VMOVSD(v.AsX(), g.at(vector))
 	}
 }
 
-// sweep emits a loop that runs body on every group of the named vector's length.
+// sweep emits loops that run body on every group of the named vector's length.
+// It uses no masks for the last entries, since masked stores are slow on AMD's processors.
 func sweep(vector string, unroll int, body func(group)) {
 	left, index := build.Load(build.Param(vector).Len(), build.GP64()), build.GP64()
 	build.XORQ(index, index)
-	for _, groups := range []int{unroll, 1} {
-		loop, done := fmt.Sprint("loop", groups), fmt.Sprint("done", groups)
+	for _, entries := range []int{4 * unroll, 4, 2, 1} {
+		loop, done := fmt.Sprint("loop", entries), fmt.Sprint("done", entries)
 		build.Label(loop)
-		build.CMPQ(left, operand.U8(4*groups))
+		build.CMPQ(left, operand.U8(entries))
 		build.JL(operand.LabelRef(done))
-		for u := range groups {
-			body(group{index: index, unroll: u})
+		for u := range max(entries/4, 1) {
+			body(group{index: index, unroll: u, lanes: min(entries, 4)})
 		}
-		build.ADDQ(operand.U8(4*groups), index)
-		build.SUBQ(operand.U8(4*groups), left)
-		build.JMP(operand.LabelRef(loop))
+		build.ADDQ(operand.U8(entries), index)
+		build.SUBQ(operand.U8(entries), left)
+		if entries >= 4 {
+			build.JMP(operand.LabelRef(loop))
+		}
 		build.Label(done)
 	}
-	build.NEGQ(left)
-	build.JZ(operand.LabelRef("end"))
-	masks, mask := build.GP64(), build.YMM()
-	build.LEAQ(laneMasks, masks)
-	build.VMOVUPD(operand.Mem{Base: masks, Index: left, Scale: 8, Disp: 32}, mask)
-	body(group{index: index, mask: mask})
-	build.Label("end")
 }
 
 func begin(name, signature string) {

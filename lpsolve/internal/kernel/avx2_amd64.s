@@ -4,16 +4,6 @@
 
 #include "textflag.h"
 
-DATA laneMasks<>+0(SB)/8, $-1
-DATA laneMasks<>+8(SB)/8, $-1
-DATA laneMasks<>+16(SB)/8, $-1
-DATA laneMasks<>+24(SB)/8, $-1
-DATA laneMasks<>+32(SB)/8, $+0
-DATA laneMasks<>+40(SB)/8, $+0
-DATA laneMasks<>+48(SB)/8, $+0
-DATA laneMasks<>+56(SB)/8, $+0
-GLOBL laneMasks<>(SB), RODATA|NOPTR, $64
-
 // func dotAVX2(x []float64, y []float64) float64
 // Requires: AVX, FMA3, SSE2
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
@@ -26,9 +16,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), DX
 	XORQ   BX, BX
 
-loop4:
+loop16:
 	CMPQ        DX, $0x10
-	JL          done4
+	JL          done16
 	VMOVUPD     (AX)(BX*8), Y4
 	VMOVUPD     (CX)(BX*8), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -43,29 +33,42 @@ loop4:
 	VFMADD231PD Y4, Y5, Y3
 	ADDQ        $0x10, BX
 	SUBQ        $0x10, DX
-	JMP         loop4
+	JMP         loop16
 
-done4:
-loop1:
+done16:
+loop4:
 	CMPQ        DX, $0x04
-	JL          done1
+	JL          done4
 	VMOVUPD     (AX)(BX*8), Y4
 	VMOVUPD     (CX)(BX*8), Y5
 	VFMADD231PD Y4, Y5, Y0
 	ADDQ        $0x04, BX
 	SUBQ        $0x04, DX
-	JMP         loop1
+	JMP         loop4
+
+done4:
+	CMPQ        DX, $0x02
+	JL          done2
+	VXORPD      Y4, Y4, Y4
+	VMOVUPD     (AX)(BX*8), X4
+	VXORPD      Y5, Y5, Y5
+	VMOVUPD     (CX)(BX*8), X5
+	VFMADD231PD Y4, Y5, Y0
+	ADDQ        $0x02, BX
+	SUBQ        $0x02, DX
+
+done2:
+	CMPQ        DX, $0x01
+	JL          done1
+	VXORPD      Y4, Y4, Y4
+	VMOVSD      (AX)(BX*8), X4
+	VXORPD      Y5, Y5, Y5
+	VMOVSD      (CX)(BX*8), X5
+	VFMADD231PD Y4, Y5, Y0
+	ADDQ        $0x01, BX
+	SUBQ        $0x01, DX
 
 done1:
-	NEGQ        DX
-	JZ          end
-	LEAQ        laneMasks<>+0(SB), SI
-	VMOVUPD     32(SI)(DX*8), Y4
-	VMASKMOVPD  (AX)(BX*8), Y4, Y5
-	VMASKMOVPD  (CX)(BX*8), Y4, Y4
-	VFMADD231PD Y5, Y4, Y0
-
-end:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -90,9 +93,9 @@ TEXT ·absDotAVX2(SB), NOSPLIT, $0-56
 	MOVQ     x_len+8(FP), DX
 	XORQ     BX, BX
 
-loop4:
+loop16:
 	CMPQ        DX, $0x10
-	JL          done4
+	JL          done16
 	VMOVUPD     (AX)(BX*8), Y5
 	VANDPD      Y4, Y5, Y5
 	VMOVUPD     (CX)(BX*8), Y6
@@ -111,31 +114,45 @@ loop4:
 	VFMADD231PD Y5, Y6, Y3
 	ADDQ        $0x10, BX
 	SUBQ        $0x10, DX
-	JMP         loop4
+	JMP         loop16
 
-done4:
-loop1:
+done16:
+loop4:
 	CMPQ        DX, $0x04
-	JL          done1
+	JL          done4
 	VMOVUPD     (AX)(BX*8), Y5
 	VANDPD      Y4, Y5, Y5
 	VMOVUPD     (CX)(BX*8), Y6
 	VFMADD231PD Y5, Y6, Y0
 	ADDQ        $0x04, BX
 	SUBQ        $0x04, DX
-	JMP         loop1
+	JMP         loop4
+
+done4:
+	CMPQ        DX, $0x02
+	JL          done2
+	VXORPD      Y5, Y5, Y5
+	VMOVUPD     (AX)(BX*8), X5
+	VANDPD      Y4, Y5, Y5
+	VXORPD      Y6, Y6, Y6
+	VMOVUPD     (CX)(BX*8), X6
+	VFMADD231PD Y5, Y6, Y0
+	ADDQ        $0x02, BX
+	SUBQ        $0x02, DX
+
+done2:
+	CMPQ        DX, $0x01
+	JL          done1
+	VXORPD      Y5, Y5, Y5
+	VMOVSD      (AX)(BX*8), X5
+	VANDPD      Y4, Y5, Y5
+	VXORPD      Y4, Y4, Y4
+	VMOVSD      (CX)(BX*8), X4
+	VFMADD231PD Y5, Y4, Y0
+	ADDQ        $0x01, BX
+	SUBQ        $0x01, DX
 
 done1:
-	NEGQ        DX
-	JZ          end
-	LEAQ        laneMasks<>+0(SB), SI
-	VMOVUPD     32(SI)(DX*8), Y5
-	VMASKMOVPD  (AX)(BX*8), Y5, Y6
-	VANDPD      Y4, Y6, Y6
-	VMASKMOVPD  (CX)(BX*8), Y5, Y4
-	VFMADD231PD Y6, Y4, Y0
-
-end:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -158,9 +175,9 @@ TEXT ·squareDotAVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), DX
 	XORQ   BX, BX
 
-loop4:
+loop16:
 	CMPQ        DX, $0x10
-	JL          done4
+	JL          done16
 	VMOVUPD     (AX)(BX*8), Y4
 	VMOVUPD     (CX)(BX*8), Y5
 	VMULPD      Y5, Y4, Y4
@@ -179,31 +196,45 @@ loop4:
 	VFMADD231PD Y4, Y4, Y3
 	ADDQ        $0x10, BX
 	SUBQ        $0x10, DX
-	JMP         loop4
+	JMP         loop16
 
-done4:
-loop1:
+done16:
+loop4:
 	CMPQ        DX, $0x04
-	JL          done1
+	JL          done4
 	VMOVUPD     (AX)(BX*8), Y4
 	VMOVUPD     (CX)(BX*8), Y5
 	VMULPD      Y5, Y4, Y4
 	VFMADD231PD Y4, Y4, Y0
 	ADDQ        $0x04, BX
 	SUBQ        $0x04, DX
-	JMP         loop1
+	JMP         loop4
+
+done4:
+	CMPQ        DX, $0x02
+	JL          done2
+	VXORPD      Y4, Y4, Y4
+	VMOVUPD     (AX)(BX*8), X4
+	VXORPD      Y5, Y5, Y5
+	VMOVUPD     (CX)(BX*8), X5
+	VMULPD      Y5, Y4, Y4
+	VFMADD231PD Y4, Y4, Y0
+	ADDQ        $0x02, BX
+	SUBQ        $0x02, DX
+
+done2:
+	CMPQ        DX, $0x01
+	JL          done1
+	VXORPD      Y4, Y4, Y4
+	VMOVSD      (AX)(BX*8), X4
+	VXORPD      Y5, Y5, Y5
+	VMOVSD      (CX)(BX*8), X5
+	VMULPD      Y5, Y4, Y4
+	VFMADD231PD Y4, Y4, Y0
+	ADDQ        $0x01, BX
+	SUBQ        $0x01, DX
 
 done1:
-	NEGQ        DX
-	JZ          end
-	LEAQ        laneMasks<>+0(SB), SI
-	VMOVUPD     32(SI)(DX*8), Y4
-	VMASKMOVPD  (AX)(BX*8), Y4, Y5
-	VMASKMOVPD  (CX)(BX*8), Y4, Y4
-	VMULPD      Y4, Y5, Y5
-	VFMADD231PD Y5, Y5, Y0
-
-end:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -224,9 +255,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
 	MOVQ         y_len+8(FP), DX
 	XORQ         BX, BX
 
-loop4:
+loop16:
 	CMPQ        DX, $0x10
-	JL          done4
+	JL          done16
 	VMOVUPD     (CX)(BX*8), Y1
 	VMOVUPD     (AX)(BX*8), Y2
 	VFMADD231PD Y2, Y0, Y1
@@ -245,31 +276,45 @@ loop4:
 	VMOVUPD     Y1, 96(CX)(BX*8)
 	ADDQ        $0x10, BX
 	SUBQ        $0x10, DX
-	JMP         loop4
+	JMP         loop16
 
-done4:
-loop1:
+done16:
+loop4:
 	CMPQ        DX, $0x04
-	JL          done1
+	JL          done4
 	VMOVUPD     (CX)(BX*8), Y1
 	VMOVUPD     (AX)(BX*8), Y2
 	VFMADD231PD Y2, Y0, Y1
 	VMOVUPD     Y1, (CX)(BX*8)
 	ADDQ        $0x04, BX
 	SUBQ        $0x04, DX
-	JMP         loop1
+	JMP         loop4
+
+done4:
+	CMPQ        DX, $0x02
+	JL          done2
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (CX)(BX*8), X1
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (AX)(BX*8), X2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     X1, (CX)(BX*8)
+	ADDQ        $0x02, BX
+	SUBQ        $0x02, DX
+
+done2:
+	CMPQ        DX, $0x01
+	JL          done1
+	VXORPD      Y1, Y1, Y1
+	VMOVSD      (CX)(BX*8), X1
+	VXORPD      Y2, Y2, Y2
+	VMOVSD      (AX)(BX*8), X2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVSD      X1, (CX)(BX*8)
+	ADDQ        $0x01, BX
+	SUBQ        $0x01, DX
 
 done1:
-	NEGQ        DX
-	JZ          end
-	LEAQ        laneMasks<>+0(SB), SI
-	VMOVUPD     32(SI)(DX*8), Y1
-	VMASKMOVPD  (CX)(BX*8), Y1, Y2
-	VMASKMOVPD  (AX)(BX*8), Y1, Y3
-	VFMADD231PD Y3, Y0, Y2
-	VMASKMOVPD  Y2, Y1, (CX)(BX*8)
-
-end:
 	VZEROUPPER
 	RET
 
@@ -285,9 +330,9 @@ TEXT ·rotateAVX2(SB), NOSPLIT, $0-64
 	MOVQ         x_len+8(FP), DX
 	XORQ         BX, BX
 
-loop2:
+loop8:
 	CMPQ         DX, $0x08
-	JL           done2
+	JL           done8
 	VMOVUPD      (AX)(BX*8), Y2
 	VMOVUPD      (CX)(BX*8), Y3
 	VMULPD       Y2, Y0, Y4
@@ -306,12 +351,12 @@ loop2:
 	VMOVUPD      Y5, 32(CX)(BX*8)
 	ADDQ         $0x08, BX
 	SUBQ         $0x08, DX
-	JMP          loop2
+	JMP          loop8
 
-done2:
-loop1:
+done8:
+loop4:
 	CMPQ         DX, $0x04
-	JL           done1
+	JL           done4
 	VMOVUPD      (AX)(BX*8), Y2
 	VMOVUPD      (CX)(BX*8), Y3
 	VMULPD       Y2, Y0, Y4
@@ -322,23 +367,41 @@ loop1:
 	VMOVUPD      Y5, (CX)(BX*8)
 	ADDQ         $0x04, BX
 	SUBQ         $0x04, DX
-	JMP          loop1
+	JMP          loop4
+
+done4:
+	CMPQ         DX, $0x02
+	JL           done2
+	VXORPD       Y2, Y2, Y2
+	VMOVUPD      (AX)(BX*8), X2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (CX)(BX*8), X3
+	VMULPD       Y2, Y0, Y4
+	VMULPD       Y3, Y0, Y5
+	VFMADD231PD  Y3, Y1, Y4
+	VFNMADD231PD Y2, Y1, Y5
+	VMOVUPD      X4, (AX)(BX*8)
+	VMOVUPD      X5, (CX)(BX*8)
+	ADDQ         $0x02, BX
+	SUBQ         $0x02, DX
+
+done2:
+	CMPQ         DX, $0x01
+	JL           done1
+	VXORPD       Y2, Y2, Y2
+	VMOVSD       (AX)(BX*8), X2
+	VXORPD       Y3, Y3, Y3
+	VMOVSD       (CX)(BX*8), X3
+	VMULPD       Y2, Y0, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y3, Y1, Y4
+	VFNMADD231PD Y2, Y1, Y0
+	VMOVSD       X4, (AX)(BX*8)
+	VMOVSD       X0, (CX)(BX*8)
+	ADDQ         $0x01, BX
+	SUBQ         $0x01, DX
 
 done1:
-	NEGQ         DX
-	JZ           end
-	LEAQ         laneMasks<>+0(SB), SI
-	VMOVUPD      32(SI)(DX*8), Y2
-	VMASKMOVPD   (AX)(BX*8), Y2, Y3
-	VMASKMOVPD   (CX)(BX*8), Y2, Y4
-	VMULPD       Y3, Y0, Y5
-	VMULPD       Y4, Y0, Y0
-	VFMADD231PD  Y4, Y1, Y5
-	VFNMADD231PD Y3, Y1, Y0
-	VMASKMOVPD   Y5, Y2, (AX)(BX*8)
-	VMASKMOVPD   Y0, Y2, (CX)(BX*8)
-
-end:
 	VZEROUPPER
 	RET
 
@@ -361,9 +424,9 @@ TEXT ·dot4AVX2(SB), NOSPLIT, $0-128
 	MOVQ   x_len+16(FP), DI
 	XORQ   R8, R8
 
-loop2:
+loop8:
 	CMPQ        DI, $0x08
-	JL          done2
+	JL          done8
 	VMOVUPD     (AX)(R8*8), Y8
 	VMOVUPD     (CX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -384,12 +447,12 @@ loop2:
 	VFMADD231PD Y9, Y8, Y7
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
-	JMP         loop2
+	JMP         loop8
 
-done2:
-loop1:
+done8:
+loop4:
 	CMPQ        DI, $0x04
-	JL          done1
+	JL          done4
 	VMOVUPD     (AX)(R8*8), Y8
 	VMOVUPD     (CX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -401,24 +464,49 @@ loop1:
 	VFMADD231PD Y9, Y8, Y6
 	ADDQ        $0x04, R8
 	SUBQ        $0x04, DI
-	JMP         loop1
+	JMP         loop4
+
+done4:
+	CMPQ        DI, $0x02
+	JL          done2
+	VXORPD      Y8, Y8, Y8
+	VMOVUPD     (AX)(R8*8), X8
+	VXORPD      Y9, Y9, Y9
+	VMOVUPD     (CX)(R8*8), X9
+	VFMADD231PD Y9, Y8, Y0
+	VXORPD      Y9, Y9, Y9
+	VMOVUPD     (DX)(R8*8), X9
+	VFMADD231PD Y9, Y8, Y2
+	VXORPD      Y9, Y9, Y9
+	VMOVUPD     (BX)(R8*8), X9
+	VFMADD231PD Y9, Y8, Y4
+	VXORPD      Y9, Y9, Y9
+	VMOVUPD     (SI)(R8*8), X9
+	VFMADD231PD Y9, Y8, Y6
+	ADDQ        $0x02, R8
+	SUBQ        $0x02, DI
+
+done2:
+	CMPQ        DI, $0x01
+	JL          done1
+	VXORPD      Y8, Y8, Y8
+	VMOVSD      (AX)(R8*8), X8
+	VXORPD      Y9, Y9, Y9
+	VMOVSD      (CX)(R8*8), X9
+	VFMADD231PD Y9, Y8, Y0
+	VXORPD      Y9, Y9, Y9
+	VMOVSD      (DX)(R8*8), X9
+	VFMADD231PD Y9, Y8, Y2
+	VXORPD      Y9, Y9, Y9
+	VMOVSD      (BX)(R8*8), X9
+	VFMADD231PD Y9, Y8, Y4
+	VXORPD      Y9, Y9, Y9
+	VMOVSD      (SI)(R8*8), X9
+	VFMADD231PD Y9, Y8, Y6
+	ADDQ        $0x01, R8
+	SUBQ        $0x01, DI
 
 done1:
-	NEGQ        DI
-	JZ          end
-	LEAQ        laneMasks<>+0(SB), R9
-	VMOVUPD     32(R9)(DI*8), Y8
-	VMASKMOVPD  (AX)(R8*8), Y8, Y9
-	VMASKMOVPD  (CX)(R8*8), Y8, Y10
-	VFMADD231PD Y10, Y9, Y0
-	VMASKMOVPD  (DX)(R8*8), Y8, Y10
-	VFMADD231PD Y10, Y9, Y2
-	VMASKMOVPD  (BX)(R8*8), Y8, Y10
-	VFMADD231PD Y10, Y9, Y4
-	VMASKMOVPD  (SI)(R8*8), Y8, Y8
-	VFMADD231PD Y8, Y9, Y6
-
-end:
 	MOVQ       out+0(FP), AX
 	VADDPD     Y1, Y0, Y0
 	VADDPD     Y3, Y2, Y2
@@ -449,9 +537,9 @@ TEXT ·axpy4AVX2(SB), NOSPLIT, $0-128
 	MOVQ         y_len+8(FP), DI
 	XORQ         R8, R8
 
-loop2:
+loop8:
 	CMPQ        DI, $0x08
-	JL          done2
+	JL          done8
 	VMOVUPD     (AX)(R8*8), Y4
 	VMOVUPD     (CX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -474,12 +562,12 @@ loop2:
 	VMOVUPD     Y4, 32(AX)(R8*8)
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
-	JMP         loop2
+	JMP         loop8
 
-done2:
-loop1:
+done8:
+loop4:
 	CMPQ        DI, $0x04
-	JL          done1
+	JL          done4
 	VMOVUPD     (AX)(R8*8), Y4
 	VMOVUPD     (CX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -492,25 +580,51 @@ loop1:
 	VMOVUPD     Y4, (AX)(R8*8)
 	ADDQ        $0x04, R8
 	SUBQ        $0x04, DI
-	JMP         loop1
+	JMP         loop4
+
+done4:
+	CMPQ        DI, $0x02
+	JL          done2
+	VXORPD      Y4, Y4, Y4
+	VMOVUPD     (AX)(R8*8), X4
+	VXORPD      Y5, Y5, Y5
+	VMOVUPD     (CX)(R8*8), X5
+	VFMADD231PD Y5, Y0, Y4
+	VXORPD      Y5, Y5, Y5
+	VMOVUPD     (DX)(R8*8), X5
+	VFMADD231PD Y5, Y1, Y4
+	VXORPD      Y5, Y5, Y5
+	VMOVUPD     (BX)(R8*8), X5
+	VFMADD231PD Y5, Y2, Y4
+	VXORPD      Y5, Y5, Y5
+	VMOVUPD     (SI)(R8*8), X5
+	VFMADD231PD Y5, Y3, Y4
+	VMOVUPD     X4, (AX)(R8*8)
+	ADDQ        $0x02, R8
+	SUBQ        $0x02, DI
+
+done2:
+	CMPQ        DI, $0x01
+	JL          done1
+	VXORPD      Y4, Y4, Y4
+	VMOVSD      (AX)(R8*8), X4
+	VXORPD      Y5, Y5, Y5
+	VMOVSD      (CX)(R8*8), X5
+	VFMADD231PD Y5, Y0, Y4
+	VXORPD      Y0, Y0, Y0
+	VMOVSD      (DX)(R8*8), X0
+	VFMADD231PD Y0, Y1, Y4
+	VXORPD      Y0, Y0, Y0
+	VMOVSD      (BX)(R8*8), X0
+	VFMADD231PD Y0, Y2, Y4
+	VXORPD      Y0, Y0, Y0
+	VMOVSD      (SI)(R8*8), X0
+	VFMADD231PD Y0, Y3, Y4
+	VMOVSD      X4, (AX)(R8*8)
+	ADDQ        $0x01, R8
+	SUBQ        $0x01, DI
 
 done1:
-	NEGQ        DI
-	JZ          end
-	LEAQ        laneMasks<>+0(SB), R9
-	VMOVUPD     32(R9)(DI*8), Y4
-	VMASKMOVPD  (AX)(R8*8), Y4, Y5
-	VMASKMOVPD  (CX)(R8*8), Y4, Y6
-	VFMADD231PD Y6, Y0, Y5
-	VMASKMOVPD  (DX)(R8*8), Y4, Y0
-	VFMADD231PD Y0, Y1, Y5
-	VMASKMOVPD  (BX)(R8*8), Y4, Y0
-	VFMADD231PD Y0, Y2, Y5
-	VMASKMOVPD  (SI)(R8*8), Y4, Y0
-	VFMADD231PD Y0, Y3, Y5
-	VMASKMOVPD  Y5, Y4, (AX)(R8*8)
-
-end:
 	VZEROUPPER
 	RET
 
