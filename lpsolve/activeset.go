@@ -122,7 +122,7 @@ func (x *activeSet) load(p *Problem) {
 // entering returns the rows that should enter next: the worst, or if a burst is allowed the worst few.
 func (x *activeSet) entering(worst int) []int {
 	count := min(x.burst, len(x.support)/burstShare, len(x.y)+1-len(x.support))
-	if count <= 1 || x.shuffle != nil {
+	if len(x.support) < blockSize || count <= 1 || x.shuffle != nil {
 		return []int{worst}
 	}
 	var violated []candidate

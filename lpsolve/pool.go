@@ -68,7 +68,9 @@ type pool struct {
 type member struct {
 	row       int
 	violation float64
-	active    bool
+	// size and slope are copies of the row's, so that a scan of the members reads nothing else.
+	size, slope float64
+	active      bool
 	// excusedAt is the value of pivots at which the violation was found to be rounding.
 	excusedAt int
 }
@@ -107,7 +109,8 @@ func (w *pool) noise(t int) float64 {
 func (w *pool) member(t int) *member {
 	if w.place[t] < 0 {
 		w.place[t] = int32(len(w.members))
-		w.members, w.memberNormals = append(w.members, member{row: t}), append(w.memberNormals, w.rows[t].Normal)
+		w.members = append(w.members, member{row: t, size: w.sizes[t], slope: w.rows[t].slope()})
+		w.memberNormals = append(w.memberNormals, w.rows[t].Normal)
 	}
 	return &w.members[w.place[t]]
 }
@@ -153,7 +156,7 @@ func (w *pool) reprice() {
 	kernel.Dots(w.products, w.memberNormals, w.y)
 	for i, product := range w.products {
 		m := &w.members[i]
-		m.violation = w.violation(&w.rows[m.row], product)
+		m.violation = product + m.slope*w.s - w.rows[m.row].Offset
 	}
 }
 
@@ -171,12 +174,9 @@ func (w *pool) mayEnter(m *member) bool {
 func (w *pool) worst() (worst candidate) {
 	for i := range w.members {
 		m := &w.members[i]
-		if !w.mayEnter(m) {
-			continue
-		}
-		heft := w.heft(m.row)
-		contends := m.violation > worst.score*heft || w.shuffle != nil
-		if !contends || !w.matters(m.row, m.violation) {
+		heft := m.size + m.slope*(w.scale+tiny)
+		contends := m.violation > worst.score*heft || w.shuffle != nil // Seldom true, so tested first.
+		if !contends || !w.mayEnter(m) || !w.matters(m.row, m.violation) {
 			continue
 		}
 		if score := w.shuffled(m.violation/heft + tiny); score > worst.score {

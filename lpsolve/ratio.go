@@ -88,7 +88,7 @@ func (x *simplex) blockingRow(size terms, floor float64) (out int, theta float64
 	// First the longest step that leaves no weight more than negligibly below zero,
 	limit := math.Inf(1)
 	for i, rho := range x.rho {
-		if weight := max(x.weights[i], 0); rho > 0 && weight < limit*rho && x.share(i, size) >= floor {
+		if weight := max(x.weights[i], 0); weight < limit*rho && x.share(i, size) >= floor {
 			t := x.active[i]
 			negligible := roundoff / (x.sizes[t]/(x.scale+tiny) + x.rows[t].slope())
 			limit = min(limit, (weight+negligible)/rho)
@@ -99,7 +99,7 @@ func (x *simplex) blockingRow(size terms, floor float64) (out int, theta float64
 	largest := floor
 	for i, rho := range x.rho {
 		weight := max(x.weights[i], 0)
-		if rho > 0 && weight <= limit*rho*(1+roundoff) && x.share(i, size) >= largest {
+		if weight <= limit*rho*(1+roundoff) && rho > 0 && x.share(i, size) >= largest {
 			out, theta, largest = i, weight/rho, x.share(i, size)
 		}
 	}

@@ -83,10 +83,10 @@ func (x *activeSet) restartProjections() {
 }
 
 // updateProjections brings them up to date with the factors. It starts them again often enough to
-// keep their rounding down: with small factors, where that costs little, whenever a row has left.
+// keep their rounding down, and more often with small factors, where that costs little.
 func (x *activeSet) updateProjections() {
-	const rowsPerUpdate = 32
-	if max(x.anchor.updates, x.center.updates) > len(x.factors.q)/rowsPerUpdate {
+	const leastUpdates, rowsPerUpdate = 3, 32
+	if max(x.anchor.updates, x.center.updates) > leastUpdates+len(x.factors.q)/rowsPerUpdate {
 		x.restartProjections()
 	}
 	x.factors.project(&x.anchor)
