@@ -24,8 +24,8 @@ const raising, maxRaises = 1e3, 6
 // An axis is a coordinate of the polytope. The others stay where the best point has them.
 type axis struct {
 	k int
-	// slope is the penalty's at the best point, and unit a typical size of the rows' entries with it.
-	slope, unit float64
+	// slope is the penalty's at the best point, and width how far the nearest row lets it move.
+	slope, width float64
 	// walls are the distances from the best point, downwards and upwards, at which the penalty or a side holds it.
 	walls [2]float64
 }
@@ -91,7 +91,7 @@ func (c *closing) axes(rows []int, slacks []float64, depth float64) (axes []axis
 		a, firm := c.axis(k, spread[k]/total)
 		switch _, isSilent := Shared(c.Rows, rows, k); {
 		case firm || isSilent:
-		case curvature(&c.Problem.Problem, k) > 0:
+		case c.curvature(k) > 0:
 			curved = append(curved, a)
 		default:
 			axes = append(axes, a)
@@ -101,7 +101,7 @@ func (c *closing) axes(rows []int, slacks []float64, depth float64) (axes []axis
 		return axes
 	}
 	for _, a := range curved { // The walls are a cube inside the ball that the curvature allows.
-		wall := math.Sqrt(2 * depth / curvature(&c.Problem.Problem, a.k) / float64(len(curved)))
+		wall := math.Sqrt(2 * depth / c.curvature(a.k) / float64(len(curved)))
 		a.walls = [2]float64{min(a.walls[0], wall), min(a.walls[1], wall)}
 		axes = append(axes, a)
 	}
@@ -113,7 +113,7 @@ func (c *closing) axis(k int, spread float64) (a axis, firm bool) {
 	y, zero, l1 := c.Best.Point[k], entry(c.Zero, k), entry(c.L1, k)
 	smooth := entry(c.Tilt, k) + c.Curvature*y + entry(c.L2, k)*(y-zero)
 	g := c.general[0].slope[k] + smooth
-	walls := [2]float64{y - c.Problem.Lower[k], c.Problem.Upper[k] - y}
+	walls := [2]float64{y - c.Lower[k], c.Upper[k] - y}
 	// It takes the side of the kink that it is on, or else the one that it would rather go to.
 	above := y > zero || y == zero && (g < 0 && walls[1] > 0 || walls[0] == 0)
 	if l1 > 0 && above {
@@ -122,7 +122,7 @@ func (c *closing) axis(k int, spread float64) (a axis, firm bool) {
 		walls[1], l1 = min(walls[1], zero-y), -l1
 	}
 	firm = (walls[0] == 0 || -(g+l1) > spread) && (walls[1] == 0 || g+l1 > spread)
-	return axis{k, smooth + l1, spread, walls}, firm
+	return axis{k: k, slope: smooth + l1, walls: walls}, firm
 }
 
 func (c *closing) entryOf(t int, a *axis) float64 {
@@ -132,19 +132,19 @@ func (c *closing) entryOf(t int, a *axis) float64 {
 	return c.Rows[t].Normal[a.k]
 }
 
-// nearestFirst sorts the rows by their distance from the best point. On the way it gives a
-// little slack to each separator that has none, since the polytope needs an inside.
+// nearestFirst sorts the rows by their distance from the best point. On the way it sets the axes' widths, and
+// gives a little slack to each separator and wall that has none, since the polytope needs an inside.
 func (c *closing) nearestFirst(axes []axis, rows []int, slacks []float64) []int {
 	const inside = 1e-2
 	widths := make([]float64, len(axes))
 	for j := range axes {
-		sum := 0.0
+		steepest := 0.0
 		for _, t := range rows {
 			if c.Rows[t].Productive {
-				sum = max(sum, math.Abs(c.entryOf(t, &axes[j]))/slacks[t])
+				steepest = max(steepest, math.Abs(c.entryOf(t, &axes[j]))/slacks[t])
 			}
 		}
-		widths[j] = min(1/sum, axes[j].walls[0]+axes[j].walls[1])
+		widths[j] = min(1/steepest, axes[j].walls[0]+axes[j].walls[1])
 	}
 	// A coordinate that only separators hold gets a width from the others.
 	finite := slices.DeleteFunc(slices.Clone(widths), func(w float64) bool { return math.IsInf(w, 1) })
@@ -153,7 +153,8 @@ func (c *closing) nearestFirst(axes []axis, rows []int, slacks []float64) []int 
 			widths[j] = slices.Max(append(finite, leastReach))
 		}
 		a := &axes[j]
-		a.unit, a.walls = widths[j], [2]float64{max(a.walls[0], inside*widths[j]), max(a.walls[1], inside*widths[j])}
+		a.width = widths[j]
+		a.walls = [2]float64{max(a.walls[0], inside*a.width), max(a.walls[1], inside*a.width)}
 	}
 	distances := make([]float64, len(c.Rows))
 	for _, t := range rows {
@@ -197,14 +198,14 @@ func (c *closing) polytope(axes []axis, rows []int, slacks []float64) *polytope 
 	p := &polytope{rows: mat.NewDense(len(rows), len(axes), nil)}
 	for i, t := range rows {
 		for j := range axes {
-			p.rows.Set(i, j, c.entryOf(t, &axes[j])*axes[j].unit/slacks[t])
+			p.rows.Set(i, j, c.entryOf(t, &axes[j])*axes[j].width/slacks[t])
 		}
 		p.scales = append(p.scales, 1/slacks[t])
 	}
 	for j, a := range axes {
 		for up, distance := range a.walls {
 			if distance <= math.MaxFloat64 {
-				p.walls = append(p.walls, wall{j, float64(2*up-1) * a.unit / distance})
+				p.walls = append(p.walls, wall{j, float64(2*up-1) * a.width / distance})
 			}
 		}
 	}
@@ -218,7 +219,7 @@ func (c *closing) polytope(axes []axis, rows []int, slacks []float64) *polytope 
 // sides are then about as many times farther out.
 func (c *closing) addModels(p *polytope, axes []axis, rows []int) {
 	const manyAxes, groupSize = 200, 8
-	responses, isAsked := p.responses(), c.Request.Lower != nil
+	responses, isAsked := p.responses(), c.request.Lower != nil
 	add := func(response []float64, sides ...side) {
 		m := c.modelOf(rows, p.weights(response))
 		for i := 0; i < len(sides) && m != nil; i++ {
@@ -229,12 +230,12 @@ func (c *closing) addModels(p *polytope, axes []axis, rows []int) {
 	sum := make([]float64, len(p.level))
 	for j, a := range axes {
 		response, lower := responses.RawRowView(j), side(2*a.k)
-		if curvature(&c.Problem.Problem, a.k) > 0 && !isAsked {
+		if c.curvature(a.k) > 0 && !isAsked {
 			continue
 		}
 		add(response, lower+1)
 		floats.Scale(-1/floats.Norm(response, 2), response)
-		if len(axes) <= manyAxes || isAsked || !Free(&c.Problem.Problem, a.k) {
+		if len(axes) <= manyAxes || isAsked || !c.isFree(a.k) {
 			add(response, lower)
 			continue
 		}

@@ -78,7 +78,7 @@ func (s side) sign() float64 { return float64(2*(s%2) - 1) }
 // A closing is the state of one call of Close. Its slices are indexed by side, and hold distances from the origin.
 type closing struct {
 	*Problem
-	Request
+	request Request
 	// outer is the problem's own box, and reach the fitted one.
 	outer, reach []float64
 	// general models may close any side, and own ones only theirs. by is the one that does, or nil.
@@ -93,7 +93,7 @@ type closing struct {
 
 // Close returns the tightest box that it can afford. It fails only with the context's error.
 func Close(ctx context.Context, p *Problem, want Request) (*Box, error) {
-	c := &closing{Problem: p, Request: want, own: make([][]*model, 2*len(p.Lower))}
+	c := &closing{Problem: p, request: want, own: make([][]*model, 2*len(p.Lower))}
 	for k := range p.Lower {
 		c.outer = append(c.outer, -p.Lower[k], p.Upper[k])
 	}
@@ -128,6 +128,9 @@ func Free(p *lpsolve.Problem, k int) bool {
 
 func curvature(p *lpsolve.Problem, k int) float64 { return p.Curvature + entry(p.L2, k) }
 
+func (p *Problem) isFree(k int) bool       { return Free(&p.Problem, k) }
+func (p *Problem) curvature(k int) float64 { return curvature(&p.Problem, k) }
+
 func entry(v []float64, k int) float64 {
 	if v == nil {
 		return 0
@@ -138,21 +141,21 @@ func entry(v []float64, k int) float64 {
 // wanted returns how far out a side may be: as far as was asked, or anywhere short of infinity.
 func (c *closing) wanted(s side) float64 {
 	switch {
-	case c.Request.Lower == nil:
+	case c.request.Lower == nil:
 		return math.MaxFloat64
 	case s.sign() > 0:
-		return c.Request.Upper[s.k()]
+		return c.request.Upper[s.k()]
 	}
-	return -c.Request.Lower[s.k()]
+	return -c.request.Lower[s.k()]
 }
 
 func (c *closing) matters(s side) bool {
-	return c.Request.Lower != nil || Free(&c.Problem.Problem, s.k())
+	return c.request.Lower != nil || c.isFree(s.k())
 }
 
 // lacking returns the sides that are farther out than is wanted, and the work that they are worth.
 func (c *closing) lacking() (sides []side, budget float64) {
-	if !c.Frugal {
+	if !c.request.Frugal {
 		budget = cheapWork
 	}
 	for s := range side(len(c.reach)) {

@@ -22,7 +22,7 @@ const clearance = 100
 func Flat(ctx context.Context, p *Problem) []float64 {
 	var free []int
 	for k := range p.Origin {
-		if Free(&p.Problem, k) {
+		if p.isFree(k) {
 			free = append(free, k)
 		}
 	}

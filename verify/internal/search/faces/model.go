@@ -72,7 +72,7 @@ func (p *Problem) walk(m *model, s side, blur float64) walk {
 	k := s.k()
 	zero, l1 := entry(p.Zero, k), entry(p.L1, k)
 	slope := s.sign()*(m.slope[k]+entry(p.Tilt, k)-entry(p.L2, k)*zero) - blur
-	w := walk{near: slope - l1, far: slope + l1, curvature: curvature(&p.Problem, k)}
+	w := walk{near: slope - l1, far: slope + l1, curvature: p.curvature(k)}
 	if l1 > 0 {
 		w.kink = max(s.sign()*zero, 0)
 	}

@@ -25,7 +25,7 @@ func (c *closing) sideWork() float64 {
 	support, entries := float64(len(c.Best.Rows)), float64(len(c.Rows))*float64(len(c.Origin))
 	loose := support
 	for k := range c.Origin {
-		if curvature(&c.Problem.Problem, k) > 0 || Free(&c.Problem.Problem, k) {
+		if c.curvature(k) > 0 || c.isFree(k) {
 			loose++
 		}
 	}
@@ -85,7 +85,7 @@ func (c *closing) onFace(ctx context.Context, s side, distance float64) (*model,
 	p, k := &c.solver.problem, s.k()
 	p.Lower[k], p.Upper[k] = s.sign()*distance, s.sign()*distance
 	best, err := c.solver.solver.Solve(ctx, p)
-	p.Lower[k], p.Upper[k] = c.Problem.Lower[k], c.Problem.Upper[k]
+	p.Lower[k], p.Upper[k] = c.Lower[k], c.Upper[k]
 	if err != nil || best.Rows == nil || best.Ray != nil {
 		return nil, best.Ray
 	}
@@ -188,7 +188,7 @@ func (c *closing) closeSingly(ctx context.Context) {
 func (c *closing) openSides() (sides []side, budget float64) {
 	sides, budget = c.lacking()
 	sides = slices.DeleteFunc(sides, func(s side) bool { return !math.IsInf(c.reach[s], 1) })
-	if c.Frugal || float64(len(sides))*c.sideWork() > cheapWork {
+	if c.request.Frugal || float64(len(sides))*c.sideWork() > cheapWork {
 		sides = slices.DeleteFunc(sides, func(s side) bool { return !c.matters(s) })
 	}
 	return sides, budget
@@ -203,7 +203,7 @@ func (c *closing) tighten(ctx context.Context) {
 			sides = append(sides, side(s))
 		}
 	}
-	isCheap := !c.Frugal && float64(len(sides))*c.sideWork() <= cheapWork
+	isCheap := !c.request.Frugal && float64(len(sides))*c.sideWork() <= cheapWork
 	if !isCheap {
 		sides = slices.DeleteFunc(sides, func(s side) bool { return c.reach[s] <= c.wanted(s) })
 		slices.SortStableFunc(sides, func(s, t side) int {
