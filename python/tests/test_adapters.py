@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from sklearn.base import clone
+from sklearn.linear_model import LinearRegression, LogisticRegression
+
 from certverify import Box, certify_fit, certify_problem
 from models import ESTIMATORS, RESULTS, TARGETS, WEIGHTS, X, dummies
 from problems import PROBLEMS, solved
-from sklearn.base import clone
-from sklearn.linear_model import LinearRegression, LogisticRegression
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 

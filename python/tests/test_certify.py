@@ -4,8 +4,9 @@ import subprocess
 
 import numpy as np
 import pytest
-from certverify import Ball, certify, check
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
+
+from certverify import Ball, certify, check
 
 ROUNDING = 1e-12
 TARGET = np.array([0.9, 0.4, -0.2])

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from certverify import Recorder
 from scipy.optimize import NonlinearConstraint
 from scipy.sparse import csr_array
+
+from certverify import Recorder
 from test_recorder import numbers, read
 
 ROW = np.array([0.1, -1 / 3, 0])

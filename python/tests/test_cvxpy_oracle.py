@@ -3,6 +3,7 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+
 from certverify import Box, certify_problem
 from certverify._cvxpy import Program
 from certverify._sets import sides

@@ -8,6 +8,7 @@ import sys
 from importlib import metadata
 
 import pytest
+
 from certverify import assert_certified
 from pages import assert_runs_as_shown, blocks
 

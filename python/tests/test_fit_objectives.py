@@ -4,11 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from certverify import certify_fit
-from certverify._flat import redundant_columns
-from certverify._sklearn import read_estimator
-from certverify._statsmodels import read_results
-from models import ESTIMATORS, RESULTS, TARGETS, WEIGHTS, X, dummies
 from scipy import sparse
 from scipy.optimize import linprog
 from sklearn import linear_model as lm
@@ -18,6 +13,12 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, TargetEncoder
 from sklearn.svm import SVC, LinearSVC
+
+from certverify import certify_fit
+from certverify._flat import redundant_columns
+from certverify._sklearn import read_estimator
+from certverify._statsmodels import read_results
+from models import ESTIMATORS, RESULTS, TARGETS, WEIGHTS, X, dummies
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 

@@ -11,6 +11,7 @@ import sys
 import zipfile
 
 import pytest
+
 from pages import ROOT, assert_runs_as_shown, blocks
 
 pytestmark = pytest.mark.install

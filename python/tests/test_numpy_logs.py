@@ -5,6 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
+
 from certverify import check
 
 POINTS, CUTS = np.array([[-0.5, 0], [0.25, 1], [1, 0.5]]), np.array([[-1, 0], [1, 0], [1, 0]])

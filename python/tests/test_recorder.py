@@ -4,6 +4,7 @@ from pathlib import Path
 import msgpack
 import numpy as np
 import pytest
+
 from certverify import Ball, Box, Constraint, Recorder, assert_certified, check
 
 

@@ -6,9 +6,10 @@ import subprocess
 import nlopt
 import numpy as np
 import pytest
-from certverify import Ball, Box, Constraint, Recorder, assert_certified, check
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, lsq_linear, minimize
 from scipy.sparse import csr_array
+
+from certverify import Ball, Box, Constraint, Recorder, assert_certified, check
 
 ROUNDING = 1e-12
 
