@@ -8,17 +8,13 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"flag"
 	"fmt"
 	"log"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"certverify/protocol"
@@ -27,24 +23,19 @@ import (
 var (
 	binary = flag.String("binary", "./certverify", "the program to time")
 	python = flag.String("python", "python3", "a Python with numpy, scipy and msgpack, or empty to leave out the peers")
-	folder = flag.String("dir", filepath.Join(os.TempDir(), "certverify-bench"), "where the protocols, 4 GB of them, are kept between runs")
+	folder = flag.String("dir", filepath.Join(os.TempDir(), "certverify-bench"), "where 4 GB of protocols are kept")
 	only   = flag.String("only", "", "the shapes to run, separated by commas")
-	// These run as processes of their own: one must be stoppable, and a large parent would inflate its children's peak memory.
+	// These run as processes of their own: one must be stoppable, and
+	// a large parent would inflate its children's peak memory.
 	simplexFile = flag.String("simplex", "", "only solve this file with gonum")
 	writeOnly   = flag.Bool("write", false, "only write the protocols")
 )
 
 // gonum's method has no iteration limit, and needs a dense basis of n² numbers.
 const (
-	simplexLimit  = time.Minute
+	simplexLimit  = 20 * time.Second
 	simplexMaxDim = 1000
 )
-
-type timing struct {
-	Seconds   float64 `json:"seconds"`
-	Residual  float64 `json:"eps_cert"`
-	megabytes float64
-}
 
 func main() {
 	flag.Parse()
@@ -54,43 +45,63 @@ func main() {
 }
 
 func run() error {
-	if *simplexFile != "" {
+	switch {
+	case *simplexFile != "":
 		return gonumPeer(*simplexFile)
-	}
-	chosen := slices.DeleteFunc(shapes, func(s shape) bool { return *only != "" && !slices.Contains(strings.Split(*only, ","), s.name) })
-	if *writeOnly {
-		return writeAll(chosen)
+	case *writeOnly:
+		return writeAll()
 	}
 	if _, _, err := execute(context.Background(), os.Args[0], "-write", "-dir", *folder, "-only", *only); err != nil {
 		return err
 	}
-	fmt.Println("| shape | n | steps | read | box | ball | peak memory | HiGHS | speed-up | gonum | our residual | HiGHS's |")
+	fmt.Println("| shape | n | steps | read | box | ball | peak memory " +
+		"| HiGHS | speed-up | gonum | our residual | HiGHS's |")
 	fmt.Println("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
-	for _, s := range chosen {
-		if err := race(s); err != nil {
+	if err := eachChosen(shapes, printBounded); err != nil {
+		return err
+	}
+	fmt.Println("\n| shape | n | steps | read | check | peak memory | gap |")
+	fmt.Println("|---|--:|--:|--:|--:|--:|--:|")
+	if err := eachChosen(openShapes, printOpen); err != nil || *only != "" {
+		return err
+	}
+	return libraryTable()
+}
+
+// eachChosen calls do for the shapes that -only names, or for all.
+func eachChosen(all []shape, do func(shape) error) error {
+	for _, s := range all {
+		if *only != "" && !slices.Contains(strings.Split(*only, ","), s.name) {
+			continue
+		}
+		if err := do(s); err != nil {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
 	return nil
 }
 
-func (s shape) file(kind protocol.Kind) string {
-	return filepath.Join(*folder, fmt.Sprintf("%s-%s.msgpack", s.name, kind))
+func (s shape) file(domain string) string {
+	return filepath.Join(*folder, s.name+"-"+domain+".msgpack")
 }
 
-func writeAll(chosen []shape) error {
-	err := os.MkdirAll(*folder, 0o777)
-	for _, s := range chosen {
-		err = cmp.Or(err, s.write(s.file(protocol.KindBox), protocol.Box(-radius, radius)), s.write(s.file(protocol.KindBall), protocol.Ball(radius)))
+func writeAll() error {
+	if err := os.MkdirAll(*folder, 0o777); err != nil {
+		return err
 	}
-	return err
+	bounded := func(s shape) error {
+		box, ball := protocol.Box(-radius, radius), protocol.Ball(radius)
+		return cmp.Or(s.write(s.file("box"), box), s.write(s.file("ball"), ball))
+	}
+	open := func(s shape) error { return s.write(s.file("open"), protocol.Everywhere()) }
+	return cmp.Or(eachChosen(shapes, bounded), eachChosen(openShapes, open))
 }
 
-func race(s shape) error {
-	file := s.file(protocol.KindBox)
+func printBounded(s shape) error {
+	file := s.file("box")
 	read, readErr := median(*binary, "inspect", file)
 	box, boxErr := median(*binary, "check", "--json", file)
-	ball, ballErr := median(*binary, "check", "--json", s.file(protocol.KindBall))
+	ball, ballErr := median(*binary, "check", "--json", s.file("ball"))
 	if err := cmp.Or(readErr, boxErr, ballErr); err != nil {
 		return err
 	}
@@ -104,7 +115,19 @@ func race(s shape) error {
 		speedUp, gonum = fmt.Sprintf("%.0f×", peer.Seconds/max(box.Seconds, ball.Seconds)), simplexCell(s, file)
 	}
 	fmt.Printf("| %s | %d | %d | %s | %s | %s | %.0f MB | %s | %s | %s | %.3e | %s |\n", s.name, s.dim, s.steps,
-		duration(read.Seconds), duration(box.Seconds), duration(ball.Seconds), max(box.megabytes, ball.megabytes), highs, speedUp, gonum, box.Residual, theirs)
+		duration(read.Seconds), duration(box.Seconds), duration(ball.Seconds), max(box.megabytes, ball.megabytes),
+		highs, speedUp, gonum, box.Residual, theirs)
+	return nil
+}
+
+func printOpen(s shape) error {
+	read, readErr := median(*binary, "inspect", s.file("open"))
+	check, checkErr := median(*binary, "check", "--json", s.file("open"))
+	if err := cmp.Or(readErr, checkErr); err != nil {
+		return err
+	}
+	fmt.Printf("| %s | %d | %d | %s | %s | %.0f MB | %.3e |\n",
+		s.name, s.dim, s.steps, duration(read.Seconds), duration(check.Seconds), check.megabytes, check.Gap)
 	return nil
 }
 
@@ -122,50 +145,4 @@ func simplexCell(s shape, file string) string {
 	default:
 		return duration(peer.Seconds)
 	}
-}
-
-func duration(seconds float64) string {
-	if seconds < 1 {
-		return fmt.Sprintf("%.3g ms", 1000*seconds)
-	}
-	return fmt.Sprintf("%.3g s", seconds)
-}
-
-// execute returns a whole process's time and peak memory, and its output.
-func execute(ctx context.Context, name string, args ...string) (timing, []byte, error) {
-	command, start := exec.CommandContext(ctx, name, args...), time.Now()
-	command.Stderr = os.Stderr
-	output, err := command.Output()
-	if err != nil {
-		return timing{}, nil, err
-	}
-	t := timing{Seconds: time.Since(start).Seconds(), megabytes: float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1e6}
-	if runtime.GOOS != "darwin" { // Elsewhere it is in KiB.
-		t.megabytes *= 1024
-	}
-	return t, output, nil
-}
-
-func median(name string, args ...string) (timing, error) {
-	runs := make([]timing, 7)
-	for i := range runs {
-		t, output, err := execute(context.Background(), name, args...)
-		if runs[i] = t; err == nil && slices.Contains(args, "--json") {
-			err = json.Unmarshal(output, &runs[i])
-		}
-		if err != nil {
-			return t, err
-		}
-	}
-	slices.SortFunc(runs, func(a, b timing) int { return cmp.Compare(a.Seconds, b.Seconds) })
-	return runs[len(runs)/2], nil
-}
-
-// peerTiming returns what a peer reports of itself, which leaves out its start-up.
-func peerTiming(ctx context.Context, name string, args ...string) (t timing, err error) {
-	_, output, err := execute(ctx, name, args...)
-	if err == nil {
-		err = json.Unmarshal(output, &t)
-	}
-	return t, err
 }

@@ -32,19 +32,33 @@ type shape struct {
 	arrays bool
 	// raced says that the other solvers get this shape too.
 	raced bool
+	// l1 and l2 are the penalty on every variable.
+	l1, l2 float64
 }
 
 type recorder func(x, e []float64, f float64)
 
+// shapes are checked on a box and on a ball.
 var shapes = []shape{
 	{name: "small", dim: 30, steps: 1500, method: ellipsoid, raced: true},
 	{name: "long", dim: 50, steps: 100_000, method: ellipsoid, raced: true},
 	{name: "medium", dim: 200, steps: 10_000, method: subgradient, raced: true},
 	{name: "square", dim: 1000, steps: 3000, method: subgradient, raced: true},
 	{name: "wide", dim: 100_000, steps: 50, method: lbfgs, raced: true},
+	{name: "surround", dim: 1000, steps: 1001, method: surround, raced: true},
+	{name: "surround-x2", dim: 2000, steps: 2001, method: surround},
+	{name: "probes", dim: 1000, steps: descentSteps + 2000, method: probes(0, 0)},
+	{name: "probes-x2", dim: 2000, steps: descentSteps + 4000, method: probes(0, 0)},
 	{name: "long-arrays", dim: 50, steps: 100_000, method: ellipsoid, arrays: true},
 	{name: "long-x10", dim: 50, steps: 1_000_000, method: ellipsoid},
 	{name: "wide-x10", dim: 1_000_000, steps: 50, method: lbfgs},
+}
+
+// openShapes have no domain.
+var openShapes = []shape{
+	{name: "open", dim: 300, steps: descentSteps + 600, method: probes(0, 0)},
+	{name: "ridge", dim: 1000, steps: descentSteps + 2000, method: probes(0, 1), l2: 1},
+	{name: "lasso", dim: 3000, steps: descentSteps + 200, method: probes(1, 0), l1: 1},
 }
 
 func gaussian(r *rand.Rand, length int, size float64) []float64 {
@@ -58,8 +72,8 @@ func gaussian(r *rand.Rand, length int, size float64) []float64 {
 // kinked returns the oracle of the largest of 2n random affine functions, plus ‖x‖²/20.
 func kinked(n int, record recorder) func(x []float64) []float64 {
 	r := rand.New(rand.NewPCG(uint64(n), 0))
-	slopes, heights := mat.NewDense(2*n, n, gaussian(r, 2*n*n, 1/math.Sqrt(float64(n)))), gaussian(r, 2*n, 0.1)
-	values := mat.NewVecDense(2*n, nil)
+	slopes := mat.NewDense(2*n, n, gaussian(r, 2*n*n, 1/math.Sqrt(float64(n))))
+	heights, values := gaussian(r, 2*n, 0.1), mat.NewVecDense(2*n, nil)
 	return func(x []float64) []float64 {
 		values.MulVec(slopes, mat.NewVecDense(n, x))
 		floats.Add(values.RawVector().Data, heights)
@@ -115,7 +129,8 @@ func lbfgs(n, steps int, record recorder) {
 	}
 	problem := optimize.Problem{Func: value, Grad: func(into, _ []float64) { copy(into, e) }}
 	// Running out of calls is how this is meant to end.
-	_, _ = optimize.Minimize(problem, make([]float64, n), &optimize.Settings{FuncEvaluations: steps, Converger: optimize.NeverTerminate{}}, &optimize.LBFGS{})
+	settings := &optimize.Settings{FuncEvaluations: steps, Converger: optimize.NeverTerminate{}}
+	_, _ = optimize.Minimize(problem, make([]float64, n), settings, &optimize.LBFGS{})
 }
 
 // write records the shape under the given domain.
@@ -125,13 +140,18 @@ func (s shape) write(name string, domain protocol.Domain) error {
 	}
 	return outfile.Write(name, func(out io.Writer) error {
 		buffered := bufio.NewWriter(out)
-		w, err := protocol.NewWriter(buffered, protocol.Header{Dim: s.dim, Domain: domain, Contains: protocol.Minimizer})
+		header := protocol.Header{Dim: s.dim, Domain: domain, Contains: protocol.Minimizer}
+		if s.l1 > 0 || s.l2 > 0 {
+			header.Penalty = protocol.Penalty{L1: protocol.Coordinates{s.l1}, L2: protocol.Coordinates{s.l2}}
+		}
+		w, err := protocol.NewWriter(buffered, header)
 		if err != nil {
 			return err
 		}
 		s.method(s.dim, s.steps, func(x, e []float64, f float64) {
 			if s.arrays {
-				err = cmp.Or(err, msgpack.NewEncoder(buffered).Encode(map[string]any{"x": x, "e": e, "productive": true, "f": f}))
+				step := map[string]any{"x": x, "e": e, "productive": true, "f": f}
+				err = cmp.Or(err, msgpack.NewEncoder(buffered).Encode(step))
 			} else {
 				err = cmp.Or(err, w.Step(protocol.Step{X: x, E: e, Productive: true, F: &f}))
 			}
