@@ -106,3 +106,17 @@ func TestValuesThatAreWholeByRoundingGetTheirCure(t *testing.T) {
 		t.Error(r.Verdict, said(r))
 	}
 }
+
+func TestTooManyFreeVariablesAreSaidToBeThat(t *testing.T) {
+	const dim = 1501
+	p := &protocol.Protocol{Header: protocol.Header{Dim: dim, Domain: protocol.Everywhere()}}
+	for _, side := range []float64{1, -2} {
+		x := slices.Repeat([]float64{side}, dim)
+		p.Steps = append(p.Steps, protocol.Step{X: x, E: x, F: new(dim * side * side / 2), Productive: true})
+	}
+	p.Steps[0].E = slices.Clone(p.Steps[0].E)
+	p.Steps[0].E[0] = 1.5
+	if r := check(t, p, verify.Options{}); r.Gap != nil || !strings.Contains(r.Reason, "more than 1500 variables") {
+		t.Errorf("%s: %s", r.Verdict, said(r))
+	}
+}

@@ -29,7 +29,7 @@ func (c *check) qualify() {
 		r.warn("domain-binding", []int{anchor}, "the domain is said to hold an optimal point, but the run's best, "+
 			"step %d, is not well inside it: if none lies in it, the bounds are false", anchor)
 	}
-	if escape := c.found.Escape; escape != nil && escape.Flat && (r.Gap == nil || r.MaxDistance != nil) {
+	if escape := c.found.Escape; escape != nil && escape.Flat && !c.decision.Passed {
 		r.warn("flat-direction", nil, "the objective seems constant along a direction in %s, "+
 			"so no box holds every minimizer", variables(moving(escape.Direction)))
 	}
@@ -138,6 +138,9 @@ func (c *check) whyNoGap() string {
 		return "a disclosure does not say which step was the last"
 	case d.Point == verdict.Best && d.Step == 0:
 		return "no feasible step has a value, so there is no best step"
+	case c.found.Escape != nil && c.found.Escape.TooMany:
+		return fmt.Sprintf("more than %d variables have no side and no penalty, which is too many to enclose",
+			search.MaxFree)
 	case c.found.Escape != nil:
 		return "the steps do not surround a minimizer: they leave " + variables(moving(c.found.Escape.Direction)) +
 			" unbounded, and so prove no bound"

@@ -85,10 +85,9 @@ func JSON(w io.Writer, o *Outcome) error {
 	return err
 }
 
-// splitHint separates an error's message from the cure that may follow it.
+// splitHint returns an error's message, and its cure if it has one.
 func splitHint(err error) (message, hint string) {
-	message, hint, _ = strings.Cut(err.Error(), "; hint: ")
-	return message, cmp.Or(hint, protocol.HintOf(err), flagHint(err))
+	return err.Error(), cmp.Or(protocol.HintOf(err), flagHint(err))
 }
 
 // flagHint names the flag that cures a library's error.

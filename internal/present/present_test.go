@@ -37,7 +37,7 @@ func outcomesOf(text string) []*Outcome {
 	refuted.Add(finding)
 	return []*Outcome{
 		{File: text, Result: passed}, {File: text, Result: refuted}, {
-			File: text, Err: errors.New(text + "; hint: " + text),
+			File: text, Err: protocol.WithHint(errors.New(text), text),
 		},
 	}
 }
@@ -70,7 +70,7 @@ func checkTerminal(t *testing.T, text string) {
 		inert(t, written(t, func(w *strings.Builder) error { return Text(w, o) }), 1+len(allRows(o)))
 	}
 	var failure strings.Builder
-	Error(&failure, errors.New(text+"; hint: cure"))
+	Error(&failure, protocol.WithHint(errors.New(text), "cure"))
 	inert(t, failure.String(), 2)
 	rows := Inspect(&load.Input{Protocol: &protocol.Protocol{Header: protocol.Header{Problem: text, Solver: text}}})
 	inert(t, written(t, func(w *strings.Builder) error { return Table(w, text, rows) }), 1+len(rows))
