@@ -34,12 +34,15 @@ type axis struct {
 func (c *closing) closeTogether(ctx context.Context) {
 	for raise, depth := 0, c.depth; raise < maxRaises; raise, depth = raise+1, depth*raising {
 		sides, budget := c.lacking()
-		if len(sides) == 0 {
+		if len(sides) == 0 || c.escape != nil {
 			return
 		}
 		rows, slacks := c.slacks(depth)
 		axes := c.axes(rows, slacks, depth)
 		if len(axes) == 0 || len(axes) > MaxFree {
+			return
+		}
+		if budget < neededWork && 2*float64(len(axes))*c.proofWork(min(2*len(axes), len(rows))) > budget {
 			return
 		}
 		if !c.factorize(ctx, axes, c.nearestFirst(axes, rows, slacks), slacks, budget) {

@@ -100,10 +100,26 @@ func Close(ctx context.Context, p *Problem, want Request) (*Box, error) {
 	c.general = []*model{c.newModel(p.Best.Rows, p.Best.Weights)}
 	c.depth = p.Level + max(p.Best.Value, 0) + max(c.general[0].offset, p.leastOffset()*roundoff)
 	c.fit()
+	// A Lasso's intercept needs two sides, which the factorization would close only with all the others.
+	if sides, _ := c.openSides(); max(float64(len(sides))*c.sideWork(), cheapWork) < c.factorizationProofWork() {
+		c.closeSingly(ctx)
+	}
 	c.closeTogether(ctx)
 	c.closeSingly(ctx)
 	c.tighten(ctx)
 	return c.box(), ctx.Err()
+}
+
+// proofWork estimates what it costs to check one set of weights exactly, which is far more than to find it.
+func (c *closing) proofWork(rows int) float64 {
+	const perTerm, perCoordinate = 8, 3000
+	return float64(len(c.Origin)) * (perTerm*float64(rows) + perCoordinate)
+}
+
+// factorizationProofWork takes the best weights' number for that of the axes.
+func (c *closing) factorizationProofWork() float64 {
+	axes := len(c.Best.Rows)
+	return 2 * float64(axes) * c.proofWork(min(2*axes, len(c.Rows)))
 }
 
 // leastOffset returns the least that is positive, of a productive row. It gives a scale where the gap is exactly 0.

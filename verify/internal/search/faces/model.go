@@ -21,6 +21,8 @@ type model struct {
 	slope, blur []float64
 	// exact marks the slopes that all the rows share. Those may be at a limit, with no margin.
 	exact []bool
+	// leaning says that a slope of a few blurs is only a lean, which would close its side absurdly far out.
+	leaning bool
 }
 
 // newModel takes weights whose productive ones sum to 1.
@@ -56,11 +58,12 @@ func Shared(all []lpsolve.Row, rows []int, k int) (a float64, is bool) {
 		return 0, false
 	}
 	a = all[rows[first]].Normal[k]
-	differs := func(t int) bool {
-		row := &all[t]
-		return row.Productive && row.Normal[k] != a || !row.Productive && row.Normal[k] != 0
+	for _, t := range rows {
+		if row := &all[t]; row.Productive && row.Normal[k] != a || !row.Productive && row.Normal[k] != 0 {
+			return 0, false
+		}
 	}
-	return a, !slices.ContainsFunc(rows, differs)
+	return a, true
 }
 
 // A walk is what a model adds at the distance d ≥ 0 from the origin in one
@@ -173,7 +176,11 @@ func (p *Problem) closesAt(m *model, s side, level, fall float64) float64 {
 	if !(height <= math.MaxFloat64) {
 		return math.Inf(1)
 	}
-	if d := p.walk(m, s, m.blur[s.k()]).reach(height); d >= 0 {
+	blur := m.blur[s.k()]
+	if m.leaning {
+		blur *= 4 * leanBlurs
+	}
+	if d := p.walk(m, s, blur).reach(height); d >= 0 {
 		return d
 	}
 	return math.Inf(1) // It overflowed.

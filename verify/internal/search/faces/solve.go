@@ -14,6 +14,9 @@ import (
 	"certverify/lpsolve"
 )
 
+// leanBlurs is how far a slope is kept from the limit that an open side sets it.
+const leanBlurs = 4
+
 // A sideSolver solves the problem, leaning by the noise, with one coordinate after another fixed.
 type sideSolver struct {
 	problem lpsolve.Problem
@@ -30,7 +33,7 @@ func (c *closing) sideWork() float64 {
 		}
 	}
 	support = max(support, min(loose, float64(len(c.Rows)))/2)
-	return 40*entries + 20*support*support*loose
+	return 40*entries + 20*support*support*loose + c.proofWork(int(support))
 }
 
 // startSolver also adds the best weights that lean by the noise, since only such close a side while another is open.
@@ -46,7 +49,7 @@ func (c *closing) startSolver(ctx context.Context) {
 	}
 	for k := range leans {
 		if _, isShared := Shared(c.Rows, all, k); !isShared {
-			leans[k] = 4 * c.general[0].blur[k]
+			leans[k] = leanBlurs * c.general[0].blur[k]
 		}
 	}
 	for _, problem := range []lpsolve.Problem{Leaning(&c.Problem.Problem, leans), c.Problem.Problem} {
@@ -54,7 +57,8 @@ func (c *closing) startSolver(ctx context.Context) {
 		c.solver = &sideSolver{problem: problem}
 		best, err := c.solver.solver.Solve(ctx, &c.solver.problem)
 		if err == nil && best.Ray == nil && best.Rows != nil {
-			c.general = append(c.general, c.newModel(best.Rows, best.Weights))
+			m := c.newModel(best.Rows, best.Weights)
+			m.leaning, c.general = true, append(c.general, m)
 			c.fit()
 			return
 		}
@@ -162,7 +166,7 @@ func (c *closing) closeSingly(ctx context.Context) {
 	hopeless := map[side]bool{}
 	for raise, depth := 0, c.depth; raise < maxRaises; raise, depth = raise+1, depth*raising {
 		sides, budget := c.openSides()
-		if len(sides) == 0 || c.sideWork() > budget {
+		if len(sides) == 0 || c.escape != nil || c.sideWork() > budget {
 			return
 		}
 		c.startSolver(ctx)
