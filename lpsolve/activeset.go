@@ -78,12 +78,12 @@ func (x *activeSet) finish(feasible, ended bool) Solution {
 	}
 	solution := x.best.Solution
 	solution.Point, solution.Limit, solution.Infeasible = slices.Clone(x.y), limit, !feasible && solution.Value < 0
-	solution.setStalled(x.p, x.scale*x.span())
+	solution.setStalled(x.p, x.scale*x.errorLength())
 	return solution
 }
 
-// span returns the length over which an error in g counts.
-func (x *activeSet) span() float64 {
+// errorLength returns the length over which an error in g counts.
+func (x *activeSet) errorLength() float64 {
 	if x.p.Curvature > 0 {
 		return math.Min(x.p.Radius, x.reach+roundoff*x.scale/x.p.Curvature)
 	}
@@ -242,7 +242,7 @@ func (x *activeSet) followRay() {
 	}
 	x.offer(x.weights)
 	if rate > 0 {
-		kernel.Axpy(x.weights, rayLength(x.value, x.scale*x.span(), rate), x.target)
+		kernel.Axpy(x.weights, rayLength(x.value, x.scale*x.errorLength(), rate), x.target)
 	}
 }
 

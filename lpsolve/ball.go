@@ -37,26 +37,29 @@ func (b *ballSolver) solve(ctx context.Context, p *Problem) Solution {
 		return b.solveInSpan(ctx, p)
 	}
 	b.span, b.coordinates = qr{}, nil
-	if p.Curvature > 0 {
+	linear := p.Curvature == 0 && p.coarseness == 0
+	switch {
+	case !linear:
 		b.cube = nil
-	}
-	if b.cube != nil {
+	case b.cube != nil:
 		b.cube.load(p.enclosingCube())
-	} else if p.Curvature == 0 && p.coarseness == 0 && mayLeap(p, b.leaptWith) {
+	case mayLeap(p, b.leaptWith):
 		solution := b.set.solve(ctx, p, leapFrom(b.dim))
 		if len(b.set.support) <= leapFrom(b.dim) {
 			return solution
 		}
 		b.leap(ctx, p)
 	}
-	if b.cube != nil {
-		if solution := b.cube.iterate(ctx); p.inBall(solution.Point) && !solution.Stalled && !solution.Infeasible {
-			solution.Value = p.ballValue(make([]float64, b.dim), &solution)
-			return solution
-		}
-		b.cube = nil
+	if b.cube == nil {
+		return b.set.solve(ctx, p, math.MaxInt)
 	}
-	return b.set.solve(ctx, p, math.MaxInt)
+	solution := b.cube.iterate(ctx)
+	if solution.Stalled || solution.Infeasible || !p.inBall(solution.Point) {
+		b.cube = nil
+		return b.set.solve(ctx, p, math.MaxInt)
+	}
+	solution.Value = p.ballValue(make([]float64, b.dim), &solution)
+	return solution
 }
 
 // leap sets cube to a simplex with a full basis, if a leap finds one.

@@ -21,8 +21,8 @@ type basis struct {
 }
 
 // restrict returns a row's entries on s and the free coordinates.
-func (b *basis) restrict(into []float64, slope float64, normal []float64) []float64 {
-	into = append(into[:0], slope)
+func (b *basis) restrict(into []float64, sFactor float64, normal []float64) []float64 {
+	into = append(into[:0], sFactor)
 	for _, k := range b.free {
 		into = append(into, normal[k])
 	}

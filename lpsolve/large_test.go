@@ -148,7 +148,7 @@ func TestInvertedBasisIsTheInverse(t *testing.T) {
 		t.Fatal("singular")
 	}
 	for i, row := range fresh.active {
-		for j, factor := range fresh.express(nil, fresh.restrict(nil, rows[row].slope(), rows[row].Normal)) {
+		for j, factor := range fresh.express(nil, fresh.restrict(nil, rows[row].sFactor(), rows[row].Normal)) {
 			if i == j {
 				factor--
 			}

@@ -15,6 +15,14 @@
 // simplex method for a linear program on a bounded box (simplex.go), an active-set
 // method on a ball (activeset.go), and for penalties, open sides and μ > 0 on a box,
 // a proximal method whose steps are problems on an infinite ball (proximal.go).
+//
+// To read it, start with dual.go, which says what weights prove, and pool.go, which
+// defines the words that the tolerances use. The files on the left hold the
+// methods, and those on the right add speed or guard against a hard case:
+//
+//	simplex, basis, pivot, ratio, breakpoint, settle, repair    sprint*, tableau, leap, plateau
+//	activeset, support, qr                                      ball
+//	pool, price, solution                                       watch, units
 package lpsolve
 
 import (
@@ -196,8 +204,8 @@ func (p *Problem) validate() error {
 
 func (r *Row) usable() bool { return math.Abs(r.Offset) <= math.MaxFloat64 }
 
-// slope is the coefficient of s.
-func (r *Row) slope() float64 {
+// sFactor is the coefficient of s.
+func (r *Row) sFactor() float64 {
 	if r.Productive {
 		return 1
 	}

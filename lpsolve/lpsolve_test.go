@@ -52,7 +52,10 @@ func lowerBound(p *Problem, y []float64) (float64, error) {
 	for k := range y {
 		if p.Lower == nil {
 			extent[k], distance = p.Radius, math.Hypot(distance, y[k]-p.Center[k])
-		} else if extent[k] = p.Upper[k] - p.Lower[k]; y[k] < p.Lower[k] || y[k] > p.Upper[k] {
+			continue
+		}
+		extent[k] = p.Upper[k] - p.Lower[k]
+		if y[k] < p.Lower[k] || y[k] > p.Upper[k] {
 			return 0, errors.New("the point is outside the box")
 		}
 	}
@@ -78,7 +81,7 @@ func lowerBound(p *Problem, y []float64) (float64, error) {
 func checkOptimal(p *Problem, s Solution) error {
 	total := 0.0
 	for i, t := range s.Rows {
-		total += s.Weights[i] * p.Rows[t].slope()
+		total += s.Weights[i] * p.Rows[t].sFactor()
 	}
 	switch {
 	case s.Stalled || s.Infeasible:
@@ -142,7 +145,7 @@ func TestAgreesWithGonum(t *testing.T) {
 		p.Lower, p.Upper = slices.Repeat([]float64{-1}, n), slices.Repeat([]float64{0.5}, n)
 		g, h, c := mat.NewDense(m+2*n, n+1, nil), make([]float64, m+2*n), make([]float64, n+1)
 		for i, row := range p.Rows {
-			g.SetRow(i, append(slices.Clone(row.Normal), row.slope()))
+			g.SetRow(i, append(slices.Clone(row.Normal), row.sFactor()))
 			h[i] = row.Offset
 		}
 		for k := range n {

@@ -119,7 +119,8 @@ func (x *newton) crossings(now, goal *iterate, noise []float64) (list []crossing
 	blur := x.spread(pointUlps * roundoff * x.reach(goal.y))
 	leave := func(from, to, least, most, slack float64) (step float64, out bool) {
 		limit := min(max(to, least), most)
-		if step = (limit - from) / (to - from); !(step > 0) {
+		step = (limit - from) / (to - from)
+		if !(step > 0) {
 			step = 0
 		}
 		return min(step, 1), math.Abs(to-limit) > slack

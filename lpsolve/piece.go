@@ -110,9 +110,9 @@ func (c *piece) addRows(p *Problem) {
 	normals := make([]float64, len(rows)*n)
 	for t := range rows {
 		row, normal := &rows[t], normals[t*n:][:n:n]
-		slope := row.slope()
+		sFactor := row.sFactor()
 		for j, column := range c.columns {
-			normal[j] = (row.Normal[column.k] + slope*column.slope) * column.unit
+			normal[j] = (row.Normal[column.k] + sFactor*column.slope) * column.unit
 		}
 		c.problem.Rows = append(c.problem.Rows, Row{Normal: normal, Productive: row.Productive})
 	}
@@ -124,7 +124,7 @@ func (c *piece) setOffsets(p *Problem, constant float64, blur []float64) {
 	base := newSparse(c.base)
 	for t := range p.Rows {
 		row := &p.Rows[t]
-		offset := row.Offset - base.dot(row.Normal) - row.slope()*constant
+		offset := row.Offset - base.dot(row.Normal) - row.sFactor()*constant
 		if !row.Productive {
 			offset += kernel.AbsDot(row.Normal, blur)
 		}
@@ -157,7 +157,7 @@ func (x *activeSet) adopt(start *Solution) bool {
 	// Whether dependent rows contradict each other is judged at their mean distance.
 	anchor, offsets, sizes := &x.rows[x.support[0]], 0.0, 0.0
 	for j, t := range x.support[1:] {
-		offsets, sizes = offsets+math.Abs(x.rows[t].Offset-x.rows[t].slope()*anchor.Offset), sizes+x.differenceSize(j)
+		offsets, sizes = offsets+math.Abs(x.rows[t].Offset-x.rows[t].sFactor()*anchor.Offset), sizes+x.differenceSize(j)
 	}
 	if sizes > 0 {
 		x.reach = offsets / sizes
@@ -177,7 +177,7 @@ func (x *activeSet) refined() []float64 {
 	weights := slices.Clone(x.weights)
 	for j, by := range change {
 		weights[j+1] -= by
-		weights[0] += by * x.rows[x.support[j+1]].slope()
+		weights[0] += by * x.rows[x.support[j+1]].sFactor()
 	}
 	// Among nearly equal rows the correction can swing the weights far below zero.
 	for i, w := range weights {

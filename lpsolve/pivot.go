@@ -65,7 +65,7 @@ func (x *simplex) entering() (in constraint, violated bool) {
 // rowEdgeLength returns how far the weights move, each measured by its row's heft, as row t gains weight 1.
 func (x *simplex) rowEdgeLength(t int) float64 {
 	row := &x.rows[t]
-	x.restricted = x.restrict(x.restricted, row.slope(), row.Normal)
+	x.restricted = x.restrict(x.restricted, row.sFactor(), row.Normal)
 	x.rho = x.express(x.rho, x.restricted)
 	return math.Sqrt(x.heft(t)*x.heft(t) + kernel.SquareDot(x.rho, x.hefts))
 }
@@ -135,12 +135,12 @@ func (x *simplex) makeRoom(step dualStep) int {
 // refinement, and returns the size of their terms.
 func (x *simplex) setDirection(in constraint) terms {
 	const refinements, accurate = 2, 128 * roundoff
-	slope, size := x.loadNormal(in)
-	x.restricted = x.restrict(x.restricted, slope, x.alpha)
+	sFactor, size := x.loadNormal(in)
+	x.restricted = x.restrict(x.restricted, sFactor, x.alpha)
 	x.rho = x.express(x.rho, x.restricted)
 	for round := 0; ; round++ {
 		kernel.Combine(x.alpha, -1, x.rho, x.normalsOf(x.active))
-		residual, all := x.residual(-slope, size, x.rho, x.alpha)
+		residual, all := x.residual(-sFactor, size, x.rho, x.alpha)
 		if residual <= accurate || round == refinements {
 			return all
 		}
@@ -152,10 +152,10 @@ func (x *simplex) setDirection(in constraint) terms {
 }
 
 // loadNormal sets alpha to a constraint's normal, and returns its coefficient of s and its size.
-func (x *simplex) loadNormal(in constraint) (slope, size float64) {
+func (x *simplex) loadNormal(in constraint) (sFactor, size float64) {
 	if in.row >= 0 {
 		copy(x.alpha, x.rows[in.row].Normal)
-		return x.rows[in.row].slope(), x.sizes[in.row]
+		return x.rows[in.row].sFactor(), x.sizes[in.row]
 	}
 	clear(x.alpha)
 	x.alpha[x.free[in.j]] = in.sign
@@ -188,7 +188,7 @@ func (x *simplex) excuse(in constraint) {
 // followRay returns weights far along a direction that nothing blocks.
 func (x *simplex) followRay(in constraint) Solution {
 	theta := rayLength(x.s, x.scale, in.violation-totalLoss(x.breakpoints))
-	x.tilt = nil
+	x.jitter = nil
 	rows, weights := slices.Clone(x.active), slices.Clone(x.weights)
 	for i, rho := range x.rho {
 		if !x.rows[rows[i]].Productive { // On a productive row, rho is only rounding.

@@ -68,9 +68,9 @@ type pool struct {
 type member struct {
 	row       int
 	violation float64
-	// size and slope are copies of the row's, so that a scan of the members reads nothing else.
-	size, slope float64
-	active      bool
+	// size and sFactor are copies of the row's, so that a scan of the members reads nothing else.
+	size, sFactor float64
+	active        bool
 	// excusedAt is the value of pivots at which the violation was found to be rounding.
 	excusedAt int
 }
@@ -98,18 +98,18 @@ func (w *pool) allUsable(rows []int) bool {
 	return !slices.ContainsFunc(rows, func(t int) bool { return !w.rows[t].usable() })
 }
 
-func (w *pool) heft(t int) float64 { return w.sizes[t] + w.rows[t].slope()*(w.scale+tiny) }
+func (w *pool) heft(t int) float64 { return w.sizes[t] + w.rows[t].sFactor()*(w.scale+tiny) }
 
 func (w *pool) noise(t int) float64 {
 	row := &w.rows[t]
-	return roundoff * (math.Abs(row.Offset) + w.sizes[t]*w.reach + row.slope()*math.Abs(w.s))
+	return roundoff * (math.Abs(row.Offset) + w.sizes[t]*w.reach + row.sFactor()*math.Abs(w.s))
 }
 
 // member returns row t's entry, adding it if need be.
 func (w *pool) member(t int) *member {
 	if w.place[t] < 0 {
 		w.place[t] = int32(len(w.members))
-		w.members = append(w.members, member{row: t, size: w.sizes[t], slope: w.rows[t].slope()})
+		w.members = append(w.members, member{row: t, size: w.sizes[t], sFactor: w.rows[t].sFactor()})
 		w.memberNormals = append(w.memberNormals, w.rows[t].Normal)
 	}
 	return &w.members[w.place[t]]
@@ -128,7 +128,7 @@ func (w *pool) drop(test func(*member) bool) {
 
 // violation returns by how much a row is broken, given the product of its normal and y.
 func (w *pool) violation(row *Row, product float64) float64 {
-	return product + row.slope()*w.s - row.Offset
+	return product + row.sFactor()*w.s - row.Offset
 }
 
 // normalsOf returns the normals of some rows, in a list that the next call reuses.
@@ -156,13 +156,13 @@ func (w *pool) reprice() {
 	kernel.Dots(w.products, w.memberNormals, w.y)
 	for i, product := range w.products {
 		m := &w.members[i]
-		m.violation = product + m.slope*w.s - w.rows[m.row].Offset
+		m.violation = product + m.sFactor*w.s - w.rows[m.row].Offset
 	}
 }
 
 // matters reports whether a violation of row t is worth a pivot.
 func (w *pool) matters(t int, violation float64) bool {
-	return violation > float64(int(noiseUlps)<<w.spells)*w.noise(t)+w.rows[t].slope()*w.margin
+	return violation > float64(int(noiseUlps)<<w.spells)*w.noise(t)+w.rows[t].sFactor()*w.margin
 }
 
 // mayEnter reports whether a member is violated at all, and is neither active nor excused.
@@ -174,7 +174,7 @@ func (w *pool) mayEnter(m *member) bool {
 func (w *pool) worst() (worst candidate) {
 	for i := range w.members {
 		m := &w.members[i]
-		heft := m.size + m.slope*(w.scale+tiny)
+		heft := m.size + m.sFactor*(w.scale+tiny)
 		contends := m.violation > worst.score*heft || w.shuffle != nil // Seldom true, so tested first.
 		if !contends || !w.mayEnter(m) || !w.matters(m.row, m.violation) {
 			continue

@@ -61,7 +61,7 @@ func (w *pool) newShortlist(active int) shortlist {
 // slack returns how far row t is from binding at the origin, at the highest s there. It is never 0.
 func (w *pool) slack(t int) float64 {
 	row := &w.rows[t]
-	return math.Abs(row.Offset-row.slope()*w.lowest) + roundoff*roundoff*w.sizes[t]*w.reach + tiny
+	return math.Abs(row.Offset-row.sFactor()*w.lowest) + roundoff*roundoff*w.sizes[t]*w.reach + tiny
 }
 
 // seed empties the pool and fills it with the productive rows that are tightest at the

@@ -83,7 +83,30 @@ func (x *proximal) solve(ctx context.Context, p *Problem, lambda float64) Soluti
 	best.Point, best.Limit = point, limit
 	best.setStalled(p, noise/roundoff)
 	best.Stalled = best.Ray == nil && (best.Stalled || math.IsInf(best.Value, 1))
+	if p.Lower != nil && !p.open() && best.Rows != nil {
+		return x.strictly(best.Solution)
+	}
 	return best.Solution
+}
+
+// strictly values a solution on a bounded box again, with no allowance but the rounding of its own rows.
+// The rounds allow for that of all the near rows, which hides a real slope if some of those are far longer.
+func (x *proximal) strictly(s Solution) Solution {
+	strict, g, widths, scale := s, make([]float64, len(x.terms)), x.p.finiteWidths(), 0.0
+	strict.Value = x.p.combine(g, s.Rows, s.Weights)
+	for k := range x.terms {
+		t := x.terms[k].bare()
+		strict.Value += t.gain(g[k], t.response(g[k]))
+		scale += (t.l1 + math.Abs(t.slope)) * widths[k]
+	}
+	for i, t := range s.Rows {
+		scale += s.Weights[i] * kernel.AbsDot(x.p.Rows[t].Normal, widths)
+	}
+	strict.setStalled(x.p, slopeUlps*scale)
+	if strict.Stalled {
+		return strict
+	}
+	return s
 }
 
 // alongRay lengthens the ray in an infeasible piece's weights until it outweighs the held coordinates too.
@@ -128,7 +151,8 @@ func (x *proximal) load(p *Problem, lambda float64) {
 	for k := range n {
 		t := p.term(k, lambda)
 		t.center = t.clamp(0)
-		if x.terms[k] = t; cold || !t.has(x.places[k]) {
+		x.terms[k] = t
+		if cold || !t.has(x.places[k]) {
 			x.places[k] = t.placeOf(t.center)
 		}
 	}
@@ -173,7 +197,8 @@ func (x *proximal) soften() {
 func (x *proximal) lend() {
 	for k, floor := range x.floor {
 		t := &x.terms[k]
-		if t.stiffness = 0; t.curvature <= negligible*floor {
+		t.stiffness = 0
+		if t.curvature <= negligible*floor {
 			t.stiffness = floor
 		}
 	}

@@ -61,7 +61,7 @@ func (x *simplex) assessPivot(step dualStep, size terms) (share float64, reliabl
 		return share, share > clearShare || math.Abs(x.alpha[k]) > x.pivotError(size, x.released, 1/x.width[k])
 	}
 	rho := x.rho[step.out]
-	large := rho*x.heft(x.active[step.out]) > clearShare*(size.normals+size.slopes*x.scale)
+	large := rho*x.heft(x.active[step.out]) > clearShare*(size.normals+size.sFactors*x.scale)
 	return x.share(step.out, size), large || rho > x.pivotError(size, x.edges[step.out], 0)
 }
 
@@ -73,13 +73,13 @@ func (x *simplex) pivotError(size terms, edge []float64, largest float64) float6
 			largest = move / x.width[k]
 		}
 	}
-	return pivotUlps * roundoff * (size.normals*largest + size.slopes*math.Abs(edge[0]))
+	return pivotUlps * roundoff * (size.normals*largest + size.sFactors*math.Abs(edge[0]))
 }
 
 // share returns active row number i's part in the pivot row's terms.
 func (x *simplex) share(i int, size terms) float64 {
 	t := x.active[i]
-	return x.rho[i]*x.sizes[t]/size.normals + x.rho[i]*x.rows[t].slope()/size.slopes
+	return x.rho[i]*x.sizes[t]/size.normals + x.rho[i]*x.rows[t].sFactor()/size.sFactors
 }
 
 // blockingRow returns the active row whose weight runs out first, or −1, and the step at
@@ -90,7 +90,7 @@ func (x *simplex) blockingRow(size terms, floor float64) (out int, theta float64
 	for i, rho := range x.rho {
 		if weight := max(x.weights[i], 0); weight < limit*rho && x.share(i, size) >= floor {
 			t := x.active[i]
-			negligible := roundoff / (x.sizes[t]/(x.scale+tiny) + x.rows[t].slope())
+			negligible := roundoff / (x.sizes[t]/(x.scale+tiny) + x.rows[t].sFactor())
 			limit = min(limit, (weight+negligible)/rho)
 		}
 	}

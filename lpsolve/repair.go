@@ -88,7 +88,7 @@ func (x *simplex) repairWeights() (accurate bool) {
 	value, previous := x.offer(x.active, x.weights), math.Inf(1)
 	for round := 0; ; round++ {
 		x.p.combine(x.g, x.active, x.weights)
-		kernel.Axpy(x.g, 1, x.tilt)
+		kernel.Axpy(x.g, 1, x.jitter)
 		residual, size := x.residual(-1, 0, x.weights, x.g)
 		x.scale = size.normals
 		if residual <= wanted || round == corrections || previous <= ownRounding {
@@ -108,21 +108,21 @@ func (x *simplex) repairWeights() (accurate bool) {
 }
 
 // terms is the size of what a sum of rows adds up, in its normals and on s.
-type terms struct{ normals, slopes float64 }
+type terms struct{ normals, sFactors float64 }
 
 // residual measures how far Σ factors·rows, whose normals sum to sum, is from
-// cancelling a term of the given slope and size on s and the free coordinates,
+// cancelling a term of the given sFactor and size on s and the free coordinates,
 // relative to all the terms. It leaves that vector in x.restricted.
-func (x *simplex) residual(slope, size float64, factors, sum []float64) (residual float64, all terms) {
-	all = terms{size + tiny, math.Abs(slope) + tiny}
+func (x *simplex) residual(sFactor, size float64, factors, sum []float64) (residual float64, all terms) {
+	all = terms{size + tiny, math.Abs(sFactor) + tiny}
 	for i, t := range x.active {
-		slope += factors[i] * x.rows[t].slope()
-		all.slopes += math.Abs(factors[i]) * x.rows[t].slope()
+		sFactor += factors[i] * x.rows[t].sFactor()
+		all.sFactors += math.Abs(factors[i]) * x.rows[t].sFactor()
 		all.normals += math.Abs(factors[i]) * x.sizes[t]
 	}
-	x.restricted = x.restrict(x.restricted, slope, sum)
+	x.restricted = x.restrict(x.restricted, sFactor, sum)
 	for _, k := range x.free {
 		residual += math.Abs(sum[k]) * x.width[k]
 	}
-	return max(residual/all.normals, math.Abs(slope)/all.slopes), all
+	return max(residual/all.normals, math.Abs(sFactor)/all.sFactors), all
 }

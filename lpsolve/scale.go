@@ -126,7 +126,8 @@ func fillIn(units []float64) {
 func valueOfTerms(terms []term, units []float64, lowest, radius float64) float64 {
 	value := math.Inf(1)
 	consider := func(v float64) {
-		if v = math.Abs(v); v > 0 {
+		v = math.Abs(v)
+		if v > 0 {
 			value = min(value, v)
 		}
 	}

@@ -70,7 +70,7 @@ func (x *simplex) showMoves(rise float64) {
 	for i := range x.members {
 		m := &x.members[i]
 		row := &x.rows[m.row]
-		m.violation += row.slope()*rise + gain(row.Normal, x.moved)
+		m.violation += row.sFactor()*rise + gain(row.Normal, x.moved)
 	}
 	x.moved = x.moved[:0]
 }

@@ -55,7 +55,8 @@ var shapes = []shape{
 		n, m, few := size(3003), size(1500), size(70)
 		zero, l1, slope := make([]float64, n), slices.Repeat([]float64{1}, n), make([]float64, n)
 		for k := range n {
-			if slope[k] = 2*r.Float64() - 1; k < few {
+			slope[k] = 2*r.Float64() - 1
+			if k < few {
 				zero[k] = r.NormFloat64()
 				slope[k] = math.Copysign(1, zero[k])
 			}

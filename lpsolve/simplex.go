@@ -24,8 +24,8 @@ type simplex struct {
 	p *Problem
 	pool
 	basis
-	// g includes tilt, which is nil but on a plateau (plateau.go).
-	weights, g, tilt []float64
+	// g includes jitter, which is nil but on a plateau (plateau.go).
+	weights, g, jitter []float64
 	// side is +1 for a coordinate at its lower side, −1 at its upper, and 0 if it is free or has no width.
 	side  []float64
 	width []float64
@@ -52,8 +52,8 @@ func (x *simplex) iterate(ctx context.Context) Solution {
 		in, violated := x.entering()
 		stale := x.pivots - x.refreshedAt
 		switch {
-		case violated && x.needsTilt():
-			x.addTilt()
+		case violated && x.needsJitter():
+			x.addJitter()
 		case violated && x.pivots-sprintedAt >= patience && x.worthSprinting():
 			x.hurry(ctx)
 			pricedAt, sprintedAt, patience = x.pivots, x.pivots, 4*patience
@@ -133,7 +133,7 @@ func (x *simplex) heldAt(k int) float64 {
 	return x.p.Lower[k]
 }
 
-// offer hands the positive part of some weights to the incumbent, and returns its value with any tilt.
+// offer hands the positive part of some weights to the incumbent, and returns its value with any jitter.
 func (x *simplex) offer(rows []int, weights []float64) float64 {
 	candidate, ok := x.p.weighted(rows, weights)
 	if !ok {
@@ -143,17 +143,17 @@ func (x *simplex) offer(rows []int, weights []float64) float64 {
 	candidate.Value = x.p.combine(x.offered, candidate.Rows, candidate.Weights)
 	candidate.Value += x.p.boxResponse(x.offered)
 	x.best.offer(candidate)
-	if x.tilt == nil {
+	if x.jitter == nil {
 		return candidate.Value
 	}
-	untilted := x.p.boxResponse(x.offered)
-	kernel.Axpy(x.offered, 1, x.tilt)
-	return candidate.Value - untilted + x.p.boxResponse(x.offered)
+	plain := x.p.boxResponse(x.offered)
+	kernel.Axpy(x.offered, 1, x.jitter)
+	return candidate.Value - plain + x.p.boxResponse(x.offered)
 }
 
 // finish returns the best weights seen, with the present point, which is feasible if the search has ended.
 func (x *simplex) finish(ended bool) Solution {
-	x.removeTilt()
+	x.removeJitter()
 	outside := false
 	for k, y := range x.y {
 		x.y[k] = min(max(y, x.p.Lower[k]), x.p.Upper[k])

@@ -19,7 +19,7 @@ func (p *Problem) weighted(rows []int, weights []float64) (s Solution, ok bool) 
 	order, total := make([]int, 0, len(rows)), 0.0
 	for i, t := range rows {
 		if weights[i] > 0 {
-			order, total = append(order, i), total+weights[i]*p.Rows[t].slope()
+			order, total = append(order, i), total+weights[i]*p.Rows[t].sFactor()
 		}
 	}
 	slices.SortFunc(order, func(i, j int) int { return rows[i] - rows[j] })

@@ -46,7 +46,8 @@ func (x *proximal) solveBall(ctx context.Context, p *Problem) Solution {
 		case !isInside && !wasInside && inside != nil:
 			inside.room /= 2
 		}
-		if wasInside = now.room >= 0; wasInside {
+		wasInside = now.room >= 0
+		if wasInside {
 			inside = now
 		} else {
 			outside = now
@@ -98,7 +99,8 @@ func (x *proximal) price(s *Solution) (scale float64) {
 	if p.Curvature == 0 && (p.L2 == nil || slices.Min(p.L2) == 0) {
 		least = noise / p.Radius
 	}
-	if s.Ball = least; !fits(least) {
+	s.Ball = least
+	if !fits(least) {
 		s.Ball = bisect(least, math.MaxFloat64/4/(1+norm(p.Center)), fits)
 		fits(s.Ball)
 	}

@@ -38,8 +38,8 @@ type sprint struct {
 
 // holdings say where each column's variable is held.
 type holdings struct {
-	// side is +1 at a lower bound and −1 at an upper, which is where an active row is. span is the way between them.
-	at, side, span []float64
+	// side is +1 at a lower bound and −1 at an upper, which is where an active row is. travel is the way between them.
+	at, side, travel []float64
 	// unit is a coordinate's width or a row's heft, and heft is the same with 0 for a coordinate.
 	unit, heft []float64
 }
@@ -49,7 +49,7 @@ type holdings struct {
 func (x *simplex) worthSprinting() bool {
 	const leastActive, leastEntries, leastRows = 32, 1 << 13, 128
 	large := len(x.active) >= leastActive && len(x.active)*len(x.y) >= leastEntries && len(x.rows) >= leastRows
-	return large && x.p.coarseness == 0 && x.tilt == nil
+	return large && x.p.coarseness == 0 && x.jitter == nil
 }
 
 // hurry sprints from the present basis, and tries a leap if that basis grows large.
@@ -79,7 +79,7 @@ func (x *simplex) sprint(ctx context.Context, mostActive int) {
 func newSprint(x *simplex) *sprint {
 	r := &sprint{x: x, tableau: newTableau(&x.basis, x.rows), usedAt: map[int]int{}}
 	v := kernel.Matrix(5, len(r.columns))
-	r.holdings = holdings{at: v[0], side: v[1], span: v[2], unit: v[3], heft: v[4]}
+	r.holdings = holdings{at: v[0], side: v[1], travel: v[2], unit: v[3], heft: v[4]}
 	for j, v := range r.columns {
 		if v.isRow() {
 			r.hold(j, -1)
@@ -114,7 +114,7 @@ func (r *sprint) hold(j int, side float64) {
 		lower, r.heft[j] = upper-r.depthOf(v.row()), r.unit[j]
 		r.usedAt[v.row()] = r.x.pivots
 	}
-	r.at[j], r.span[j] = upper, upper-lower
+	r.at[j], r.travel[j] = upper, upper-lower
 	if side > 0 {
 		r.at[j] = lower
 	}

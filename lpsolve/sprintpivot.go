@@ -31,7 +31,7 @@ func (r *sprint) gaugeOf(l line) gauge {
 	unit, square := r.unitOf(l.variable), kernel.SquareDot(l.entries, r.heft)
 	leeway := sprintUlps * roundoff * unit
 	if l.variable.isRow() {
-		leeway += r.x.rows[l.variable.row()].slope() * r.x.p.tolerance() * math.Abs(r.x.s)
+		leeway += r.x.rows[l.variable.row()].sFactor() * r.x.p.tolerance() * math.Abs(r.x.s)
 		return gauge{lower, upper + leeway, square + unit*unit}
 	}
 	return gauge{lower - leeway, upper + leeway, square * sideHandicap}
@@ -140,7 +140,7 @@ func (r *sprint) collect(in int, violation, limit float64) (wall breakpoint) {
 		if !(room <= wall.theta*speed && speed*r.unit[j] > floor) {
 			continue
 		}
-		b, pivot := breakpoint{j, max(room, 0) / speed, speed * r.span[j]}, speed*r.unit[j]
+		b, pivot := breakpoint{j, max(room, 0) / speed, speed * r.travel[j]}, speed*r.unit[j]
 		if b.loss < rate {
 			all = append(all, b)
 		} else if b.theta < wall.theta || pivot > wallPivot { // Of those that tie, the largest pivot.

@@ -37,7 +37,7 @@ func (x *activeSet) aim(stiffness float64) (bounded bool) {
 	anchorOffset := x.rows[x.support[0]].Offset
 	x.shortest = x.shortest[:0] // This is d, until it is solved for.
 	for _, t := range x.support[1:] {
-		x.shortest = append(x.shortest, x.rows[t].Offset-x.rows[t].slope()*anchorOffset)
+		x.shortest = append(x.shortest, x.rows[t].Offset-x.rows[t].sFactor()*anchorOffset)
 	}
 	independent := x.factorize()
 	if !independent {
@@ -97,7 +97,7 @@ func (x *activeSet) updateProjections() {
 func (x *activeSet) enoughStiffness() float64 {
 	radius, size := x.p.Radius, x.scale
 	for _, t := range x.support { // A zero row may hold all the weight.
-		size = max(size, leastReach*x.rows[t].slope()*x.sizes[t])
+		size = max(size, leastReach*x.rows[t].sFactor()*x.sizes[t])
 	}
 	if size == 0 && x.value == 0 { // Nothing has a scale yet, and any stiffness gives the same point.
 		size = x.leastProductiveSize()
@@ -134,7 +134,7 @@ func (x *activeSet) factorize() (independent bool) {
 	for waiting := range slices.Chunk(x.support[1+len(x.factors.q):], blockSize) {
 		block := x.factors.newBlock(len(waiting))
 		for i, t := range waiting {
-			block[i].restart(x.rows[t].Normal, -x.rows[t].slope(), anchor)
+			block[i].restart(x.rows[t].Normal, -x.rows[t].sFactor(), anchor)
 		}
 		x.factors.prepare(block)
 		for i := range block {
@@ -197,13 +197,13 @@ func (x *activeSet) orient(size float64) {
 // differenceSize returns the size of the terms in row j of D.
 func (x *activeSet) differenceSize(j int) float64 {
 	t := x.support[j+1]
-	return x.sizes[t] + x.rows[t].slope()*x.sizes[x.support[0]]
+	return x.sizes[t] + x.rows[t].sFactor()*x.sizes[x.support[0]]
 }
 
 // completeTarget gives the anchor what the productive entries lack of total.
 func (x *activeSet) completeTarget(total float64) {
 	for i, t := range x.support[1:] {
-		total -= x.target[i+1] * x.rows[t].slope()
+		total -= x.target[i+1] * x.rows[t].sFactor()
 	}
 	x.target[0] = total
 }
@@ -219,6 +219,7 @@ func (x *activeSet) movePoint() {
 	}
 	x.value = x.s - x.p.Curvature/2*x.reach*x.reach
 	x.reach = max(x.reach, leastReach*min(x.p.Radius, x.scale/(x.p.Curvature+tiny)))
-	x.margin = x.p.tolerance()*math.Abs(x.value) + x.p.coarseness*x.scale*x.span() + noiseUlps*x.noise(x.support[0])
+	x.margin = x.p.tolerance()*math.Abs(x.value) + x.p.coarseness*x.scale*x.errorLength()
+	x.margin += noiseUlps * x.noise(x.support[0])
 	x.reprice()
 }

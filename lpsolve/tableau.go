@@ -37,7 +37,7 @@ func (r *Row) gather(into []float64, variables []variable) {
 		case v >= 0:
 			into[j] = r.Normal[v]
 		case v == levelVariable:
-			into[j] = r.slope()
+			into[j] = r.sFactor()
 		default:
 			into[j] = 0
 		}
