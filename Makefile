@@ -36,9 +36,8 @@ fuzz:
 	done
 
 bench: build
-	$(MAKE) -C python $(abspath .venv)/installed
-	go run ./bench -python .venv/bin/python
-	go test -run '^$$' -bench . -benchtime 2s ./verify/... ./solvers
+	@$(MAKE) -s -C python $(abspath .venv)/installed >&2
+	@go run ./bench -python .venv/bin/python
 
 # A binary for each platform, and a wheel that holds it.
 dist:
