@@ -5,7 +5,6 @@ package verify
 import (
 	"math"
 
-	"certverify/cert"
 	"certverify/verify/internal/verdict"
 )
 
@@ -35,7 +34,7 @@ func (c *check) lead() float64 {
 	if d.Lead <= 0 {
 		return 0
 	}
-	return min(d.Lead, cert.Lead(c.run.Protocol, better, d.Step)-c.tester.Advantage(better))
+	return min(d.Lead, d.Lead-c.tester.Advantage(better))
 }
 
 // recordBounds fills in what else is proved.

@@ -3,6 +3,7 @@ package verdict
 // This file decides what an enclosure shows about the minimizers.
 
 import (
+	"cmp"
 	"math"
 
 	"certverify/cert"
@@ -21,7 +22,7 @@ type Box struct {
 
 // Enclose proves an enclosure, or returns nil.
 func (r *Run) Enclose(e *cert.Enclosure) *Box {
-	if e == nil || r.Field == protocol.Monotone || e.Check(r.Protocol) != nil || !r.closed(e) {
+	if e == nil || r.Field == protocol.Monotone || r.check(e) != nil || !r.closed(e) {
 		return nil
 	}
 	b := &Box{e, math.Inf(1), unknown, r.Contains != protocol.Minimizer || r.strictlyInside(e)}
@@ -41,6 +42,14 @@ func (r *Run) Enclose(e *cert.Enclosure) *Box {
 		}
 	}
 	return b
+}
+
+// check is e.Check, on two halves at once, since there may be thousands of certificates.
+func (r *Run) check(e *cert.Enclosure) error {
+	first, second, half, failure := *e, *e, len(e.Certificates)/2, make(chan error)
+	first.Certificates, second.Certificates = e.Certificates[:half], e.Certificates[half:]
+	go func() { failure <- first.Check(r.Protocol) }()
+	return cmp.Or(second.Check(r.Protocol), <-failure)
 }
 
 // closed reports whether each side of an enclosure has a certificate, or needs none.

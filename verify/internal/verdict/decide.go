@@ -65,9 +65,6 @@ func (r *Run) Named(point string) (string, int) {
 func (r *Run) Decide(p Proofs, g Gates) Decision {
 	d := r.judge(p, g.Point)
 	d.Gap, d.Lead = max(d.Gap, 0), cert.Lead(r.Protocol, r.leaders.BestFeasible, d.Step)
-	if p.Optimum != nil { // A step may owe its lead to the violation that it is allowed.
-		d.Lead = -addUp(-d.Lead, p.Optimum.doubt)
-	}
 	d.Threshold, d.Distance = g.Eps, math.Inf(1)
 	switch {
 	case g.Eps == nil && g.RelEps != nil:
