@@ -30,11 +30,11 @@ func convert(c *cli.Context) error {
 	}
 	meter := startMeter(c)
 	defer meter.Stop()
-	p, err := loadRestated(c)
+	input, err := loadOne(c)
 	if err != nil {
 		return err
 	}
-	name := c.Args().First()
+	p, name := input.Protocol, c.Args().First()
 	if slices.ContainsFunc(p.Steps, func(s protocol.Step) bool { return s.X == nil }) {
 		err := fmt.Errorf("%s: its points are hidden, which only a disclosure can say", name)
 		return protocol.WithHint(err, "convert the file that it was made from")

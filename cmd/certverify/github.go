@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"certverify/internal/present"
-	"certverify/verify"
 )
 
 // summaryLimit is the size past which GitHub drops the whole summary of a step.
@@ -45,12 +44,8 @@ func summarizeForGitHub(outcomes []*present.Outcome) error {
 // program in a loop, so each run leaves half of them to the next, and the last quarter is for failures.
 func nextSummary(outcomes []*present.Outcome, left int) string {
 	text := present.StepSummary(outcomes, left/2)
-	if len(text) > left || left < summaryLimit/4 && !slices.ContainsFunc(outcomes, failed) {
+	if len(text) > left || left < summaryLimit/4 && !slices.ContainsFunc(outcomes, (*present.Outcome).Failed) {
 		return ""
 	}
 	return text
-}
-
-func failed(o *present.Outcome) bool {
-	return o.Verdict() != verify.Certified && o.Verdict() != verify.Bounded
 }

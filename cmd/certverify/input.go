@@ -113,26 +113,13 @@ func loadOne(c *cli.Context) (*load.Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	input.Protocol, err = restate(c, input.Protocol)
+	input.Protocol, err = restate(c, input.Protocol, l.assumptions)
 	return input, err
 }
 
-// loadRestated is loadOne for a command that needs only the protocol.
-func loadRestated(c *cli.Context) (*protocol.Protocol, error) {
-	input, err := loadOne(c)
-	if err != nil {
-		return nil, err
-	}
-	return input.Protocol, nil
-}
-
 // restate returns p under the flags' assumptions, and blames the flags if they do not fit it.
-func restate(c *cli.Context, p *protocol.Protocol) (*protocol.Protocol, error) {
-	o, err := assumptions(c)
-	if err != nil {
-		return nil, err
-	}
-	restated, err := verify.Restate(p, o)
+func restate(c *cli.Context, p *protocol.Protocol, assumptions verify.Options) (*protocol.Protocol, error) {
+	restated, err := verify.Restate(p, assumptions)
 	if bad, ok := errors.AsType[*protocol.Error](err); ok {
 		err = fmt.Errorf("the flags do not fit the problem: %s: %w", bad.Key, bad.Err)
 	}

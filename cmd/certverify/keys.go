@@ -1,18 +1,13 @@
 package main
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
 	"strings"
 
 	"github.com/urfave/cli/v2"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
+	"certverify/internal/settings"
 	"certverify/protocol/seal"
 	"certverify/verify"
 )
@@ -45,9 +40,9 @@ func readKey[Key any](c *cli.Context, flag string, parse func(string) (Key, erro
 	if strings.HasPrefix(name, privatePrefix) {
 		return key, fmt.Errorf("--%s takes the name of a file, not the secret itself", flag)
 	}
-	text, err := readText(name, maxKeySize)
+	text, err := settings.Text(name, maxKeySize)
 	if err == nil {
-		key, err = parse(string(text))
+		key, err = parse(text)
 	}
 	if err != nil {
 		err = fmt.Errorf("--%s %s: %w", flag, name, err)
@@ -60,20 +55,6 @@ func holdsSecret(name string) bool {
 	if info, err := os.Stat(name); err != nil || name == "-" || !info.Mode().IsRegular() {
 		return false
 	}
-	text, _ := readText(name, maxKeySize)
-	return strings.HasPrefix(strings.TrimSpace(string(text)), privatePrefix)
-}
-
-// readText reads the start of a file, in whichever encoding an editor saved it.
-// Its errors leave the name to the caller.
-func readText(name string, maxSize int64) (text []byte, err error) {
-	file, err := os.Open(name)
-	if err == nil {
-		text, err = io.ReadAll(transform.NewReader(io.LimitReader(file, maxSize), unicode.BOMOverride(transform.Nop)))
-		err = cmp.Or(err, file.Close())
-	}
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathError.Err
-	}
-	return text, err
+	text, _ := settings.Text(name, maxKeySize)
+	return strings.HasPrefix(strings.TrimSpace(text), privatePrefix)
 }

@@ -39,10 +39,11 @@ func sealRun(c *cli.Context) error {
 	}
 	meter := startMeter(c)
 	defer meter.Stop()
-	p, err := loadRestated(c)
+	input, err := loadOne(c)
 	if err != nil {
 		return err
 	}
+	p := input.Protocol
 	err = writeOutput(c, "output", func(w io.Writer) error {
 		if err := seal.Write(w, p, verify.Feasible(p), key); err != nil {
 			return fmt.Errorf("%s: %w", c.Args().First(), err)

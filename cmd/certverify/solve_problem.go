@@ -80,17 +80,22 @@ func headerOfFile(c *cli.Context) (protocol.Header, error) {
 			return protocol.Header{}, cmdline.UsageError(c, err)
 		}
 	}
-	run, err := loadRestated(c)
+	input, err := loadOne(c)
 	if err != nil {
 		return protocol.Header{}, err
 	}
-	run.Solver, run.Rounding = "", protocol.Rounding{}
-	return run.Header, nil
+	h := input.Protocol.Header
+	h.Solver, h.Rounding = "", protocol.Rounding{}
+	return h, nil
 }
 
 // assume writes the assumption flags into the header of a problem that has no file.
 func assume(c *cli.Context, h *protocol.Header) error {
-	restated, err := restate(c, &protocol.Protocol{Header: *h})
+	o, err := assumptions(c)
+	if err != nil {
+		return err
+	}
+	restated, err := restate(c, &protocol.Protocol{Header: *h}, o)
 	if err == nil {
 		*h = restated.Header
 	}

@@ -1,17 +1,18 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 	"gonum.org/v1/gonum/floats"
 
 	"certverify/internal/cmdline"
 	"certverify/internal/present"
+	"certverify/internal/settings"
 	"certverify/protocol"
 	"certverify/protocol/load"
 	"certverify/protocol/mask"
@@ -135,7 +136,7 @@ func auditorsWeights(c *cli.Context, whole *load.Input) (*protocol.Weights, erro
 
 func readWeights(name string, checked *load.Input) (*protocol.Weights, error) {
 	const maxSize = 1 << 30
-	text, err := readText(name, maxSize)
+	text, err := settings.Text(name, maxSize)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +144,7 @@ func readWeights(name string, checked *load.Input) (*protocol.Weights, error) {
 		SHA256  string            `json:"sha256"`
 		Weights *protocol.Weights `json:"weights"`
 	}
-	switch err := json.NewDecoder(bytes.NewReader(text)).Decode(&report); {
+	switch err := json.NewDecoder(strings.NewReader(text)).Decode(&report); {
 	case err != nil:
 		return nil, protocol.WithHint(err, "give the output of `certverify check --json`")
 	case report.Weights == nil:

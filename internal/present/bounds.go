@@ -3,6 +3,7 @@ package present
 // This file puts into words what a result proves.
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -78,22 +79,20 @@ func distance(r *verify.Result) string {
 }
 
 func optimum(r *verify.Result) string {
-	bound, maximum := *r.OptimumBound, r.Assumptions.Sense.Value == protocol.Max
-	switch {
-	case r.BestValue != nil && r.BestValueViolation > 0:
-		from, to := Interval(min(bound, *r.BestValue), max(bound, *r.BestValue))
-		far := to
-		if maximum {
-			far = from
-		}
-		return fmt.Sprintf("between %s and %s; %s%s", from, to, far, restsOn(r.BestValueViolation))
-	case r.BestValue != nil:
-		from, to := Interval(min(bound, *r.BestValue), max(bound, *r.BestValue))
-		return "between " + from + " and " + to
-	case maximum:
-		return "at most " + Up(bound, 2*Digits)
+	sign := 1
+	if r.Assumptions.Sense.Value == protocol.Max {
+		sign = -1
 	}
-	return "at least " + Down(bound, 2*Digits)
+	bound, value := *r.OptimumBound, *cmp.Or(r.BestValue, new(math.Inf(sign)))
+	low, high := min(bound, value), max(bound, value)
+	if r.BestValueViolation == 0 {
+		return Between(low, high)
+	}
+	from, far := Interval(low, high)
+	if sign < 0 {
+		far = from
+	}
+	return Between(low, high) + "; " + far + restsOn(r.BestValueViolation)
 }
 
 // nearerEnd explains an interval that is wider than the best step's gap.

@@ -15,7 +15,7 @@ func Up(v float64, digits int) string {
 	if v == 0 {
 		return "0"
 	}
-	if math.IsInf(v, 0) || math.IsNaN(v) {
+	if !finite(v) {
 		return strconv.FormatFloat(v, 'g', -1, 64)
 	}
 	nearest := strconv.FormatFloat(v, 'e', digits-1, 64)
@@ -35,7 +35,7 @@ func Up(v float64, digits int) string {
 
 // Down returns the greatest decimal of the given significant digits that is at most v.
 func Down(v float64, digits int) string {
-	if v == 0 || math.IsInf(v, 0) || math.IsNaN(v) {
+	if v == 0 || !finite(v) {
 		return Up(v, digits)
 	}
 	return strings.TrimPrefix("-"+Up(-v, digits), "--")
@@ -50,6 +50,22 @@ func Interval(low, high float64) (from, to string) {
 	}
 	return Down(low, digits), Up(high, digits)
 }
+
+// Between puts an interval into words. An end that is not finite is not known.
+func Between(low, high float64) string {
+	switch {
+	case finite(low) && finite(high):
+		from, to := Interval(low, high)
+		return "between " + from + " and " + to
+	case finite(low):
+		return "at least " + Down(low, 2*Digits)
+	case finite(high):
+		return "at most " + Up(high, 2*Digits)
+	}
+	return "not bounded"
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // against returns a bound rounded up, with more digits if it takes them to show
 // that it is within the threshold.

@@ -20,7 +20,7 @@ func Annotations(o *Outcome) string {
 		fmt.Fprintf(&text, "::%s file=%s,title=%s::%s\n", level,
 			property.Replace(Safe(o.File)), property.Replace("certverify: "+title), data.Replace(Safe(message)))
 	}
-	if !passed(o) {
+	if o.Failed() {
 		annotate(verify.Error, string(o.Verdict()), reason(o))
 	}
 	for _, f := range o.Findings() {
@@ -37,10 +37,10 @@ func StepSummary(outcomes []*Outcome, room int) string {
 	const reserve = 300 // For the last line.
 	var failures, passes []*Outcome
 	for _, o := range outcomes {
-		if passed(o) {
-			passes = append(passes, o)
-		} else {
+		if o.Failed() {
 			failures = append(failures, o)
+		} else {
+			passes = append(passes, o)
 		}
 	}
 	slices.SortStableFunc(failures, func(a, b *Outcome) int { return cmp.Compare(gravity(b), gravity(a)) })

@@ -40,7 +40,7 @@ func JUnit(w io.Writer, outcomes []*Outcome) error {
 		}
 		c := junitCase{Name: Safe(o.File), Class: suite.Name}
 		switch problem := (&junitProblem{string(o.Verdict()), Safe(reason(o)), text.String()}); {
-		case passed(o):
+		case !o.Failed():
 			c.Output = text.String()
 		case o.Err != nil:
 			c.Error, suite.Errors = problem, suite.Errors+1

@@ -93,6 +93,7 @@ func reason(o *Outcome) string {
 	}
 }
 
-func passed(o *Outcome) bool {
-	return o.Verdict() == verify.Certified || o.Verdict() == verify.Bounded
+// Failed reports whether the outcome is anything but a pass.
+func (o *Outcome) Failed() bool {
+	return o.Verdict() != verify.Certified && o.Verdict() != verify.Bounded
 }

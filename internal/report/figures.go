@@ -122,7 +122,7 @@ func (r *Report) optimumFigure() figure {
 		side, low, high = "upper bound", high, low
 	}
 	f := r.blank("Where the optimum lies")
-	f.Summary, f.Shade, f.Series = between(low, high), true, []chart.Series{
+	f.Summary, f.Shade, f.Series = present.Between(low, high), true, []chart.Series{
 		r.line("best value", orange, func(s sample) float64 { return s.bestValue }),
 		r.line(side, blue, func(s sample) float64 { return s.optimumBound }),
 	}

@@ -3,41 +3,15 @@ package settings
 import (
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"math"
-	"os"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"certverify/internal/jsonread"
 	"certverify/protocol"
 )
-
-// maxSize leaves room for a box with its own sides in millions of coordinates.
-const maxSize = 512 << 20
-
-// readText reads a file in UTF-8 or marked UTF-16.
-func readText(name string) (string, error) {
-	file, err := os.Open(name)
-	var data []byte
-	if err == nil {
-		defer func() { _ = file.Close() }() // Nothing was written.
-		data, err = io.ReadAll(transform.NewReader(io.LimitReader(file, maxSize+1), unicode.BOMOverride(transform.Nop)))
-	}
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathError.Err
-	}
-	if len(data) > maxSize {
-		err = fmt.Errorf("larger than %d bytes", maxSize)
-	}
-	return string(data), err
-}
 
 func readJSON(name string, into any) error {
 	text, err := readText(name)
