@@ -109,7 +109,7 @@ func (d Domain) Validate(dim int) error {
 		if len(d.Lower)+len(d.Upper) > 0 {
 			return wire.Errorf("kind", `a ball has no "lower" or "upper"`)
 		}
-		if !(d.Radius > 0) || !finite(d.Radius) {
+		if !(d.Radius > 0) || !wire.Finite(d.Radius) {
 			return wire.Errorf("radius", "must be a finite number above 0, not %v", d.Radius)
 		}
 		return wire.At("center", d.Center.validate(dim))
@@ -141,7 +141,7 @@ func (c Coordinates) validateSide(dim int, open float64) error {
 		return fmt.Errorf("has %d numbers, not %d", len(c), dim)
 	}
 	for k, v := range c {
-		if !finite(v) && v != open {
+		if !wire.Finite(v) && v != open {
 			return fmt.Errorf("entry %d: %v is not a finite number, nor %v for an open side", k+1, v, open)
 		}
 	}

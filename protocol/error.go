@@ -10,7 +10,7 @@ import (
 
 var (
 	// ErrTruncated is the cause of an [Error] for a file that ends inside a record.
-	ErrTruncated = errors.New("the file ends inside this record")
+	ErrTruncated = wire.ErrTruncated
 	// ErrTooLarge is the cause given for more data than [ReadOptions.MaxSize] allows.
 	ErrTooLarge = wire.ErrTooLarge
 )
@@ -71,12 +71,6 @@ func placedAt(place string, offset int64, err error) error {
 	if err == nil {
 		return nil
 	}
-	e := &Error{Place: place, Offset: offset, Err: err}
-	if keyed, ok := errors.AsType[*wire.KeyError](err); ok {
-		e.Key, e.Err = keyed.Key, keyed.Err
-	}
-	if wire.IsCut(err) {
-		e.Err = ErrTruncated
-	}
-	return e
+	key, cause := wire.Split(err)
+	return &Error{Place: place, Offset: offset, Key: key, Err: cause}
 }

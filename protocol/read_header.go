@@ -11,18 +11,9 @@ import (
 	"certverify/protocol/internal/wire"
 )
 
-const (
-	formatName    = "certverify-protocol"
-	formatVersion = 1
-)
-
 // In each list the required keys come first.
 var (
-	headerKeys = []string{
-		"format", "version", "dim", "domain", "contains", "delta", "value_delta", "sense", "constraints",
-		"strong_convexity", "penalty", "value_limit", "field", "rounding", "problem", "solver", "meta",
-		"points", "cuts", "productive", "values",
-	}
+	headerKeys     = slices.Concat(wire.HeaderKeys, []string{"points", "cuts", "productive", "values"})
 	domainKeys     = []string{"kind", "lower", "upper", "radius", "center"}
 	constraintKeys = []string{"a", "lower", "upper"}
 	penaltyKeys    = []string{"l1", "l2"}
@@ -66,14 +57,11 @@ func (r *headerReader) field(key string) (err error) {
 	switch key {
 	case "format":
 		var name string
-		if name, err = r.Text(maxLabelSize); err == nil && name != formatName {
-			err = fmt.Errorf("%.60q is not %q", name, formatName)
+		if name, err = r.Text(maxLabelSize); err == nil && name != wire.FormatName {
+			err = fmt.Errorf("%.60q is not %q", name, wire.FormatName)
 		}
 	case "version":
-		var version int
-		if version, err = r.Int(); err == nil {
-			err = wire.CheckVersion(version, formatVersion)
-		}
+		err = r.Version(wire.FormatVersion)
 	case "dim":
 		h.Dim, err = r.Int()
 	case "domain":
@@ -84,7 +72,7 @@ func (r *headerReader) field(key string) (err error) {
 	case "delta":
 		h.Delta, err = r.Number()
 	case "value_delta":
-		h.ValueDelta, err = readOptional(r.Decoder)
+		h.ValueDelta, err = r.Optional()
 	case "sense":
 		h.Sense, err = readWord[Sense](r.Decoder)
 	case "constraints":
@@ -94,7 +82,7 @@ func (r *headerReader) field(key string) (err error) {
 	case "penalty":
 		err = r.Map(penaltyKeys, 0, r.penaltyField)
 	case "value_limit":
-		h.ValueLimit, err = readOptional(r.Decoder)
+		h.ValueLimit, err = r.Optional()
 	case "field":
 		h.Field, err = readWord[Field](r.Decoder)
 	case "rounding":
@@ -104,7 +92,7 @@ func (r *headerReader) field(key string) (err error) {
 	case "solver":
 		h.Solver, err = r.Text(maxLabelSize)
 	case "meta":
-		h.Meta, err = r.RawMap(maxMetaSize, maxMetaDepth)
+		h.Meta, err = r.RawMap(wire.MaxMetaSize, maxMetaDepth)
 	default:
 		err = r.columns.read(r.Decoder, key)
 	}
@@ -160,9 +148,9 @@ func (r *headerReader) constraint() error {
 		case "a":
 			c.A, err = r.Vector(wire.AnyLength, new(wire.Arena))
 		case "lower":
-			c.Lower, err = readOptional(r.Decoder)
+			c.Lower, err = r.Optional()
 		case "upper":
-			c.Upper, err = readOptional(r.Decoder)
+			c.Upper, err = r.Optional()
 		}
 		return err
 	})
@@ -197,11 +185,6 @@ func (r *headerReader) precision() (p Precision, err error) {
 		return err
 	})
 	return p, err
-}
-
-func readOptional(d *wire.Decoder) (*float64, error) {
-	v, err := d.Number()
-	return &v, err
 }
 
 func readWord[T ~string](d *wire.Decoder) (T, error) {

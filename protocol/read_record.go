@@ -100,7 +100,7 @@ func (r *Reader) endField(rec *record, key string) (err error) {
 		rec.count, err = r.d.Int()
 		rec.hasCount = true
 	case "claim":
-		e.Claim, err = readOptional(r.d)
+		e.Claim, err = r.d.Optional()
 	case "solution":
 		if e.Solution, err = r.d.Int(); err == nil && e.Solution == 0 {
 			err = wire.Hinted(numberingHint, "there is no step 0")

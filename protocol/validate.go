@@ -15,7 +15,6 @@ const (
 	MaxDim = 10_000_000
 
 	maxLabelSize = 64 << 10
-	maxMetaSize  = 16 << 20
 	maxMetaDepth = 64
 )
 

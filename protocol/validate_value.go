@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"certverify/protocol/internal/wire"
@@ -33,7 +32,7 @@ func nonnegative(key string, v *float64) error {
 }
 
 func optionalFinite(key string, v *float64) error {
-	if v != nil && !finite(*v) {
+	if v != nil && !wire.Finite(*v) {
 		return wire.Errorf(key, "%v is not a finite number", *v)
 	}
 	return nil
@@ -43,11 +42,11 @@ func validateVector(vector []float64, length int) error {
 	if len(vector) != length {
 		return fmt.Errorf("has %d numbers, not %d", len(vector), length)
 	}
-	if finite(sum(vector)) { // Then so is each entry, and this is quicker.
+	if wire.Finite(sum(vector)) { // Then so is each entry, and this is quicker.
 		return nil
 	}
 	for k, v := range vector {
-		if !finite(v) {
+		if !wire.Finite(v) {
 			return fmt.Errorf("entry %d: %v is not a finite number", k+1, v)
 		}
 	}
@@ -69,8 +68,6 @@ func sum(v []float64) float64 {
 	}
 	return a + b + c + d
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func isZero(vector []float64) bool {
 	return !slices.ContainsFunc(vector, func(v float64) bool { return v != 0 })

@@ -7,8 +7,6 @@ import (
 	"errors"
 	"io"
 
-	"github.com/vmihailenco/msgpack/v5"
-
 	"certverify/protocol/internal/wire"
 )
 
@@ -92,15 +90,10 @@ func (w *Writer) End(e End) error {
 }
 
 func (w *Writer) write(record wire.Record) error {
-	if w.err != nil {
-		return w.err
+	if w.err == nil {
+		w.err = record.Write(w.out)
 	}
-	data, err := msgpack.Marshal(record)
-	if err == nil {
-		_, err = w.out.Write(data)
-	}
-	w.err = err
-	return err
+	return w.err
 }
 
 func (h *Header) record() wire.Record {
@@ -119,7 +112,7 @@ func (h *Header) record() wire.Record {
 	penalty := wire.Record{}.
 		With(len(h.Penalty.L1) > 0, "l1", h.Penalty.L1.value()).
 		With(len(h.Penalty.L2) > 0, "l2", h.Penalty.L2.value())
-	return wire.Record{{Key: "format", Value: formatName}, {Key: "version", Value: formatVersion}}.
+	return wire.Record{{Key: "format", Value: wire.FormatName}, {Key: "version", Value: wire.FormatVersion}}.
 		With(true, "dim", h.Dim).
 		With(true, "domain", domain).
 		With(h.Contains != "", "contains", h.Contains).
@@ -168,7 +161,7 @@ func validateMeta(meta []byte) error {
 	if len(meta) == 0 {
 		return nil
 	}
-	raw, err := wire.NewDecoder(bytes.NewReader(meta), 0).RawMap(maxMetaSize, maxMetaDepth)
+	raw, err := wire.NewDecoder(bytes.NewReader(meta), 0).RawMap(wire.MaxMetaSize, maxMetaDepth)
 	if wire.IsCut(err) || err == nil && len(raw) != len(meta) {
 		err = errors.New("is not one whole MessagePack map")
 	}

@@ -205,7 +205,7 @@ func (l layout) unknownNames() (text string) {
 
 // cure says what to do about an unknown name. If the values are missing, they are the likeliest to be there.
 func (l layout) cure(name string) string {
-	if slices.Contains(headerKeys, name) {
+	if slices.Contains(wire.HeaderKeys, name) {
 		return "if it is a setting, it belongs in the header; if not, give --column ignore=" + name
 	}
 	isSpecial := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' }

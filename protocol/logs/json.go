@@ -11,6 +11,7 @@ import (
 
 	"certverify/internal/jsonread"
 	"certverify/protocol"
+	"certverify/protocol/internal/wire"
 )
 
 // maxText bounds a value that holds no vector. It leaves room for the largest "meta".
@@ -99,13 +100,13 @@ func (j *jsonLog) readRecord() error {
 
 // readValue lets only what may hold vectors grow to the size limit.
 func (j *jsonLog) readValue(key string) (jsonread.Value, error) {
-	limits := jsonread.Limits{Bytes: min(j.room, maxText), Members: maxMeta}
+	limits := jsonread.Limits{Bytes: min(j.room, maxText), Members: wire.MaxMetaSize}
 	if c, _ := j.in.Peek(); (c == '[' || c == '{') && j.mayBeLarge(key) {
 		limits = jsonread.Limits{Bytes: j.room, Members: max(protocol.MaxDim, j.sent)}
 	}
 	v, err := j.in.Value(limits)
 	if errors.Is(err, jsonread.ErrTooLong) && limits.Bytes == j.room {
-		return v, j.fault(tooLarge(j.options.MaxSize))
+		return v, j.fault(wire.TooLarge(j.options.MaxSize))
 	}
 	if fault, ok := errors.AsType[*protocol.Error](err); ok {
 		fault.Key = fmt.Sprintf("%.60s", key)
@@ -147,7 +148,8 @@ func (j *jsonLog) record(o object) error {
 // isSettings reports whether keys are those of a header or an end record. A step may have a "delta" too.
 func isSettings(keys []string) bool {
 	return len(keys) == 0 || slices.ContainsFunc(keys, func(key string) bool {
-		return slices.Contains(headerKeys, key) && (key != "delta" || len(keys) == 1) || key == "end" || key == "count"
+		ofHeader := slices.Contains(wire.HeaderKeys, key) && (key != "delta" || len(keys) == 1)
+		return ofHeader || key == "end" || key == "count"
 	})
 }
 

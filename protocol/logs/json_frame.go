@@ -8,6 +8,7 @@ import (
 
 	"certverify/internal/jsonread"
 	"certverify/protocol"
+	"certverify/protocol/internal/wire"
 )
 
 // A frame is one JSON object that holds all the steps, as pandas writes them:
@@ -30,7 +31,7 @@ func (j *jsonLog) frameReader(o object) func(object) error {
 	rows, labelled := false, 0
 	for i, key := range o.keys {
 		rows = rows || slices.Contains(rowsKeys, key) && o.values[i].IsArray()
-		if o.values[i].IsObject() && !slices.Contains(headerKeys, key) {
+		if o.values[i].IsObject() && !slices.Contains(wire.HeaderKeys, key) {
 			labelled++
 		}
 	}
@@ -78,7 +79,7 @@ func isContainer(v jsonread.Value) bool { return v.IsArray() || v.IsObject() }
 func (j *jsonLog) takeHeader(o object) (rest object, err error) {
 	var stated object
 	for i, key := range o.keys {
-		if v := o.values[i]; slices.Contains(headerKeys, key) && (key != "delta" || !isContainer(v)) {
+		if v := o.values[i]; slices.Contains(wire.HeaderKeys, key) && (key != "delta" || !isContainer(v)) {
 			stated.add(key, v)
 		} else if !v.IsNull() {
 			rest.add(key, v)

@@ -101,7 +101,7 @@ func (j *printer) value(depth int, inMeta bool) error {
 	switch {
 	case err != nil:
 		return err
-	case msgpcode.IsFixedMap(code) || code == msgpcode.Map16 || code == msgpcode.Map32:
+	case wire.IsMap(code):
 		return j.items("{}", j.in.DecodeMapLen, func() error {
 			if code, _ := j.in.PeekCode(); !msgpcode.IsString(code) {
 				return errNotJSON
@@ -115,7 +115,7 @@ func (j *printer) value(depth int, inMeta bool) error {
 			}
 			return j.value(depth+1, inMeta || depth == 0 && key == "meta")
 		})
-	case msgpcode.IsFixedArray(code) || code == msgpcode.Array16 || code == msgpcode.Array32:
+	case wire.IsArray(code):
 		return j.items("[]", j.in.DecodeArrayLen, func() error { return j.value(depth+1, inMeta) })
 	case msgpcode.IsExt(code) || msgpcode.IsBin(code) && inMeta:
 		return errNotJSON
@@ -156,7 +156,7 @@ func (j *printer) scalar(inMeta bool) error {
 	case string:
 		return j.text(v)
 	case float64:
-		if inMeta && (math.IsNaN(v) || math.IsInf(v, 0)) {
+		if inMeta && !wire.Finite(v) {
 			return errNotJSON
 		}
 		j.float(v)

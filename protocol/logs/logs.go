@@ -125,7 +125,3 @@ func Write(out io.Writer, format Format, p *protocol.Protocol) error {
 func unknownFormat(format Format) error {
 	return fmt.Errorf("format %q: %w", format, errors.ErrUnsupported)
 }
-
-func tooLarge(limit int64) error {
-	return fmt.Errorf("%w: more than %d bytes of decoded data", protocol.ErrTooLarge, limit)
-}

@@ -17,17 +17,11 @@ import (
 // Every log holds its header and its end record, the settings, as JSON. A table
 // or an archive carries each in a note.
 
-// maxMeta is the format's limit on "meta", and maxSettings more keys than a record can have.
-const maxMeta, maxSettings = 16 << 20, 100
+// maxSettings is more keys than a record can have.
+const maxSettings = 100
 
-var (
-	headerKeys = []string{
-		"format", "version", "dim", "domain", "contains", "delta", "value_delta", "sense", "constraints",
-		"strong_convexity", "penalty", "value_limit", "field", "rounding", "problem", "solver", "meta",
-	}
-	// vectorKeys are the settings that grow with the variables or the steps.
-	vectorKeys = []string{"domain", "constraints", "penalty", "weights", "localizer"}
-)
+// vectorKeys are the settings that grow with the variables or the steps.
+var vectorKeys = []string{"domain", "constraints", "penalty", "weights", "localizer"}
 
 func (t *translation) parseNote(text string) (wire.Record, error) {
 	v, err := jsonread.Parse(text)
@@ -50,10 +44,10 @@ func (t *translation) parseNote(text string) (wire.Record, error) {
 // settings translates an object as it is. Unknown and repeated keys stay, for protocol.Read to refuse.
 func (t *translation) settings(o object) (record wire.Record, err error) {
 	for i, key := range o.keys[:min(len(o.keys), maxSettings)] {
-		p := packer{room: maxMeta, inMeta: key == "meta"}
-		tooLong := fmt.Errorf("larger than %d bytes", maxMeta)
+		p := packer{room: wire.MaxMetaSize, inMeta: key == "meta"}
+		tooLong := fmt.Errorf("larger than %d bytes", wire.MaxMetaSize)
 		if slices.Contains(vectorKeys, key) {
-			p.room, tooLong = max(maxMeta, t.options.MaxSize), tooLarge(t.options.MaxSize)
+			p.room, tooLong = max(wire.MaxMetaSize, t.options.MaxSize), wire.TooLarge(t.options.MaxSize)
 		}
 		if err = p.pack(o.values[i]); err == nil && int64(p.out.Len()) > p.room {
 			err = tooLong

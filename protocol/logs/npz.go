@@ -82,7 +82,7 @@ func loadArrays(l layout, members []*zip.File, limit int64) ([]*array, error) {
 		case a.width != 1 && !isVector(col.key):
 			err = fmt.Errorf("has %d numbers for each step, not 1", a.width)
 		case int64(a.rows)*int64(a.width+perStep) > room:
-			err = tooLarge(limit)
+			err = wire.TooLarge(limit)
 		}
 		if err != nil {
 			return nil, inArray(members[col.place], err)
@@ -114,7 +114,7 @@ func listArchive(in io.Reader, limit int64) ([]*zip.File, error) {
 		return nil, err
 	}
 	if int64(len(data)) > limit {
-		return nil, tooLarge(limit)
+		return nil, wire.TooLarge(limit)
 	}
 	r, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
@@ -123,7 +123,7 @@ func listArchive(in io.Reader, limit int64) ([]*zip.File, error) {
 	room := uint64(limit)
 	for _, file := range r.File {
 		if file.UncompressedSize64 > room { // Package zip holds a file to this size.
-			return nil, tooLarge(limit)
+			return nil, wire.TooLarge(limit)
 		}
 		room -= file.UncompressedSize64
 	}

@@ -93,7 +93,7 @@ func (t *translation) sendHeader() error {
 	if t.sent > 0 {
 		return nil
 	}
-	header := withDefault(withDefault(t.header, "format", "certverify-protocol"), "version", 1)
+	header := withDefault(withDefault(t.header, "format", wire.FormatName), "version", wire.FormatVersion)
 	if t.rows.dim > 0 {
 		header = withDefault(header, "dim", t.rows.dim)
 	}

@@ -46,7 +46,7 @@ func Apply(ctx context.Context, p *protocol.Protocol, secret *Secret, best int) 
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(f.origin, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }) {
+	if slices.ContainsFunc(f.origin, func(v float64) bool { return !wire.Finite(v) }) {
 		return nil, errRange
 	}
 	m := &masker{frame: f, from: p, to: &protocol.Protocol{Steps: make([]protocol.Step, len(p.Steps))}}

@@ -37,7 +37,7 @@ func (d *disclosure) write(out io.Writer) error {
 		With(true, "header", header.Bytes()).
 		With(end.Claim != nil, "claim", end.Claim).
 		With(end.Solution != 0, "solution", end.Solution)
-	if err := writeRecord(out, append(record, d.leaves[0].record()...)); err != nil {
+	if err := append(record, d.leaves[0].record()...).Write(out); err != nil {
 		return err
 	}
 	for i, s := range d.p.Steps {
@@ -52,7 +52,7 @@ func (d *disclosure) write(out io.Writer) error {
 			With(s.Violation != 0, "violation", s.Violation).
 			With(s.X != nil, "x", wire.Packed(s.X)).
 			With(s.F != nil, "f", s.F)
-		if err := writeRecord(out, append(record, l.record()...)); err != nil {
+		if err := append(record, l.record()...).Write(out); err != nil {
 			return err
 		}
 	}
@@ -115,7 +115,7 @@ func (d *disclosure) readEnvelope(in *wire.Decoder, maxSize int64) (count int, e
 		case "header":
 			d.p.Header, err = readHeader(in, maxSize)
 		case "claim":
-			end.Claim, err = readOptional(in)
+			end.Claim, err = in.Optional()
 		case "solution":
 			end.Solution, err = in.Int()
 		default:
@@ -161,15 +161,15 @@ func (d *disclosure) readStep(in *wire.Decoder, arena *wire.Arena) error {
 		case "infeasible":
 			s.Infeasible, err = in.Flag()
 		case "delta":
-			s.Delta, err = readOptional(in)
+			s.Delta, err = in.Optional()
 		case "c":
-			s.C, err = readOptional(in)
+			s.C, err = in.Optional()
 		case "violation":
 			s.Violation, err = in.Number()
 		case "x":
 			s.X, err = in.Vector(d.p.Dim, arena)
 		case "f":
-			s.F, err = readOptional(in)
+			s.F, err = in.Optional()
 		}
 		return err
 	})
@@ -215,9 +215,4 @@ func (d *disclosure) readLeaf(
 		}
 	}
 	return err
-}
-
-func readOptional(in *wire.Decoder) (*float64, error) {
-	v, err := in.Number()
-	return &v, err
 }

@@ -77,10 +77,7 @@ func readEnvelopeField(d *wire.Decoder, key string, note *string) (err error) {
 	case "format": // Detect has seen it.
 		_, err = d.Text(maxNameSize)
 	case "version":
-		var version int
-		if version, err = d.Int(); err == nil {
-			err = wire.CheckVersion(version, formatVersion)
-		}
+		err = d.Version(formatVersion)
 	case "note":
 		*note, err = d.Text(maxNoteSize)
 	}
@@ -96,12 +93,6 @@ func readHash(d *wire.Decoder) (tlog.Hash, error) {
 }
 
 func placed(place string, d *wire.Decoder, err error) error {
-	e := &protocol.Error{Place: place, Offset: d.Offset(), Err: err}
-	if keyed, ok := errors.AsType[*wire.KeyError](err); ok {
-		e.Key, e.Err = keyed.Key, keyed.Err
-	}
-	if wire.IsCut(err) {
-		e.Err = protocol.ErrTruncated
-	}
-	return e
+	key, cause := wire.Split(err)
+	return &protocol.Error{Place: place, Offset: d.Offset(), Key: key, Err: cause}
 }

@@ -7,11 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"sync"
 
-	"github.com/vmihailenco/msgpack/v5"
 	"golang.org/x/mod/sumdb/note"
 	"golang.org/x/mod/sumdb/tlog"
 
@@ -61,7 +59,7 @@ func Write(out io.Writer, p *protocol.Protocol, feasible []bool, key note.Signer
 	for i := range p.Steps {
 		step := &p.Steps[i]
 		sum := offset(p.Sign(step), step.E, step.X)
-		if !(math.Abs(sum[0]+sum[1]) <= math.MaxFloat64) {
+		if !wire.Finite(sum[0] + sum[1]) {
 			return wire.Hinted("scale the objective down", "step %d: <e, x> is beyond the range of float64", i+1)
 		}
 		s.offsets, s.infeasible[i] = append(s.offsets, sum[:]...), byte(bit(step.Productive && !feasible[i]))
@@ -77,18 +75,10 @@ func Write(out io.Writer, p *protocol.Protocol, feasible []bool, key note.Signer
 		With(true, "seed", s.seed[:]).
 		With(true, "offsets", wire.Packed(s.offsets)).
 		With(true, "infeasible", s.infeasible)
-	if err := writeRecord(out, record); err != nil {
+	if err := record.Write(out); err != nil {
 		return err
 	}
 	return protocol.Write(out, p)
-}
-
-func writeRecord(out io.Writer, record wire.Record) error {
-	data, err := msgpack.Marshal(record)
-	if err == nil {
-		_, err = out.Write(data)
-	}
-	return err
 }
 
 func readSealed(d *wire.Decoder, options protocol.ReadOptions) (*protocol.Protocol, error) {

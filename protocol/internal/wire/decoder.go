@@ -84,7 +84,7 @@ func (d *Decoder) Spend(size int64) error {
 
 func (d *Decoder) afford(size int64) error {
 	if size > d.limit-d.spent {
-		return fmt.Errorf("%w: more than %d bytes of decoded data", ErrTooLarge, d.limit)
+		return TooLarge(d.limit)
 	}
 	return nil
 }
@@ -92,7 +92,7 @@ func (d *Decoder) afford(size int64) error {
 // Map reads a map that may hold the given keys, at most 64, and calls field to
 // decode each value that is not nil. The first required keys must be present.
 func (d *Decoder) Map(keys []string, required int, field func(key string) error) error {
-	size, err := d.length("a map", isMap, d.tokens.DecodeMapLen)
+	size, err := d.length("a map", IsMap, d.tokens.DecodeMapLen)
 	if err != nil {
 		return err
 	}
@@ -106,7 +106,7 @@ func (d *Decoder) Map(keys []string, required int, field func(key string) error)
 			return Errorf(keys[i], "appears twice")
 		}
 		seen |= 1 << i
-		if d.Nil() {
+		if d.skipNil() {
 			continue
 		}
 		present |= 1 << i
@@ -142,8 +142,8 @@ func (d *Decoder) key(keys []string) (int, error) {
 	return 0, At(unknown, Hinted(hint, "unknown key"))
 }
 
-// Nil consumes the next value if it is nil, and reports whether it was.
-func (d *Decoder) Nil() bool {
+// skipNil consumes the next value if it is nil, and reports whether it was.
+func (d *Decoder) skipNil() bool {
 	code, err := d.peek()
 	return err == nil && code == msgpcode.Nil && d.tokens.DecodeNil() == nil
 }
@@ -151,7 +151,7 @@ func (d *Decoder) Nil() bool {
 // List reads an array and calls item to decode each element. Errors name the
 // element as a key, counting from 1.
 func (d *Decoder) List(item func() error) error {
-	size, err := d.length("an array", isArray, d.tokens.DecodeArrayLen)
+	size, err := d.length("an array", IsArray, d.tokens.DecodeArrayLen)
 	for i := 0; i < size && err == nil; i++ {
 		if err = item(); err != nil {
 			err = At(strconv.Itoa(i+1), err)
@@ -228,11 +228,13 @@ func (d *Decoder) length(want string, matches func(byte) bool, decode func() (in
 
 var errLength = errors.New("not a possible length")
 
-func isMap(c byte) bool {
+// IsMap reports whether a value that starts with this byte is a map.
+func IsMap(c byte) bool {
 	return msgpcode.IsFixedMap(c) || c == msgpcode.Map16 || c == msgpcode.Map32
 }
 
-func isArray(c byte) bool {
+// IsArray reports whether a value that starts with this byte is an array.
+func IsArray(c byte) bool {
 	return msgpcode.IsFixedArray(c) || c == msgpcode.Array16 || c == msgpcode.Array32
 }
 
@@ -257,9 +259,9 @@ func mismatch(want string, code byte) error {
 		found = "text"
 	case msgpcode.IsBin(code):
 		found = "bytes"
-	case isArray(code):
+	case IsArray(code):
 		found = "an array"
-	case isMap(code):
+	case IsMap(code):
 		found = "a map"
 	}
 	return fmt.Errorf("expected %s, found %s", want, found)

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/binary"
+	"io"
 	"math"
 
 	"github.com/vmihailenco/msgpack/v5"
@@ -35,6 +36,15 @@ func (r Record) EncodeMsgpack(e *msgpack.Encoder) error {
 		}
 	}
 	return nil
+}
+
+// Write encodes the record, and hands it to out in one write.
+func (r Record) Write(out io.Writer) error {
+	data, err := msgpack.Marshal(r)
+	if err == nil {
+		_, err = out.Write(data)
+	}
+	return err
 }
 
 // Packed returns the little-endian bytes of a vector, which encode as a bin.

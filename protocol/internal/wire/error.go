@@ -11,9 +11,16 @@ import (
 var (
 	// ErrMissing is the cause given for a required key that is absent.
 	ErrMissing = errors.New("missing, and required")
+	// ErrTruncated is the cause given for input that ends inside a record.
+	ErrTruncated = errors.New("the file ends inside this record")
 	// ErrTooLarge is the cause given for input beyond a decoder's limit.
 	ErrTooLarge = errors.New("too large")
 )
+
+// TooLarge returns the error for data beyond a limit in bytes.
+func TooLarge(limit int64) error {
+	return fmt.Errorf("%w: more than %d bytes of decoded data", ErrTooLarge, limit)
+}
 
 // A HintError is an error with a cure, which is no part of its message.
 type HintError struct {
@@ -48,6 +55,17 @@ func At(key string, err error) error {
 		return &KeyError{key + "." + inner.Key, inner.Err}
 	}
 	return &KeyError{key, err}
+}
+
+// Split returns the key at which a decoder's error arose, if any, and its cause.
+func Split(err error) (key string, cause error) {
+	if keyed, ok := errors.AsType[*KeyError](err); ok {
+		key, err = keyed.Key, keyed.Err
+	}
+	if IsCut(err) {
+		err = ErrTruncated
+	}
+	return key, err
 }
 
 // Errorf returns a new error under key.

@@ -11,10 +11,16 @@ import (
 // Number reads a finite float, or an integer that float64 holds exactly.
 func (d *Decoder) Number() (float64, error) {
 	v, err := d.number()
-	if err == nil && !finite(v) {
+	if err == nil && !Finite(v) {
 		err = notFinite(v)
 	}
 	return v, err
+}
+
+// Optional is [Decoder.Number] for a key that may be left out.
+func (d *Decoder) Optional() (*float64, error) {
+	v, err := d.Number()
+	return &v, err
 }
 
 func (d *Decoder) number() (float64, error) {
@@ -36,7 +42,7 @@ func (d *Decoder) number() (float64, error) {
 			return 0, err
 		}
 		return fromSigned(v)
-	case isMap(code):
+	case IsMap(code):
 		return d.numpyScalar()
 	}
 	return 0, mismatch("a number", code)
@@ -49,6 +55,15 @@ func (d *Decoder) Int() (int, error) {
 		return 0, err
 	}
 	return ToInt(v)
+}
+
+// Version reads the version of a format, and refuses any but the known one.
+func (d *Decoder) Version(known int) error {
+	version, err := d.Int()
+	if err != nil {
+		return err
+	}
+	return CheckVersion(version, known)
 }
 
 // ToInt converts a whole number of moderate size.
@@ -87,7 +102,7 @@ func (d *Decoder) flagOrNumber() (float64, error) {
 	case isBool(code):
 		_, err = d.buffer.Discard(1)
 		return float64(code - msgpcode.False), err
-	case isNumber(code) || isMap(code):
+	case isNumber(code) || IsMap(code):
 		return d.Number()
 	}
 	return 0, mismatch("true, false, 0 or 1", code)
@@ -108,6 +123,7 @@ func fromSigned(v int64) (float64, error) {
 	return -size, err
 }
 
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+// Finite reports whether v is neither infinite nor NaN.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func notFinite(v float64) error { return fmt.Errorf("%v is not a finite number", v) }

@@ -113,7 +113,7 @@ func (a numpyArray) checkShape(length int) error {
 
 func (a numpyArray) checkVector(length int) error {
 	err := a.checkShape(length)
-	if i := slices.IndexFunc(a.numbers, func(v float64) bool { return !finite(v) }); err == nil && i >= 0 {
+	if i := slices.IndexFunc(a.numbers, func(v float64) bool { return !Finite(v) }); err == nil && i >= 0 {
 		return atEntry(i, notFinite(a.numbers[i]))
 	}
 	return err

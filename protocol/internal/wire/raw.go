@@ -12,7 +12,7 @@ func (d *Decoder) RawMap(maxSize, maxDepth int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !isMap(code) {
+	if !IsMap(code) {
 		return nil, mismatch("a map", code)
 	}
 	var raw []byte
@@ -77,9 +77,9 @@ func (d *Decoder) peekToken() (size, children int, err error) {
 		return len(head), 0, nil
 	case announced >= 1<<29: // Sums of such lengths would overflow a 32-bit int.
 		return 0, 0, errLength
-	case isMap(code):
+	case IsMap(code):
 		return len(head), 2 * length, nil
-	case isArray(code):
+	case IsArray(code):
 		return len(head), length, nil
 	case isText(code):
 		return len(head) + length, 0, nil

@@ -16,7 +16,7 @@ func (d *Decoder) Side(open float64) (side []float64, scalar bool, err error) {
 	case isNumber(code):
 		v, err := d.number()
 		return []float64{v}, true, err
-	case isMap(code):
+	case IsMap(code):
 		a, err := d.numpy()
 		return a.numbers, len(a.shape) == 0, cmp.Or(err, a.checkShape(AnyLength))
 	case msgpcode.IsBin(code):
@@ -27,10 +27,10 @@ func (d *Decoder) Side(open float64) (side []float64, scalar bool, err error) {
 		side, err = d.convertNumpy("<f8", data, []int{len(data) / 8})
 		return side, false, err
 	}
-	size, err := d.length("a vector", isArray, d.tokens.DecodeArrayLen)
+	size, err := d.length("a vector", IsArray, d.tokens.DecodeArrayLen)
 	for i := 0; i < size && err == nil; i++ {
 		v := open
-		if !d.Nil() {
+		if !d.skipNil() {
 			if v, err = d.number(); err != nil {
 				return nil, false, atEntry(i, err)
 			}

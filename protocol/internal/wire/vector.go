@@ -22,13 +22,13 @@ func (d *Decoder) Vector(length int, arena *Arena) ([]float64, error) {
 	}
 	size, fill := 0, d.fillFromArray
 	switch {
-	case isArray(code):
-		size, err = d.length("an array", isArray, d.tokens.DecodeArrayLen)
+	case IsArray(code):
+		size, err = d.length("an array", IsArray, d.tokens.DecodeArrayLen)
 	case msgpcode.IsBin(code):
 		size, err = d.length("bytes", msgpcode.IsBin, d.tokens.DecodeBytesLen)
 		err = cmp.Or(err, checkPacked(size))
 		size, fill = size/8, d.fillFromBin
-	case isMap(code):
+	case IsMap(code):
 		return d.numpyVector(length)
 	default:
 		err = mismatch("a vector", code)
@@ -62,7 +62,7 @@ func (d *Decoder) NumberOrVector() (vector []float64, scalar bool, err error) {
 	switch {
 	case err != nil:
 		return nil, false, err
-	case isMap(code):
+	case IsMap(code):
 		a, err := d.numpy()
 		if err == nil {
 			err = a.checkVector(AnyLength)
@@ -100,7 +100,7 @@ func (d *Decoder) fillFromBin(vector []float64, from int) error {
 		}
 		for i := range part {
 			part[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
-			if !finite(part[i]) {
+			if !Finite(part[i]) {
 				return atEntry(from+i, notFinite(part[i]))
 			}
 		}
@@ -128,7 +128,7 @@ func (d *Decoder) bufferedDoubles(vector []float64) int {
 	count := 0
 	for ; count < len(vector) && len(data) >= 9 && data[0] == msgpcode.Double; count++ {
 		v := math.Float64frombits(binary.BigEndian.Uint64(data[1:9]))
-		if !finite(v) {
+		if !Finite(v) {
 			break
 		}
 		vector[count], data = v, data[9:]
@@ -142,7 +142,7 @@ func atEntry(i int, err error) error { return fmt.Errorf("entry %d: %w", i+1, er
 // Rows reads an array of vectors or a two-dimensional msgpack-numpy array.
 func (d *Decoder) Rows() (rows [][]float64, err error) {
 	const rowOverhead = 24
-	if code, _ := d.peek(); isMap(code) {
+	if code, _ := d.peek(); IsMap(code) {
 		a, err := d.numpy()
 		if err != nil {
 			return nil, err
@@ -177,7 +177,7 @@ func (d *Decoder) FlagColumn() ([]float64, error) { return d.column(d.flagOrNumb
 
 func (d *Decoder) column(entry func() (float64, error)) (column []float64, err error) {
 	switch code, _ := d.peek(); {
-	case isMap(code):
+	case IsMap(code):
 		a, err := d.numpy()
 		return a.numbers, err
 	case msgpcode.IsBin(code):
@@ -185,7 +185,7 @@ func (d *Decoder) column(entry func() (float64, error)) (column []float64, err e
 	}
 	err = d.List(func() (err error) {
 		v := math.NaN()
-		if !d.Nil() {
+		if !d.skipNil() {
 			if v, err = entry(); err != nil {
 				return err
 			}

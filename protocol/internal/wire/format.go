@@ -1,0 +1,14 @@
+package wire
+
+// What both the reader of a protocol and the translators of logs must know of its format.
+const (
+	FormatName    = "certverify-protocol"
+	FormatVersion = 1
+	MaxMetaSize   = 16 << 20
+)
+
+// HeaderKeys are a header's keys, the required ones first.
+var HeaderKeys = []string{
+	"format", "version", "dim", "domain", "contains", "delta", "value_delta", "sense", "constraints",
+	"strong_convexity", "penalty", "value_limit", "field", "rounding", "problem", "solver", "meta",
+}
