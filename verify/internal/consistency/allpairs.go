@@ -62,7 +62,7 @@ func (t *Tester) AllPairs(ctx context.Context, progress func(done, total int)) (
 	}
 	workers.Wait()
 	for _, part := range tallies {
-		tally.Merge(part)
+		tally.merge(part)
 	}
 	return tally
 }

@@ -76,7 +76,7 @@ func (t *Tester) strain(w *protocol.Weights, at *verdict.Decision) (strain float
 	}
 	for i, step := range w.Steps {
 		if s := t.run.Step(step); !s.Productive && s.X != nil && w.Values[i] > 0 {
-			excess := (&pair{i: s}).depth() - t.p.Slack(s)
+			excess := depth(s) - t.p.Slack(s)
 			for k, e := range s.E {
 				excess += e * (x[k] - s.X[k])
 			}
@@ -131,7 +131,7 @@ func (t *Tester) Advantage(step int) float64 {
 		if next.Productive || !slices.Equal(next.X, s.X) {
 			break
 		}
-		back((&pair{i: &next}).depth(), next.E)
+		back(depth(&next), next.E)
 	}
 	switch {
 	case t.p.Contains == protocol.Minimizer:

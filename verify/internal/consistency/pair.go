@@ -83,12 +83,12 @@ func (q *pair) applies(rule Rule) bool {
 // rise returns f_j − f_i, with the sign of a minimization.
 func (q *pair) rise() float64 { return q.p.Sign(q.i) * (*q.j.F - *q.i.F) }
 
-// depth returns c_i.
-func (q *pair) depth() float64 {
-	if q.i.C == nil {
+// depth returns a separator's c.
+func depth(s *protocol.Step) float64 {
+	if s.C == nil {
 		return 0
 	}
-	return *q.i.C
+	return *s.C
 }
 
 // curvature returns the factor of μ‖x_j − x_i‖² in a rule.
@@ -106,7 +106,7 @@ func (q *pair) excess(rule Rule) float64 {
 	case Monotone:
 		return excess + q.backward - q.p.Slack(q.j)
 	}
-	return excess + q.depth()
+	return excess + depth(q.i)
 }
 
 // allowed returns the excess that rounding may explain.
@@ -249,7 +249,7 @@ func (t *Tester) confirm(c *Contradiction) bool {
 	case Monotone:
 		add(number(-1), number(t.p.Slack(q.j)))
 	case Separation:
-		add(number(1), number(q.depth()))
+		add(number(1), number(depth(q.i)))
 	}
 	c.Excess, _ = sum.Float64()
 	return c.Excess > q.allowed(c.Rule)

@@ -79,8 +79,8 @@ type Strays struct {
 	farthest float64
 }
 
-// Place tests a step against the domain and the value limit, and adds it to strays if it breaks one.
-func (t *Tester) Place(step int, strays *Strays) {
+// place tests a step against the domain and the value limit, and adds it to strays if it breaks one.
+func (t *Tester) place(step int, strays *Strays) {
 	s, standing := t.run.Step(step), t.run.Standing(step)
 	if limit := t.p.ValueLimit; limit != nil && s.HasValue() && standing.Feasible {
 		if t.run.Orient(*limit-*s.F) > t.p.ValueSlack()+t.valueError(*s.F)+t.Floor() {

@@ -51,8 +51,8 @@ func (y *Tally) keep(contradictions ...Contradiction) {
 	y.Worst = y.Worst[:min(len(y.Worst), listed)]
 }
 
-// Merge adds a tally of other pairs.
-func (y *Tally) Merge(other Tally) {
+// merge adds a tally of other pairs.
+func (y *Tally) merge(other Tally) {
 	y.Count, y.Delta = y.Count+other.Count, max(y.Delta, other.Delta)
 	y.CrossChecked = y.CrossChecked || other.CrossChecked
 	y.keep(other.Worst...)
@@ -106,7 +106,7 @@ func (t *Tester) Neighbours() iter.Seq2[int, int] {
 func (t *Tester) Scan(ctx context.Context) (tally Tally) {
 	const pollPeriod = 64
 	for step := range t.sites {
-		t.Place(step+1, &tally.Strays)
+		t.place(step+1, &tally.Strays)
 	}
 	for i, j := range t.Neighbours() {
 		if j%pollPeriod == 0 && ctx.Err() != nil {
@@ -120,7 +120,7 @@ func (t *Tester) Scan(ctx context.Context) (tally Tally) {
 // Follow is Scan for a run that grows: it tests the newest step.
 func (t *Tester) Follow(tally *Tally) {
 	step, anchor := len(t.sites), tally.anchor
-	t.Place(step, &tally.Strays)
+	t.place(step, &tally.Strays)
 	for _, other := range slices.Compact([]int{tally.previous, anchor}) {
 		if other > 0 {
 			t.Test(other, step, tally)
