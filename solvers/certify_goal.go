@@ -91,7 +91,7 @@ func (g *goal) reached(r *verify.Result, at []float64, s *probe.Search) Reason {
 		return ""
 	case (gated || g.distance != nil) && within:
 		return Proved
-	case !gated && gap <= 2*lead:
+	case !gated && lead > 0 && gap <= 2*lead:
 		return Measured
 	case !gated && gap <= s.Negligible() && g.stalls == 0:
 		return Rounding

@@ -54,7 +54,7 @@ func newInquiry(
 	run.Solver = cmp.Or(run.Solver, "certify")
 	q := &inquiry{asker: asker{header: &run.Header, oracle: oracle}, run: run, earlier: answersOf(run.Steps)}
 	q.limit = cmp.Or(o.MaxCalls, max(min(2000+50*run.Dim, defaultNumbers/run.Dim), 100))
-	q.reserve = min(2*probe.CrossChecks, q.limit/2)
+	q.reserve = min(probe.CrossCheckCalls, q.limit/2)
 	for _, step := range run.Steps {
 		q.primal = cmp.Or(q.primal, len(step.U))
 	}

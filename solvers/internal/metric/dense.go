@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// guard is the share of the diagonal that an update leaves in place, so that
+// guard is the share of the diagonal that an update adds or leaves in place, so that
 // what cancels in it cannot make B indefinite.
-const guard = 0x1p-50
+const guard = 0x1p-47
 
 // A dense metric is the whole matrix.
 type dense struct{ b *mat.SymDense }
@@ -25,6 +25,9 @@ func newDense(diagonal []float64) dense {
 }
 
 func (m dense) Update(s, y []float64) {
+	for k := range s {
+		m.b.SetSym(k, k, m.b.At(k, k)*(1+guard))
+	}
 	u, v, ok := terms(m, s, y)
 	if !ok {
 		return

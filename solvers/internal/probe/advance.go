@@ -52,8 +52,8 @@ type course struct {
 	scaled bool
 	// share is how much of the way to a boundary a step may go.
 	share float64
-	// weight is that of the metric in the last tightening, and faintest the least to try.
-	weight, faintest float64
+	// weight is that of the metric in the last tightening.
+	weight float64
 	// tightenings counts those since the last sweep.
 	sweeps, tightenings int
 	// horizon is the distance from 0 beyond which the problem counts as unbounded.
@@ -74,7 +74,7 @@ type progress struct {
 func (s *Search) Advance(level float64, calls int) State {
 	s.moves++
 	m := s.model(s.share)
-	near := s.solve(m, 1, qp.Solve)
+	near := m.plan(qp.Solve)
 	if near.Shortfall > 0.5 && s.best == nil {
 		return Infeasible
 	}
@@ -91,9 +91,9 @@ func (s *Search) Advance(level float64, calls int) State {
 		return Stalled
 	case decrease > worthwhile*slack:
 		// Beyond a separator there is no value to learn from, so half of the decrease is spent on keeping clear.
-		s.try(s.inward(m, near, decrease/2, func(c *cut) bool { return c.of == separator }), 1, decrease)
+		s.try(m.inward(near, decrease/2, func(c *cut) bool { return c.of == separator }), 1, decrease)
 	case s.Best() > merit+lag*slack:
-		s.try(s.inward(m, near, lag*slack/4, func(c *cut) bool { return c.of != objective }), 1, slack)
+		s.try(m.inward(near, lag*slack/4, func(c *cut) bool { return c.of != objective }), 1, slack)
 	case s.sweeps == 0 && s.countOpen() > calls:
 		return TooOpen
 	case s.sweepIsDue():
@@ -108,7 +108,7 @@ func (s *Search) Advance(level float64, calls int) State {
 
 // price takes the multipliers of a plan. A price falls only slowly, so that the merit does not cycle.
 func (s *Search) price(p *plan) {
-	s.ball = p.ball
+	s.ball = p.Ball
 	for j := range s.multipliers {
 		s.multipliers[j] = p.multiplier(j)
 		s.prices[j] = max(2*s.multipliers[j], s.prices[j]/2+s.multipliers[j])
@@ -140,9 +140,8 @@ func (s *Search) Coarsen() {
 	s.forgetStall()
 }
 
-// Insist makes the search more thorough after it has settled without a proof: it sweeps again, and looks further.
+// Insist makes the search sweep again, after it has settled without a proof.
 func (s *Search) Insist() {
-	s.faintest = max(s.faintest/1e3, 1e-16)
 	s.tightenings = math.MaxInt / 2
 	s.forgetStall()
 }

@@ -56,6 +56,7 @@ var (
 // from both ends counts, and a trial that failed never lengthens the next step. BFGS is slow to
 // unlearn too much curvature, so a step that found less scales the whole metric down.
 func (s *Search) learn(q secant, descended bool) {
+	s.noteSpacing(q)
 	image := s.metric.Times(q.step)
 	expected, seen, turn, least := floats.Dot(q.step, image), q.curvature, scaled(1, q.turn), ifSmooth
 	if !q.smooth || seen == 0 {

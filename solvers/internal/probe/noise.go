@@ -25,6 +25,8 @@ type noise struct {
 	long int
 	// seen is the most by which two answers have contradicted each other.
 	seen float64
+	// spacing is the rise of the value over one rounding of the point.
+	spacing float64
 	// floor is the least gap worth trying for, as raised by attempts that failed.
 	floor float64
 }
@@ -66,19 +68,18 @@ func (s *Search) Loss() float64 { return s.center.slack + 2*max(s.ValueSlack(), 
 // doubt returns how far the difference of two values near the centre may be off.
 func (s *Search) doubt() float64 { return s.Loss() + s.noise.seen }
 
-// spacing returns what rounding the point changes in the value, where the gradient is 0.
-// It sets the limit if the optimum is 0 too.
-func (s *Search) spacing() (sum float64) {
-	length := s.length()
-	for k, curvature := range s.metric.Diagonal() {
-		step := s.noise.unit * max(math.Abs(s.center.x[k]), s.noise.unit*length)
-		sum += (curvature + s.l2[k]) * step * step
+// noteSpacing estimates from a secant what rounding the point changes in the value where the gradient is 0.
+// That sets the limit if the optimum is 0 too. The estimate fades, since the secant may be from far away.
+func (s *Search) noteSpacing(q secant) {
+	if q.curvature > 0 {
+		share := s.noise.unit * absDot(q.turn, s.center.x) / absDot(q.turn, q.step)
+		share = max(share, s.noise.unit*s.noise.unit*s.length()/floats.Norm(q.step, 2))
+		s.noise.spacing = max(s.noise.spacing/2, q.curvature*min(share*share, share/spacings))
 	}
-	return sum
 }
 
 // Floor returns the least gap that the oracle's precision lets one prove.
-func (s *Search) Floor() float64 { return max(4*s.doubt()+spacings*s.spacing(), s.noise.floor) }
+func (s *Search) Floor() float64 { return max(4*s.doubt()+spacings*s.noise.spacing, s.noise.floor) }
 
 // Negligible returns the gap below which no one need ask how large it is.
 func (s *Search) Negligible() float64 { return max(negligibleUlps*ulp*s.size(), 2*s.Floor()) }

@@ -55,7 +55,7 @@ type lagrangian struct {
 // meets the header's constraints, it asks at the nearest point that does; if there is none, it returns nil.
 func New(h *protocol.Header, answers []protocol.Step, ask Ask) *Search {
 	s := &Search{known: newKnown(h), ask: ask, random: rand.New(rand.NewPCG(1, 2))}
-	s.course = course{share: 1, weight: 1, faintest: 1e-8}
+	s.course = course{share: 1, weight: 1}
 	given := &answers[len(answers)-1]
 	count := len(given.Constraints)
 	s.multipliers, s.prices = make([]float64, count), make([]float64, count)
@@ -76,8 +76,11 @@ func New(h *protocol.Header, answers []protocol.Step, ask Ask) *Search {
 	if s.center == nil {
 		return nil
 	}
-	s.horizon = 1e12 * s.length()
-	s.metric = metric.New(s.Dim, max(s.size(), floats.Norm(s.center.e, 2)*s.length(), 1e-100)/s.length()/s.length())
+	// Until something is measured, the value is taken to change by its own size over the point's.
+	length := s.length()
+	change := max(s.size(), floats.Norm(s.center.e, 2)*length, 1e-100)
+	s.metric, s.horizon = metric.New(s.Dim, change/length/length), 1e12*length
+	s.noise.spacing = change * s.noise.unit * s.noise.unit
 	s.recall(samples)
 	s.forgetStall()
 	return s

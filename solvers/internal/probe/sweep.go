@@ -163,27 +163,3 @@ func (s *Search) measure(d []float64, rise float64) (trial *sample, q secant) {
 	}
 	return trial, q
 }
-
-// CrossChecks is the number of directions in which the gradient is tested.
-const CrossChecks = 3
-
-// CrossCheck probes a few directions in both senses, at the distance where a wrong gradient shows best: far
-// enough for the error to pass a check's tolerance, and too near for the curvature to hide it.
-func (s *Search) CrossCheck() {
-	rise := max(4*s.tolerance()*math.Abs(s.center.height), s.Floor())
-	for i := range min(CrossChecks, s.Dim) {
-		tilt := make([]float64, s.Dim)
-		for k, curvature := range s.metric.Diagonal() {
-			if s.Dim > CrossChecks || k == i {
-				tilt[k] = s.random.NormFloat64() * math.Sqrt(2*rise*curvature)
-			}
-		}
-		for _, sense := range []float64{1, -1} {
-			q := s.region(s.center.x, s.share, s.metric)
-			q.Slope = scaled(sense, tilt)
-			if way, _ := s.solveInBall(s.center.x, q, qp.Solve); !s.Contradicted {
-				s.measure(way.Step, rise)
-			}
-		}
-	}
-}

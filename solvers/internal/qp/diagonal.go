@@ -1,5 +1,8 @@
 package qp
 
+// When Weight is small, the problem is nearly a linear program, and its solution lies many faces
+// away. Package lpsolve crosses any number of them at once, but knows only diagonal metrics.
+
 import (
 	"context"
 	"math"
@@ -9,19 +12,44 @@ import (
 	"certverify/lpsolve"
 )
 
-// SolveDiagonal is Solve with the metric's diagonal in the place of the metric. The problem is then
-// one of package lpsolve, whose dual method crosses any number of sides and kinks at once. That
-// matters when Weight is small, since the problem is then nearly a linear program.
+// SolveDiagonal is Solve with the metric's diagonal in the place of the metric.
 func SolveDiagonal(p *Problem) Solution {
+	found, ok := p.solveSeparable(p.Weight)
+	if !ok || math.IsInf(found.Limit, 0) {
+		return Solve(p)
+	}
+	s := Solution{Step: found.Point, Multipliers: make([]float64, len(p.Rows)), Change: p.change(found.Point)}
+	for i, row := range found.Rows {
+		if row < len(p.Rows) {
+			s.Multipliers[row] = found.Weights[i]
+		}
+	}
+	return s
+}
+
+// Bound returns about the least Change that any step has, which may be −Inf.
+func Bound(p *Problem) float64 {
+	found, ok := p.solveSeparable(0)
+	if !ok {
+		return math.Inf(1)
+	}
+	return -found.Value
+}
+
+// solveSeparable fails if the constraints leave no step.
+func (p *Problem) solveSeparable(weight float64) (found lpsolve.Solution, ok bool) {
 	n := len(p.Slope)
 	lp := &lpsolve.Problem{Lower: p.Lower, Upper: p.Upper, L1: p.L1, Tolerance: 1e-3}
+	if p.Center != nil {
+		lp.Lower, lp.Upper, lp.Center, lp.Radius = nil, nil, p.Center, p.Radius
+	}
 	lp.L2, lp.Zero, lp.Tilt = make([]float64, n), make([]float64, n), make([]float64, n)
 	for k, b := range p.Metric.Diagonal() {
 		if p.L1[k] > 0 {
 			lp.Zero[k] = p.Zero[k]
 		}
 		// Its squares are centred on Zero, and ours on 0.
-		lp.L2[k] = p.L2[k] + p.Weight*b
+		lp.L2[k] = p.L2[k] + weight*b
 		lp.Tilt[k] = p.Slope[k] + lp.L2[k]*lp.Zero[k]
 	}
 	for _, row := range p.Rows {
@@ -34,14 +62,5 @@ func SolveDiagonal(p *Problem) Solution {
 		}
 	}
 	found, err := new(lpsolve.Solver).Solve(context.Background(), lp)
-	if err != nil || found.Infeasible || math.IsInf(found.Limit, 0) {
-		return Solve(p)
-	}
-	s := Solution{Step: found.Point, Multipliers: make([]float64, len(p.Rows)), Change: p.change(found.Point)}
-	for i, row := range found.Rows {
-		if row < len(p.Rows) {
-			s.Multipliers[row] = found.Weights[i]
-		}
-	}
-	return s
+	return found, err == nil && !found.Infeasible
 }

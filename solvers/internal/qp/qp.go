@@ -2,8 +2,8 @@
 //
 //	⟨Slope, d⟩ + r + Σ L1ₖ|dₖ − Zeroₖ| + ½ Σ L2ₖ dₖ² + (Weight/2)⟨d, B·d⟩
 //
-// over a box, subject to rows ⟨Normal, d⟩ ≤ Offset + r for a cut, and ⟨Normal, d⟩ ≤ Offset
-// or = Offset for a constraint.
+// over a box or a ball, subject to rows ⟨Normal, d⟩ ≤ Offset + r for a cut, and
+// ⟨Normal, d⟩ ≤ Offset or = Offset for a constraint.
 //
 // Sides and kinks may be as many as the variables, and rows are few, so there are two
 // levels. This file walks over faces, on each of which some coordinates are pinned to
@@ -46,9 +46,12 @@ type Row struct {
 type Problem struct {
 	Slope, L1, Zero, L2 []float64
 	Lower, Upper        []float64
-	Rows                []Row
-	Metric              metric.Metric
-	Weight              float64
+	// Center is nil, or gives a ball that holds the step. The box must then be all of space.
+	Center []float64
+	Radius float64
+	Rows   []Row
+	Metric metric.Metric
+	Weight float64
 }
 
 // A Solution is a step within the box.
@@ -56,6 +59,8 @@ type Solution struct {
 	Step []float64
 	// Multipliers has one entry for each row; those of the cuts sum to about 1.
 	Multipliers []float64
+	// Ball is the multiplier of (‖d − Center‖² − Radius²)/2 ≤ 0.
+	Ball float64
 	// Change is the objective at Step without its last term, counting the penalty from d = 0.
 	Change float64
 	// Shortfall is the share that Step leaves of the constraints' violation at d = 0.
@@ -77,8 +82,7 @@ type solver struct {
 	visited int
 }
 
-// Solve returns the minimizer, or the best step that it found in a bounded time.
-func Solve(p *Problem) Solution {
+func solveInBox(p *Problem) Solution {
 	s := newSolver(p)
 	for value := math.Inf(1); s.visited < mostFaces; {
 		target := s.minimize(s.face)
