@@ -12,8 +12,6 @@ import (
 
 // The slack is how far the level lies from the centre's merit. These are shares of it.
 const (
-	// Descent ends when a step promises no more than this.
-	worthwhile = 0.01
 	// A probe is made where the objective lies this far above its tangent, so that its cut is as far below the centre.
 	probeRise = 0.25
 	// The best feasible point may lag this far behind an infeasible centre.
@@ -54,8 +52,8 @@ type course struct {
 	share float64
 	// weight is that of the metric in the last tightening.
 	weight float64
-	// tightenings counts those since the last sweep.
-	sweeps, tightenings int
+	// swept counts the directions of the last sweep, and tightenings the moves since.
+	sweeps, swept, tightenings int
 	// horizon is the distance from 0 beyond which the problem counts as unbounded.
 	horizon  float64
 	progress progress
@@ -73,6 +71,9 @@ type progress struct {
 // feasible point below it. It is told how many calls are left.
 func (s *Search) Advance(level float64, calls int) State {
 	s.moves++
+	if s.best != nil && s.best.value < s.merit(s.center)-s.doubt() { // A probe has found it.
+		s.center = s.best
+	}
 	m := s.model(s.share)
 	near := m.plan(qp.Solve)
 	if near.Shortfall > 0.5 && s.best == nil {
@@ -89,7 +90,7 @@ func (s *Search) Advance(level float64, calls int) State {
 		return Blocked
 	case s.stalled():
 		return Stalled
-	case decrease > worthwhile*slack:
+	case decrease > s.worthwhile()*slack:
 		// Beyond a separator there is no value to learn from, so half of the decrease is spent on keeping clear.
 		s.try(m.inward(near, decrease/2, func(c *cut) bool { return c.of == separator }), 1, decrease)
 	case s.Best() > merit+lag*slack:
@@ -97,13 +98,20 @@ func (s *Search) Advance(level float64, calls int) State {
 	case s.sweeps == 0 && s.countOpen() > calls:
 		return TooOpen
 	case s.sweepIsDue():
-		if probes := s.sweep(near, probeRise*slack); probes > s.capacity()/2 {
-			return Settled // The model has no room for their cuts, so only a check can tell.
-		}
+		s.sweep(near, probeRise*slack)
 	default:
 		return s.tighten(merit-slack, slack)
 	}
 	return Moving
+}
+
+// worthwhile returns the share of the slack that a step must promise. A simplex of
+// many probes is thin, so the first sweep needs the centre that much nearer the minimizer.
+func (s *Search) worthwhile() float64 {
+	if s.sweeps == 0 {
+		return 1 / max(100, 4*float64(s.countOpen()))
+	}
+	return 0.01
 }
 
 // price takes the multipliers of a plan. A price falls only slowly, so that the merit does not cycle.

@@ -77,11 +77,11 @@ func (s *Search) row(c *cut) qp.Row {
 }
 
 // capacity is how many cuts the model keeps: enough to surround a point in the coordinates
-// that move, as far as a subproblem stays cheap.
+// that move, as far as a subproblem stays cheap. A sweep's cuts always have room.
 func (s *Search) capacity() int {
 	const work, numbers, fewest = 2e7, 2e6, 10
 	moving := float64(len(s.face()) + 1)
-	return int(max(min(50+4*moving, math.Sqrt(work/moving), numbers/float64(s.Dim)), fewest))
+	return int(max(min(50+4*moving, math.Sqrt(work/moving), numbers/float64(s.Dim)), fewest)) + 2*s.swept
 }
 
 // prune drops the cuts that have been idle longest. If that takes one which the plan rests

@@ -2,6 +2,7 @@ package probe
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,6 +19,8 @@ type known struct {
 	// sign turns the oracle's values into those of a minimization.
 	sign                 float64
 	lower, upper, l1, l2 []float64
+	// negated holds minus each linear constraint's normal.
+	negated [][]float64
 	// middle is the centre of a ball, and nil for a box.
 	middle []float64
 }
@@ -36,6 +39,9 @@ func newKnown(h *protocol.Header) known {
 		box, p.middle = protocol.Everywhere(), expand(h.Domain.Center)
 	}
 	p.lower, p.upper = expand(box.Lower), expand(box.Upper)
+	for _, c := range h.Constraints {
+		p.negated = append(p.negated, scaled(-1, c.A))
+	}
 	return p
 }
 
@@ -61,28 +67,39 @@ func (p *known) pinned(k int, v float64) bool {
 	return v == p.lower[k] || v == p.upper[k] || v == 0 && p.l1[k] > 0
 }
 
-// rows returns the linear constraints on a step from x. One that holds to rounding counts as holding exactly.
-func (p *known) rows(x []float64) (rows []qp.Row) {
-	for _, c := range p.Constraints {
-		product, size := 0.0, 0.0
-		for k, a := range c.A {
-			product, size = product+a*x[k], size+math.Abs(a*x[k])
-		}
-		add := func(normal []float64, offset float64, kind qp.Kind) {
-			if math.Abs(offset) <= sumError(len(x))*size {
-				offset = 0
-			}
-			rows = append(rows, qp.Row{Normal: normal, Offset: offset, Kind: kind})
-		}
-		if c.Lower != nil && c.Upper != nil && *c.Lower == *c.Upper {
-			add(c.A, *c.Upper-product, qp.Equality)
-			continue
-		}
+// A limit is one side of a linear constraint on a step from some point: ⟨normal, d⟩ ≤ room, give or take doubt.
+type limit struct {
+	normal      []float64
+	room, doubt float64
+	// opposed says that the constraint is an equality, and the next limit is its other side.
+	opposed bool
+}
+
+func (p *known) limits(x []float64) (limits []limit) {
+	for i, c := range p.Constraints {
+		product, doubt := floats.Dot(c.A, x), sumError(len(x))*absDot(c.A, x)
 		if c.Upper != nil {
-			add(c.A, *c.Upper-product, qp.Inequality)
+			limits = append(limits, limit{c.A, *c.Upper - product, doubt, c.Lower != nil && *c.Lower == *c.Upper})
 		}
 		if c.Lower != nil {
-			add(scaled(-1, c.A), product-*c.Lower, qp.Inequality)
+			limits = append(limits, limit{p.negated[i], product - *c.Lower, doubt, false})
+		}
+	}
+	return limits
+}
+
+// rows returns the linear constraints on a step from x, which must meet them. What is left is rounding, and counts as 0.
+func (p *known) rows(x []float64) (rows []qp.Row) {
+	limits := p.limits(x)
+	for i, l := range limits {
+		switch {
+		case l.opposed:
+			rows = append(rows, qp.Row{Normal: l.normal, Kind: qp.Equality})
+		case i > 0 && limits[i-1].opposed:
+		case l.room <= l.doubt:
+			rows = append(rows, qp.Row{Normal: l.normal, Kind: qp.Inequality})
+		default:
+			rows = append(rows, qp.Row{Normal: l.normal, Offset: l.room, Kind: qp.Inequality})
 		}
 	}
 	return rows
@@ -98,10 +115,8 @@ func (p *known) holds(x []float64) bool {
 			return false
 		}
 	}
-	for _, row := range p.rows(x) {
-		if row.Offset < 0 || row.Kind == qp.Equality && row.Offset > 0 {
-			return false
-		}
+	if slices.ContainsFunc(p.limits(x), func(l limit) bool { return l.room < -l.doubt }) {
+		return false
 	}
 	return p.beyondBall(x) <= sumError(len(x))
 }
@@ -124,16 +139,9 @@ func (p *known) room(x, d []float64) float64 {
 			most = min(most, (p.lower[k]-x[k])/v)
 		}
 	}
-	for _, row := range p.rows(x) {
-		rate, size := 0.0, 0.0
-		for k, a := range row.Normal {
-			rate, size = rate+a*d[k], size+math.Abs(a*d[k])
-		}
-		if row.Kind == qp.Equality {
-			rate, row.Offset = math.Abs(rate), 0
-		}
-		if parallel := 1e-10 * size; rate > parallel {
-			most = min(most, row.Offset/rate)
+	for _, l := range p.limits(x) {
+		if rate, parallel := floats.Dot(l.normal, d), 1e-10*absDot(l.normal, d); rate > parallel {
+			most = min(most, l.room/rate)
 		}
 	}
 	if p.middle != nil {

@@ -47,9 +47,7 @@ func (p *known) region(x []float64, share float64, b metric.Metric) qp.Problem {
 	}
 	q.Rows = append([]qp.Row{{Normal: zeros, Kind: qp.Cut}}, p.rows(x)...)
 	for i, row := range q.Rows {
-		if row.Kind == qp.Inequality && row.Offset > 0 {
-			q.Rows[i].Offset *= share
-		}
+		q.Rows[i].Offset = share * row.Offset
 	}
 	return q
 }
@@ -116,6 +114,11 @@ func (p *known) project(x []float64, share float64) []float64 {
 			return x
 		}
 		q := p.region(x, share, metric.New(len(x), 1))
+		// Redundant constraints can contradict each other by rounding, so each is eased by half of that.
+		q.Rows = q.Rows[:1]
+		for _, l := range p.limits(x) {
+			q.Rows = append(q.Rows, qp.Row{Normal: l.normal, Offset: l.room + l.doubt/2, Kind: qp.Inequality})
+		}
 		// The first rounds keep to x's face, so that mending rounding does not lose its sides and zeros.
 		onFace := round < 2
 		for k, v := range x {
@@ -123,7 +126,7 @@ func (p *known) project(x []float64, share float64) []float64 {
 				q.Lower[k], q.Upper[k] = 0, 0
 			}
 		}
-		if solution := qp.Solve(&q); !onFace || solution.Shortfall < 0.01 {
+		if solution := qp.SolveDiagonal(&q); !onFace || solution.Shortfall < 0.01 {
 			x = p.move(x, 1, solution.Step)
 		}
 	}

@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"certverify/solvers/internal/qp"
 )
 
 // mostOptional is the largest sweep that is made where tightening alone might do.
@@ -39,64 +37,69 @@ func (s *Search) sweepIsDue() bool {
 	return s.sweeps == 0 && s.countOpen() > 0 || s.tightenings > size+10 && (size <= mostOptional || s.countOpen() > 0)
 }
 
-// A conjugate is a direction with the change of the gradient along it, scaled so that their product is 1.
-type conjugate struct{ step, turn []float64 }
+// A conjugate is a probe's direction with the change of the gradient along it, scaled so that their
+// product is 1. The probe lies length times the direction from the centre.
+type conjugate struct {
+	direction, turn []float64
+	length          float64
+}
 
 // sweep probes along one direction for each coordinate that no active constraint holds. Each is made
-// conjugate to those before it by the gradients that they returned, so that the probes form the corner of
-// a cube in the function's own geometry, however ill-conditioned. One more, opposite to them all,
-// closes a simplex. On a quadratic, the metric is then exact. Later sweeps probe in both senses.
-func (s *Search) sweep(p *plan, rise float64) (probes int) {
+// conjugate to those before it by the gradients that they returned, so that the probes are at right
+// angles in the function's own geometry, however ill-conditioned. Later sweeps probe in both senses.
+func (s *Search) sweep(p *plan, rise float64) {
 	coordinates := s.face()
 	if s.sweeps == 0 && s.countOpen() > 0 || len(coordinates) > mostOptional {
 		coordinates = slices.DeleteFunc(coordinates, func(k int) bool { return !s.open(k) })
 	}
 	slope := s.slope()
 	var found []conjugate
-	best := s.center
-	probe := func(d []float64) (q secant) {
-		trial, q := s.measure(d, rise)
-		if trial != nil && s.merit(trial) < s.merit(best) {
-			best = trial
-		}
-		return q
-	}
-	closing, newton := make([]float64, s.Dim), make([]float64, s.Dim)
 	for d := range nullSpace(s.activeNormals(p), coordinates, s.Dim) {
 		for _, c := range found {
-			floats.AddScaled(d, -floats.Dot(c.turn, d), c.step)
+			floats.AddScaled(d, -floats.Dot(c.turn, d), c.direction)
 		}
 		if floats.Dot(slope, d) > 0 {
 			floats.Scale(-1, d)
 		}
-		if want := s.reach(d, rise); s.sweeps > 0 || s.room(s.center.x, d) < want {
-			probe(scaled(-1, d))
+		if s.sweeps > 0 || s.room(s.center.x, d) < s.reach(d, rise) {
+			s.measure(scaled(-1, d), rise)
 		}
-		q := probe(d)
+		q := s.measure(d, rise)
 		if q.curvature == 0 {
 			continue
 		}
 		for k, v := range q.step {
 			q.turn[k] += (s.l2[k] + s.StrongConvexity + s.ball) * v
 		}
-		unit := 1 / math.Sqrt(floats.Dot(q.step, q.turn))
-		// The step as it was rounded would leave the constraints when it is scaled up.
-		c := conjugate{scaled(unit*floats.Dot(q.step, d)/floats.Dot(d, d), d), scaled(unit, q.turn)}
-		found = append(found, c)
-		floats.Sub(closing, c.step)
-		floats.AddScaled(newton, -floats.Dot(slope, c.step), c.step)
+		// The step is not kept as it was rounded, since that would leave the constraints when scaled up.
+		length, multiple := math.Sqrt(floats.Dot(q.step, q.turn)), floats.Dot(q.step, d)/floats.Dot(d, d)
+		found = append(found, conjugate{scaled(multiple/length, d), scaled(1/length, q.turn), length})
 	}
-	if len(found) > 0 && s.sweeps == 0 {
-		probe(closing)
+	if len(found) > 0 {
+		s.close(found, slope, rise)
 	}
-	if gain := -floats.Dot(slope, newton) / 2; gain > rise/float64(4*len(found)) {
-		trial := s.sample(s.move(s.center.x, min(1, s.share*s.room(s.center.x, newton)), newton))
-		if trial != nil && s.merit(trial) < s.merit(best) {
-			best = trial
+	s.sweeps, s.tightenings, s.swept = s.sweeps+1, 0, len(found)
+}
+
+// close moves to the minimizer that a sweep's probes imply, by Newton's step, and probes
+// from there straight away from them. That makes a simplex around the minimizer.
+func (s *Search) close(found []conjugate, slope []float64, rise float64) {
+	newton, away, total := make([]float64, s.Dim), make([]float64, s.Dim), 0.0
+	for _, c := range found {
+		floats.AddScaled(newton, -floats.Dot(slope, c.direction), c.direction)
+		floats.Sub(away, c.direction)
+		total += 1 / c.length
+	}
+	floats.Scale(1/total, away) // It now leads from a mean of the probes to the centre.
+	if gain := -floats.Dot(slope, newton) / 2; gain > rise/float64(100*len(found)) {
+		share := min(1, s.share*s.room(s.center.x, newton))
+		trial := s.sample(s.move(s.center.x, share, newton))
+		if trial != nil && s.merit(trial) <= s.merit(s.center)+s.doubt() {
+			s.center = trial
+			floats.AddScaled(away, share, newton)
 		}
 	}
-	s.center, s.sweeps, s.tightenings = best, s.sweeps+1, 0
-	return len(found)
+	s.measure(away, rise)
 }
 
 // slope returns the gradient of the Lagrangian at the centre, with the penalty's, on the centre's face.
@@ -115,7 +118,7 @@ func (s *Search) slope() []float64 {
 // activeNormals returns those of the constraints that hold the centre.
 func (s *Search) activeNormals(p *plan) (normals [][]float64) {
 	for _, row := range s.rows(s.center.x) {
-		if row.Offset == 0 || row.Kind == qp.Equality {
+		if row.Offset == 0 {
 			normals = append(normals, row.Normal)
 		}
 	}
@@ -128,8 +131,8 @@ func (s *Search) activeNormals(p *plan) (normals [][]float64) {
 }
 
 // measure asks along d until the objective lies about the given rise above its tangent, or room runs out.
-// It returns the last trial that had a value, or nil.
-func (s *Search) measure(d []float64, rise float64) (trial *sample, q secant) {
+// It returns the secant of the last trial that had a value, if any.
+func (s *Search) measure(d []float64, rise float64) (q secant) {
 	const mostTries, tooLow, tooHigh = 6, 1. / 300, 30
 	room := s.room(s.center.x, d)
 	share := s.reach(d, rise)
@@ -148,7 +151,7 @@ func (s *Search) measure(d []float64, rise float64) (trial *sample, q secant) {
 			room, share = share, share/8
 			continue
 		}
-		trial, q = next, s.secant(next)
+		q = s.secant(next)
 		got := (q.curvature + s.stated(q.step)) / 2 / rise
 		if got <= tooHigh && (got >= tooLow || share == s.share*room) {
 			break
@@ -158,8 +161,8 @@ func (s *Search) measure(d []float64, rise float64) (trial *sample, q secant) {
 		}
 		share *= min(max(1/math.Sqrt(got), 1e-4), 1e3)
 	}
-	if trial != nil {
+	if q.step != nil {
 		s.learn(q, false)
 	}
-	return trial, q
+	return q
 }

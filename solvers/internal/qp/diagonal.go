@@ -14,9 +14,16 @@ import (
 
 // SolveDiagonal is Solve with the metric's diagonal in the place of the metric.
 func SolveDiagonal(p *Problem) Solution {
+	if s, ok := p.solveDiagonal(); ok {
+		return s
+	}
+	return Solve(p)
+}
+
+func (p *Problem) solveDiagonal() (Solution, bool) {
 	found, ok := p.solveSeparable(p.Weight)
 	if !ok || math.IsInf(found.Limit, 0) {
-		return Solve(p)
+		return Solution{}, false
 	}
 	s := Solution{Step: found.Point, Multipliers: make([]float64, len(p.Rows)), Change: p.change(found.Point)}
 	for i, row := range found.Rows {
@@ -24,7 +31,7 @@ func SolveDiagonal(p *Problem) Solution {
 			s.Multipliers[row] = found.Weights[i]
 		}
 	}
-	return s
+	return s, true
 }
 
 // Bound returns about the least Change that any step has, which may be −Inf.

@@ -21,8 +21,8 @@ import (
 
 const (
 	ulp = 0x1p-52
-	// A step need not be exact, so a solve visits at most this many faces.
-	mostFaces = 60
+	// A step need not be exact, so a walk visits at most this many faces.
+	mostFaces = 25
 )
 
 // A Kind says how a row binds.
@@ -82,8 +82,36 @@ type solver struct {
 	visited int
 }
 
+// solveInBox walks from d = 0. If that takes long, the answer is many faces away,
+// and a second walk starts from the answer for the metric's diagonal.
 func solveInBox(p *Problem) Solution {
-	s := newSolver(p)
+	s := &solver{Problem: p, elastic: newElastic(p)}
+	start := Solution{Step: make([]float64, len(p.Slope)), Multipliers: make([]float64, len(p.Rows))}
+	if s.elastic.price > 0 {
+		start.Shortfall = 1
+	}
+	if s.walk(start); s.visited >= mostFaces {
+		other, ok := p.solveDiagonal()
+		if first := s.best; ok {
+			if s.walk(other); s.objective(first) < s.objective(s.best) {
+				s.best = first
+			}
+		}
+	}
+	s.best.Change = s.change(s.best.Step)
+	return s.best
+}
+
+// walk descends from face to face, beginning with that of the start.
+func (s *solver) walk(start Solution) {
+	n := len(start.Step)
+	s.best, s.face, s.visited = start, face{make([]float64, n), make([]float64, n)}, 0
+	for k, v := range start.Step {
+		s.lower[k], s.upper[k] = v, v
+		if s.Lower[k] < v && v < s.Upper[k] && (s.L1[k] == 0 || v != s.Zero[k]) {
+			s.lower[k], s.upper[k] = s.breaks(k, v)
+		}
+	}
 	for value := math.Inf(1); s.visited < mostFaces; {
 		target := s.minimize(s.face)
 		if !finite(target.Step) {
@@ -104,26 +132,9 @@ func solveInBox(p *Problem) Solution {
 			break
 		}
 	}
-	s.best.Change = s.change(s.best.Step)
-	return s.best
 }
 
 func finite(v []float64) bool { return floats.Norm(v, 1) <= math.MaxFloat64 }
-
-func newSolver(p *Problem) *solver {
-	n := len(p.Slope)
-	s := &solver{Problem: p, face: face{make([]float64, n), make([]float64, n)}, elastic: newElastic(p)}
-	s.best = Solution{Step: make([]float64, n), Multipliers: make([]float64, len(p.Rows))}
-	if s.elastic.price > 0 {
-		s.best.Shortfall = 1
-	}
-	for k := range n {
-		if below, above := s.breaks(k, 0); p.Lower[k] < 0 && p.Upper[k] > 0 && (p.L1[k] == 0 || p.Zero[k] != 0) {
-			s.lower[k], s.upper[k] = below, above
-		}
-	}
-	return s
-}
 
 // breaks returns the nearest side or kink of coordinate k below v, and above it.
 func (p *Problem) breaks(k int, v float64) (below, above float64) {
