@@ -180,3 +180,14 @@ func TestAViolationThatIsAllowedProvesNothingAgainstTheOptimum(t *testing.T) {
 		}
 	}
 }
+
+func TestAStepThatOwesItsLeadToAViolationHidesNoOther(t *testing.T) {
+	var steps []protocol.Step
+	for _, x := range []float64{1 - 0x1p-40, 1, 1 + 0x1p-35} {
+		steps = append(steps, step(x, -1, -x))
+	}
+	p := within(ending(line(steps...), protocol.End{Solution: 1}), protocol.Box(0, 1), "")
+	if r := check(t, p, verify.Options{}); r.BetterStep != 2 || *r.GapAtLeast != 0x1p-40 {
+		t.Errorf("got %+v", r.Bounds)
+	}
+}

@@ -5,6 +5,7 @@ package verify
 import (
 	"math"
 
+	"certverify/cert"
 	"certverify/verify/internal/verdict"
 )
 
@@ -15,8 +16,8 @@ func (c *check) recordGate() {
 	if finite(d.Violation) != nil {
 		r.Violation = d.Violation
 	}
-	if lead := c.lead(); lead > 0 {
-		r.GapAtLeast, r.BetterStep = finite(lead), c.run.Leaders().BestFeasible
+	if lead, better := c.lead(); lead > 0 {
+		r.GapAtLeast, r.BetterStep = finite(lead), better
 	}
 	r.Gap = gapOf(d)
 	if r.Gap == nil {
@@ -28,13 +29,23 @@ func (c *check) recordGate() {
 	}
 }
 
-// lead returns the decision's, or less if the better step may owe it to a violation.
-func (c *check) lead() float64 {
-	d, better := &c.decision, c.run.Leaders().BestFeasible
-	if d.Lead <= 0 {
-		return 0
+// lead returns how much better than the point a feasible step is, less what it may owe to a violation.
+// That need not be the best step: one that is slightly worse may owe much less.
+func (c *check) lead() (lead float64, better int) {
+	if c.decision.Lead <= 0 {
+		return 0, 0
 	}
-	return min(d.Lead, d.Lead-c.tester.Advantage(better))
+	run, better := c.run, c.run.Leaders().BestFeasible
+	owed := c.tester.Advantage(better)
+	for t := len(run.Steps); t > 0; t-- {
+		if least := run.Value(better) + owed; run.Standing(t).Feasible && run.Value(t) < least {
+			if own := c.tester.Advantage(t); run.Value(t)+own < least {
+				better, owed = t, own
+			}
+		}
+	}
+	lead = cert.Lead(run.Protocol, better, c.decision.Step)
+	return min(lead, lead-owed), better
 }
 
 // recordBounds fills in what else is proved.

@@ -128,7 +128,8 @@ func choose(r *verify.Result, hide Hide) seal.Selection {
 		weigh(r.PointWeights, false)
 		show(r.BestStep, true)
 		show(r.BestValueStep, true)
-		// The best feasible step is behind gap_at_least, and shows that an enclosure's level is reached.
+		show(r.BetterStep, true)
+		// The best feasible step shows that an enclosure's level is reached.
 		show(verdict.NewRun(r.Protocol, nil).Leaders().BestFeasible, true)
 		s.StrongConvexity = !hide.Points && r.BoundWeights != nil
 	}
