@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strconv"
 
 	"certverify/protocol"
 	"certverify/solvers/internal/probe"
@@ -61,7 +62,7 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 		return nil, err
 	}
 	c := &certifier{inquiry: log, options: o.Options, goal: newGoal(log.run, &o.Options)}
-	log.run.End.Claim = c.goal.eps
+	c.run.End.Claim, c.options.Point = c.goal.eps, verify.PointAuto
 	if o.Progress != nil {
 		log.notify = func() { o.Progress(log.calls, c.lead()) }
 	}
@@ -69,9 +70,7 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 	if reason == "" {
 		reason = c.pursue(ctx)
 	}
-	if c.err == nil && (c.latest == nil || c.latest.Steps < len(c.run.Steps)) {
-		reason = cmp.Or(c.check(ctx), reason)
-	}
+	reason = cmp.Or(c.check(ctx), reason)
 	r := &Result{Reason: reason, Protocol: c.run, Calls: c.calls}
 	switch {
 	case c.err != nil && ctx.Err() != nil:
@@ -81,7 +80,10 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 		r.Reason = OracleFailed
 		return r, c.err
 	}
-	r.Check, c.run.End.Claim = c.latest, cmp.Or(c.latest.Threshold, c.run.End.Claim)
+	r.Check = c.latest
+	if threshold := r.Check.Threshold; threshold != nil && *threshold > 0 { // It may have been relative.
+		c.run.End.Claim = threshold
+	}
 	if r.Check.Verdict != verify.Refuted { // Then a larger δ may be the cure, and η should follow it.
 		c.run.ValueDelta = c.latest.Protocol.ValueDelta
 	}
@@ -98,9 +100,10 @@ type certifier struct {
 	value float64
 	// latest is the last check, or nil.
 	latest *verify.Result
-	// failures counts the checks that fell short of what the search expected.
-	failures     int
-	crossChecked bool
+	// failures counts the checks that fell short of what the search expected, and flats
+	// the sweeps that met a flat direction.
+	failures, flats int
+	crossChecked    bool
 }
 
 // lead returns how much better than the user's point the best feasible one is.
@@ -134,6 +137,10 @@ func (c *certifier) begin(ctx context.Context, at []float64) Reason {
 // pursue asks until there is a reason to stop. A check of the last steps may still give a better one.
 func (c *certifier) pursue(ctx context.Context) (reason Reason) {
 	admitted := c.admitted()
+	if len(c.earlier) > 0 && admitted && c.check(ctx) != "" { // The run may need no more than a test of its gradients.
+		c.crossCheck()
+		reason = c.check(ctx)
+	}
 	for reason == "" && c.err == nil {
 		switch {
 		case !admitted && !math.IsInf(c.search.Best(), 1):
@@ -164,6 +171,9 @@ func (c *certifier) advance(ctx context.Context) Reason {
 	case probe.Infeasible:
 		return NoFeasiblePoint
 	case probe.Unbounded:
+		if c.run.ValueLimit != nil || c.lead() < 2*math.Abs(c.value) { // It may only never reach its infimum.
+			return Flat
+		}
 		return Unbounded
 	}
 	c.crossCheck()
@@ -178,13 +188,17 @@ func (c *certifier) advance(ctx context.Context) Reason {
 	case probe.Stalled:
 		c.goal.stalls++
 		c.search.Coarsen()
+	case probe.Flat:
+		c.flats++
 	case probe.Settled:
 		c.failures++
 		c.goal.sharpen(c.latest, c.value, c.search)
 		c.search.Insist()
 	}
 	switch stuck := c.goal.stalls > mostStalls || c.failures > mostFailures; {
-	case c.failures+c.goal.stalls > 1 && c.found("flat-direction"), stuck && c.latest.OptimumBound == nil:
+	case c.flats > 1, c.found("flat-direction") && 2*c.flats+c.failures+c.goal.stalls > 1:
+		return Flat
+	case stuck && (c.flats > 0 || c.latest.OptimumBound == nil):
 		return Flat
 	case stuck:
 		return Precision
@@ -211,31 +225,31 @@ func (c *certifier) admitted() bool {
 
 // check gives the verdict on the steps so far, and returns the reason to stop that it shows, if any.
 func (c *certifier) check(ctx context.Context) Reason {
-	if c.err != nil {
-		return ""
-	}
-	// A gap must not be claimed below the rounding of the values, by this check or a later one.
-	rounded := *c.run
-	if c.search != nil {
-		if rounding := c.search.Rounding(*c.given.F); rounding > rounded.ValueSlack() {
-			rounded.ValueDelta = &rounding
+	if c.err == nil && (c.latest == nil || c.latest.Steps < len(c.run.Steps)) {
+		// A gap must not be claimed below the rounding of the values, by this check or a later one.
+		rounded := *c.run
+		if c.search != nil && c.search.Rounding(*c.given.F) > rounded.ValueSlack() {
+			rounded.ValueDelta = new(twoDigits(c.search.Rounding(*c.given.F)))
 		}
-	}
-	options := c.options
-	options.Point = verify.PointAuto
-	r, err := verify.Check(ctx, &rounded, options)
-	if c.latest, c.err = r, err; err != nil {
-		return ""
+		c.latest, c.err = verify.Check(ctx, &rounded, c.options)
 	}
 	switch {
+	case c.err != nil:
+		return ""
 	case c.found("infeasible"):
 		return NoFeasiblePoint
-	case r.Verdict == verify.Refuted:
+	case c.latest.Verdict == verify.Refuted:
 		return Refuted
 	case c.search == nil:
 		return ""
 	}
-	return c.goal.reached(r, c.given.X, c.search)
+	return c.goal.reached(c.latest, c.given.X, c.search)
+}
+
+// twoDigits rounds an estimate up to a number that reads as one.
+func twoDigits(v float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(1.05*v, 'g', 2, 64), 64)
+	return min(rounded, math.MaxFloat64)
 }
 
 func (c *certifier) found(code string) bool {

@@ -136,6 +136,11 @@ func describeCertified(o *present.Outcome, r *solvers.Result) {
 	if r.Check.Verdict != verify.Refuted {
 		r.Check.Hint = stop.cure
 	}
+	for i, finding := range r.Check.Findings {
+		if finding.Code == "no-certificate" {
+			r.Check.Findings[i].Hint = ""
+		}
+	}
 	o.Result = r.Check
 	o.Rows = []present.Row{{Label: "stopped", Text: "after " + present.Count(r.Calls, "call") + ": " + stop.cause}}
 	o.Detail = struct {

@@ -16,6 +16,8 @@ const (
 	probeRise = 0.25
 	// The best feasible point may lag this far behind an infeasible centre.
 	lag = 0.25
+	// This much is given up to keep slopes clear of their limits.
+	leaning = 0.1
 )
 
 // patience is how many fruitless moves a search makes, beyond two for each variable.
@@ -31,6 +33,8 @@ const (
 	Settled
 	// Stalled means that the moves have stopped helping.
 	Stalled
+	// Flat means that the objective hardly rose along a direction that nothing else bounds.
+	Flat
 	// Blocked means that they keep ending where the function is undefined.
 	Blocked
 	// Infeasible means that the cuts seem to leave no feasible point.
@@ -71,7 +75,7 @@ type progress struct {
 // feasible point below it. It is told how many calls are left.
 func (s *Search) Advance(level float64, calls int) State {
 	s.moves++
-	if s.best != nil && s.best.value < s.merit(s.center)-s.doubt() { // A probe has found it.
+	if s.Best() < s.merit(s.center)-s.doubt()-math.Abs(s.Best()-level)/1e3 { // A probe has found it.
 		s.center = s.best
 	}
 	m := s.model(s.share)
@@ -90,6 +94,8 @@ func (s *Search) Advance(level float64, calls int) State {
 		return Blocked
 	case s.stalled():
 		return Stalled
+	case s.ValueLimit != nil && s.sign**s.ValueLimit >= level && s.tightenings == 0 && s.Best() > level:
+		return Settled
 	case decrease > s.worthwhile()*slack:
 		// Beyond a separator there is no value to learn from, so half of the decrease is spent on keeping clear.
 		s.try(m.inward(near, decrease/2, func(c *cut) bool { return c.of == separator }), 1, decrease)
@@ -98,7 +104,9 @@ func (s *Search) Advance(level float64, calls int) State {
 	case s.sweeps == 0 && s.countOpen() > calls:
 		return TooOpen
 	case s.sweepIsDue():
-		s.sweep(near, probeRise*slack)
+		if flat := s.sweep(near, probeRise*slack); flat {
+			return Flat
+		}
 	default:
 		return s.tighten(merit-slack, slack)
 	}

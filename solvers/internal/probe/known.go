@@ -62,6 +62,20 @@ func (p *known) open(k int) bool {
 	return math.IsInf(p.lower[k], 0) && math.IsInf(p.upper[k], 0) && p.l1[k] == 0 && !p.curved(k) && p.middle == nil
 }
 
+// anchor returns the kink or the one side from which coordinate k is unbounded, and whether it is so.
+func (p *known) anchor(k int) (float64, bool) {
+	below, above := math.IsInf(p.lower[k], 0), math.IsInf(p.upper[k], 0)
+	switch {
+	case p.curved(k) || p.middle != nil || !below && !above:
+		return 0, false
+	case p.l1[k] > 0:
+		return 0, true
+	case above:
+		return p.lower[k], !below
+	}
+	return p.upper[k], true
+}
+
 // pinned reports whether v is a side of coordinate k, or the kink of its penalty.
 func (p *known) pinned(k int, v float64) bool {
 	return v == p.lower[k] || v == p.upper[k] || v == 0 && p.l1[k] > 0
@@ -88,7 +102,7 @@ func (p *known) limits(x []float64) (limits []limit) {
 	return limits
 }
 
-// rows returns the linear constraints on a step from x, which must meet them. What is left is rounding, and counts as 0.
+// rows returns the linear constraints on a step from x, which must meet them. Rounding counts as 0.
 func (p *known) rows(x []float64) (rows []qp.Row) {
 	limits := p.limits(x)
 	for i, l := range limits {

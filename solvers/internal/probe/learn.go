@@ -92,5 +92,16 @@ func (s *Search) stated(d []float64) (sum float64) {
 
 // reach returns the multiple of d at which the objective should lie the given rise above its tangent.
 func (s *Search) reach(d []float64, rise float64) float64 {
-	return math.Sqrt(2 * rise / (metric.Square(s.metric, d) + s.stated(d)))
+	return min(math.Sqrt(2*rise/(metric.Square(s.metric, d)+s.stated(d))), s.farthest(d, rise))
+}
+
+// farthest returns the multiple of d beyond which a probe would measure rounding. Along a flat
+// direction, large changes of single variables cancel inside the oracle, and take its digits with them.
+func (s *Search) farthest(d []float64, rise float64) float64 {
+	const cancelled = 64 // The rise is at least this many roundings of what the variables would cause alone.
+	alone := 0.0
+	for k, curvature := range s.metric.Diagonal() {
+		alone += curvature * d[k] * d[k]
+	}
+	return math.Sqrt(rise / alone / (cancelled * s.noise.unit))
 }

@@ -1,17 +1,20 @@
 package probe
 
 import (
+	"math"
 	"slices"
 
 	"certverify/solvers/internal/qp"
 )
 
-// try asks at a share of the plan's step, learns from the answer, and moves the centre there if it is better.
-// There is no line search: after a failure, the new cut and the new curvature mend the next plan. It
-// backs off only from where the function is undefined, or so steep that it says nothing of the centre.
+// try asks at a share of the plan's step, learns from the answer, and moves the centre there if it is better
+// by enough. There is no line search: after a failure, the new cut and the new curvature mend
+// the next plan. It backs off only from where the function is undefined, or so steep that it says
+// nothing of the centre.
 func (s *Search) try(p *plan, share, decrease float64) {
-	const mostTries, steep = 40, 100
+	const mostTries, steep, sufficient = 40, 100, 1e-4
 	s.prune(p)
+	first := share
 	for tries := range mostTries {
 		x := s.move(s.center.x, share, p.Step)
 		if slices.Equal(x, s.center.x) {
@@ -32,7 +35,7 @@ func (s *Search) try(p *plan, share, decrease float64) {
 			share /= 10
 			continue
 		}
-		descended := s.merit(trial) < s.merit(s.center)
+		descended := s.merit(trial) < s.merit(s.center)-sufficient*decrease*share/first
 		s.learn(q, descended)
 		if descended {
 			s.center = trial
@@ -47,24 +50,60 @@ func (s *Search) try(p *plan, share, decrease float64) {
 // enough to lift that place.
 func (s *Search) tighten(level, slack float64) State {
 	const faintest = 1e-30
-	m := s.model(1)
-	m.Weight = min(s.weight*10, 0.1)
-	far, fall := m.plan(qp.SolveDiagonal), level-s.center.value
-	if far.Change >= fall && qp.Bound(&m.Problem) >= fall {
+	m, fall := s.model(1), level-s.center.value
+	if s.tightenings > 0 { // A linear objective needs no lean, and may have no room for one.
+		fall += s.lean(m, leaning*slack)
+	}
+	if qp.Bound(&m.Problem) >= fall {
 		return Settled
 	}
-	for far.Change >= fall {
-		if m.Weight /= 30; m.Weight < faintest {
+	// The probes approach what they aim at from outside, so they must aim beyond what is needed.
+	if s.tightenings > 0 {
+		fall += s.lean(m, 2*leaning*slack)
+	}
+	// The greatest weight that lets it fall so low gives the nearest such place, whose direction is the most telling.
+	m.Weight = min(4*s.weight, 1)
+	far := m.plan(qp.SolveDiagonal)
+	for ; !(far.Change < fall); far = m.plan(qp.SolveDiagonal) {
+		// The model falls in inverse proportion to the weight, until cuts or sides stop it.
+		if m.Weight *= min(max(far.Change/fall/2, 1e-6), 0.25); !(m.Weight > faintest) {
 			return Settled
 		}
-		far = m.plan(qp.SolveDiagonal)
 	}
 	s.weight = m.Weight
 	// The weight that it takes to fall so low measures how flat the model's floor has become.
-	if depth := s.weight * (s.center.value - level - far.Change); depth < s.progress.depth/2 {
+	if depth := s.weight * slack; depth < s.progress.depth/2 {
 		s.progress.depth, s.progress.move = depth, s.moves
 	}
 	s.tightenings++
-	s.try(far, min(s.reach(far.Step, probeRise*slack), s.share), slack)
+	share := min(s.reach(far.Step, probeRise*slack), s.share)
+	s.try(far, share, slack)
 	return Moving
+}
+
+// lean tilts the model down towards each open side that only a side or an l1 term opposes, and returns how
+// much that lowers it at the centre, at most cost. A proof needs the slope there on the right side of
+// its limit, by more than rounding.
+func (s *Search) lean(m *model, cost float64) float64 {
+	tilts, lowered := make([]float64, s.Dim), 0.0
+	for k, curvature := range s.metric.Diagonal() {
+		if anchor, leans := s.anchor(k); leans {
+			tilts[k] = math.Sqrt(curvature)
+			lowered += tilts[k] * math.Abs(s.center.x[k]-anchor)
+		}
+	}
+	// A probe's own gradient must be able to outweigh the tilt.
+	scale := min(cost/lowered, math.Sqrt(cost/float64(s.Dim))/100)
+	m.L1 = slices.Clone(m.L1)
+	for k, tilt := range tilts {
+		switch {
+		case m.L1[k] > 0:
+			m.L1[k] = max(m.L1[k]-scale*tilt, m.L1[k]/2)
+		case math.IsInf(s.upper[k], 1):
+			m.Slope[k] -= scale * tilt
+		default:
+			m.Slope[k] += scale * tilt
+		}
+	}
+	return scale * lowered
 }

@@ -12,7 +12,7 @@ const (
 	valueUlps      = 4
 	negligibleUlps = 4096
 	// To surround a point takes this many times the rise over one spacing of the points.
-	spacings = 1024
+	spacings = 1 << 18
 	unit32   = 0x1p-23
 )
 
@@ -23,6 +23,8 @@ type noise struct {
 	// wide says that a value needed float64, and long counts those that need all of float32.
 	wide bool
 	long int
+	// Every value is a multiple of grain, a power of two. It is +Inf until one is not 0.
+	grain float64
 	// seen is the most by which two answers have contradicted each other.
 	seen float64
 	// spacing is the rise of the value over one rounding of the point.
@@ -31,9 +33,13 @@ type noise struct {
 	floor float64
 }
 
-// observe tells a float32 oracle by its values' bits. Short numbers such as 0.25 show nothing.
+// observe reads a value's bits, which tell a float32 oracle. Short numbers such as 0.25 show nothing.
 func (n *noise) observe(value float64) {
 	const lastBits32 = 0xff
+	if fraction, exponent := math.Frexp(math.Abs(value)); value != 0 {
+		digits := uint64(fraction * 0x1p53)
+		n.grain = min(n.grain, math.Ldexp(float64(digits&-digits), exponent-53))
+	}
 	n.wide = n.wide || float64(float32(value)) != value
 	if math.Float32bits(float32(value))&lastBits32 != 0 {
 		n.long++
@@ -59,7 +65,9 @@ func (s *Search) rounding(size float64) float64 { return valueUlps * s.noise.uni
 // Rounding returns how far off the oracle's values near the centre, and one more, should be taken to be.
 func (s *Search) Rounding(value float64) float64 {
 	size := max(s.size(), math.Abs(value))
-	return s.rounding(size) + min(s.noise.seen/2, s.tolerance()*size)
+	// Values that lack their low bits are what is left of larger terms, such as those of an expanded square.
+	cancelled := valueUlps * min(s.noise.grain, s.noise.spacing/s.noise.unit)
+	return max(s.rounding(size), cancelled) + min(s.noise.seen/2, s.tolerance()*size)
 }
 
 // Loss returns what δ and the error of the values take from any bound.

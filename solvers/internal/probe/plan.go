@@ -126,7 +126,7 @@ func (p *known) project(x []float64, share float64) []float64 {
 				q.Lower[k], q.Upper[k] = 0, 0
 			}
 		}
-		if solution := qp.SolveDiagonal(&q); !onFace || solution.Shortfall < 0.01 {
+		if solution := qp.Solve(&q); !onFace || solution.Shortfall < 0.01 {
 			x = p.move(x, 1, solution.Step)
 		}
 	}

@@ -54,7 +54,7 @@ type lagrangian struct {
 // New starts from the best of the answers so far, the last of which must have a value. If no answer
 // meets the header's constraints, it asks at the nearest point that does; if there is none, it returns nil.
 func New(h *protocol.Header, answers []protocol.Step, ask Ask) *Search {
-	s := &Search{known: newKnown(h), ask: ask, random: rand.New(rand.NewPCG(1, 2))}
+	s := &Search{known: newKnown(h), ask: ask, noise: noise{grain: math.Inf(1)}, random: rand.New(rand.NewPCG(1, 2))}
 	s.course = course{share: 1, weight: 1}
 	given := &answers[len(answers)-1]
 	count := len(given.Constraints)

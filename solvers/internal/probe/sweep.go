@@ -7,8 +7,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// mostOptional is the largest sweep that is made where tightening alone might do.
-const mostOptional = 400
+const (
+	// mostOptional is the largest sweep that is made where tightening alone might do.
+	mostOptional = 400
+	// A probe is made again if its rise misses the wanted one by more than these factors.
+	tooLow, tooHigh = 1. / 300, 30
+)
 
 // face lists the coordinates in which the centre is on no side and no kink of the penalty.
 func (s *Search) face() (coordinates []int) {
@@ -47,7 +51,8 @@ type conjugate struct {
 // sweep probes along one direction for each coordinate that no active constraint holds. Each is made
 // conjugate to those before it by the gradients that they returned, so that the probes are at right
 // angles in the function's own geometry, however ill-conditioned. Later sweeps probe in both senses.
-func (s *Search) sweep(p *plan, rise float64) {
+// It reports whether the objective seemed flat in an unbounded direction.
+func (s *Search) sweep(p *plan, rise float64) (flat bool) {
 	coordinates := s.face()
 	if s.sweeps == 0 && s.countOpen() > 0 || len(coordinates) > mostOptional {
 		coordinates = slices.DeleteFunc(coordinates, func(k int) bool { return !s.open(k) })
@@ -65,7 +70,8 @@ func (s *Search) sweep(p *plan, rise float64) {
 			s.measure(scaled(-1, d), rise)
 		}
 		q := s.measure(d, rise)
-		if q.curvature == 0 {
+		if s.riseOf(q) < tooLow*rise && math.IsInf(s.room(s.center.x, d), 1) || q.curvature == 0 {
+			flat = flat || s.countOpen() > 0
 			continue
 		}
 		for k, v := range q.step {
@@ -79,6 +85,7 @@ func (s *Search) sweep(p *plan, rise float64) {
 		s.close(found, slope, rise)
 	}
 	s.sweeps, s.tightenings, s.swept = s.sweeps+1, 0, len(found)
+	return flat
 }
 
 // close moves to the minimizer that a sweep's probes imply, by Newton's step, and probes
@@ -130,14 +137,15 @@ func (s *Search) activeNormals(p *plan) (normals [][]float64) {
 	return normals
 }
 
+func (s *Search) riseOf(q secant) float64 { return (q.curvature + s.stated(q.step)) / 2 }
+
 // measure asks along d until the objective lies about the given rise above its tangent, or room runs out.
 // It returns the secant of the last trial that had a value, if any.
 func (s *Search) measure(d []float64, rise float64) (q secant) {
-	const mostTries, tooLow, tooHigh = 6, 1. / 300, 30
-	room := s.room(s.center.x, d)
-	share := s.reach(d, rise)
+	const mostTries = 6
+	room, share := min(s.share*s.room(s.center.x, d), s.farthest(d, rise)), s.reach(d, rise)
 	for range mostTries {
-		share = min(share, s.share*room)
+		share = min(share, room)
 		x := s.move(s.center.x, share, d)
 		if !(share > 0 && share < math.MaxFloat64) {
 			break
@@ -148,12 +156,12 @@ func (s *Search) measure(d []float64, rise float64) (q secant) {
 		}
 		next := s.sample(x)
 		if next == nil {
-			room, share = share, share/8
+			room, share = share/2, share/8
 			continue
 		}
 		q = s.secant(next)
-		got := (q.curvature + s.stated(q.step)) / 2 / rise
-		if got <= tooHigh && (got >= tooLow || share == s.share*room) {
+		got := s.riseOf(q) / rise
+		if got <= tooHigh && (got >= tooLow || share == room) {
 			break
 		}
 		if got > 1 && !q.smooth && q.behind < q.ahead { // Past a kink, the rise is linear.
