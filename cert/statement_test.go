@@ -289,6 +289,8 @@ func TestMalformedEnclosuresAreRefused(t *testing.T) {
 	for name, edit := range map[string]func(*protocol.Protocol, *cert.Enclosure){
 		"":                   func(*protocol.Protocol, *cert.Enclosure) {},
 		"a short side":       func(_ *protocol.Protocol, e *cert.Enclosure) { e.Lower = nil },
+		"a short upper side": func(_ *protocol.Protocol, e *cert.Enclosure) { e.Upper = nil },
+		"a short centre":     func(_ *protocol.Protocol, e *cert.Enclosure) { e.Center = nil },
 		"a side that is NaN": func(_ *protocol.Protocol, e *cert.Enclosure) { e.Lower[0] = math.NaN() },
 		"a centre outside":   func(_ *protocol.Protocol, e *cert.Enclosure) { e.Center[0] = -2 },
 		"an infinite centre": func(_ *protocol.Protocol, e *cert.Enclosure) {
