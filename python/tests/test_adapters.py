@@ -34,7 +34,9 @@ def test_dummies_that_sum_to_the_intercept():
 def test_columns_that_are_only_nearly_dependent_need_a_domain():
     wide, y = np.hstack([X, X[:, :1] + X[:, 1:2]]), TARGETS["real"]
     model = LinearRegression().fit(wide, y)
-    assert not certify_fit(model, wide, y, rel_eps=1e-6)
+    flat = certify_fit(model, wide, y, rel_eps=1e-6)
+    assert flat.verdict == "not-certified"
+    assert "flat-direction" in [finding.code for finding in flat.findings]
     assert certify_fit(model, wide, y, rel_eps=1e-6, domain=Box(-100, 100))
 
 
