@@ -140,7 +140,7 @@ func (c *check) adviseOnThreshold(threshold float64) string {
 	r, run := c.result, c.run
 	passes := func(gap *float64) bool { return gap != nil && *gap <= threshold }
 	switch {
-	case r.GapAtLeast != nil && *r.GapAtLeast > threshold:
+	case c.disproved():
 		return fmt.Sprintf("no certificate can pass this point: solve more accurately, or go on from step %d",
 			r.BetterStep)
 	case r.Method != MethodOptimal:

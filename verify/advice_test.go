@@ -120,3 +120,15 @@ func TestTooManyFreeVariablesAreSaidToBeThat(t *testing.T) {
 		t.Errorf("%s: %s", r.Verdict, said(r))
 	}
 }
+
+// The optimum is between 0 and 1, so the relative threshold is 0, and the answer is worse than step 2 by 1.
+func TestALeadDisprovesARelativeThresholdOnlyAtItsLargest(t *testing.T) {
+	p := ending(line(step(1, 1, 2), step(0, 1, 1)), protocol.End{Solution: 1})
+	for relEps, disproved := range map[float64]bool{0.9: true, 1.1: false} {
+		r := check(t, p, verify.Options{RelEps: &relEps})
+		if strings.Contains(r.Hint, "go on from step 2") != disproved ||
+			slices.Contains(codes(r), "no-threshold") == disproved {
+			t.Errorf("at %v: %s", relEps, said(r))
+		}
+	}
+}

@@ -29,11 +29,24 @@ func (c *check) qualify() {
 		r.warn("domain-binding", []int{anchor}, "the domain is said to hold an optimal point, but the run's best, "+
 			"step %d, is not well inside it: if none lies in it, the bounds are false", anchor)
 	}
-	if escape := c.found.Escape; escape != nil && escape.Flat && !c.decision.Passed {
+	if escape := c.found.Escape; escape != nil && escape.Flat && !c.decision.Passed && !c.disproved() {
 		r.warn("flat-direction", nil, "the objective seems constant along a direction in %s, "+
 			"so no box holds every minimizer", variables(moving(escape.Direction)))
 	}
 	c.qualifyGates()
+}
+
+// disproved reports whether a better step shows that no certificate could meet the threshold.
+func (c *check) disproved() bool {
+	r, relEps := c.result, c.options.RelEps
+	switch {
+	case r.GapAtLeast == nil || r.Threshold == nil:
+		return false
+	case relEps == nil:
+		return *r.GapAtLeast > *r.Threshold
+	}
+	// A relative threshold is of the least size that the optimum can have; better bounds could raise it.
+	return r.BestValue != nil && *r.GapAtLeast > *relEps*max(math.Abs(*r.OptimumBound), math.Abs(*r.BestValue))
 }
 
 // qualifyGap says how good the gap is, as far as the search and the file's precision go.
@@ -107,7 +120,7 @@ func (c *check) qualifyOracle() {
 func (c *check) qualifyGates() {
 	r, o := c.result, &c.options
 	switch {
-	case o.RelEps == nil || r.Gap == nil:
+	case o.RelEps == nil || r.Gap == nil || c.disproved():
 	case r.Threshold == nil:
 		r.Reason = "a relative threshold needs the optimum's size, so it needs values in the file"
 		r.warn("no-threshold", nil, "%s", r.Reason)
