@@ -119,6 +119,39 @@ func (x *activeSet) load(p *Problem) {
 	x.value = x.best.Value
 }
 
+// adopt makes the usable rows of earlier weights the support, and reports whether a productive one is among them.
+func (x *activeSet) adopt(start *Solution) bool {
+	if start == nil {
+		return false
+	}
+	var rows []int
+	var weights []float64
+	for i, t := range start.Rows {
+		if t < len(x.rows) && x.rows[t].usable() {
+			rows, weights = append(rows, t), append(weights, start.Weights[i])
+		}
+	}
+	kept, ok := x.p.weighted(rows, weights)
+	if !ok {
+		return false
+	}
+	x.member(x.seed()).active = false
+	x.support, x.weights = kept.Rows, kept.Weights
+	for _, t := range x.support {
+		x.member(t).active = true
+	}
+	x.chooseAnchor()
+	// Whether dependent rows contradict each other is judged at their mean distance.
+	anchor, offsets, sizes := &x.rows[x.support[0]], 0.0, 0.0
+	for j, t := range x.support[1:] {
+		offsets, sizes = offsets+math.Abs(x.rows[t].Offset-x.rows[t].sFactor()*anchor.Offset), sizes+x.differenceSize(j)
+	}
+	if sizes > 0 {
+		x.reach = offsets / sizes
+	}
+	return true
+}
+
 // entering returns the rows that should enter next: the worst, or if a burst is allowed the worst few.
 func (x *activeSet) entering(worst int) []int {
 	count := min(x.burst, len(x.support)/burstShare, len(x.y)+1-len(x.support))

@@ -82,11 +82,13 @@ func (p *Problem) enclosingCube() *Problem {
 	return cube
 }
 
-func (p *Problem) inBall(y []float64) bool {
-	fromCenter := slices.Clone(y)
-	kernel.Axpy(fromCenter, -1, p.Center)
-	return norm(fromCenter) <= p.Radius
+func (p *Problem) fromCenter(y []float64) float64 {
+	difference := slices.Clone(y)
+	kernel.Axpy(difference, -1, p.Center)
+	return norm(difference)
 }
+
+func (p *Problem) inBall(y []float64) bool { return p.fromCenter(y) <= p.Radius }
 
 // solveInSpan solves the problem in the coordinates of span, and one more for what is left of the centre.
 func (b *ballSolver) solveInSpan(ctx context.Context, p *Problem) Solution {

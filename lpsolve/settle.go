@@ -25,7 +25,6 @@ func gain(x []float64, moves []move) (sum float64) {
 
 // settle moves y and s after a pivot, and brings the pool's violations up to date.
 func (x *simplex) settle() {
-	const scatterCost = 16 // Reading scattered entries costs about this much more.
 	if scatterCost*(len(x.moved)+len(x.free)) > len(x.y) {
 		x.correct()
 		x.reprice()

@@ -92,7 +92,7 @@ func (x *proximal) price(s *Solution) (scale float64) {
 			t := p.term(k, lambda)
 			y[k] = t.response(g[k])
 		}
-		return p.fromCenter(y) <= p.Radius
+		return p.inBall(y)
 	}
 	// The exact slope differs from g by rounding, which a coordinate without curvature cannot bear.
 	noise, least := norm(x.slopeNoise(s))/slopeUlps, 0.0
@@ -107,12 +107,6 @@ func (x *proximal) price(s *Solution) (scale float64) {
 	distance := p.fromCenter(y)
 	s.Value, s.Ray = offset-kernel.Dot(g, y)-p.costAt(y)+s.Ball/2*(p.Radius-distance)*(p.Radius+distance), nil
 	return noise / roundoff * (p.Radius + norm(p.Center))
-}
-
-func (p *Problem) fromCenter(y []float64) float64 {
-	difference := slices.Clone(y)
-	kernel.Axpy(difference, -1, p.Center)
-	return norm(difference)
 }
 
 // costAt returns what the curvature and the penalty take from the objective at y.

@@ -223,3 +223,26 @@ func (x *activeSet) movePoint() {
 	x.margin += noiseUlps * x.noise(x.support[0])
 	x.reprice()
 }
+
+// refined returns the weights of a solved piece after one step of iterative refinement, which
+// makes the slope's error in each coordinate that of the coordinate's own terms.
+func (x *activeSet) refined() []float64 {
+	residual := make([]float64, len(x.y))
+	x.p.combine(residual, x.support, x.weights)
+	kernel.Axpy(residual, x.p.Curvature, x.y)
+	change := make([]float64, len(x.factors.q))
+	kernel.Dots(change, x.factors.q, residual)
+	x.factors.solve(change)
+	weights := slices.Clone(x.weights)
+	for j, by := range change {
+		weights[j+1] -= by
+		weights[0] += by * x.rows[x.support[j+1]].sFactor()
+	}
+	// Among nearly equal rows the correction can swing the weights far below zero.
+	for i, w := range weights {
+		if !(-w*x.sizes[x.support[i]] <= noiseUlps*roundoff*x.scale) {
+			return x.weights
+		}
+	}
+	return weights
+}

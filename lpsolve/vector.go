@@ -55,3 +55,40 @@ func swapOut[T any](x []T, i int) []T {
 	x[i], x[last] = x[last], x[i]
 	return x[:last]
 }
+
+// scatterCost is about how many times more it costs to read scattered entries.
+const scatterCost = 16
+
+// A sparse is a vector that multiplies by its nonzero entries alone, where those are few.
+type sparse struct {
+	dense   []float64
+	nonzero []int
+}
+
+func newSparse(v []float64) sparse {
+	s := sparse{dense: v}
+	for k := range v {
+		if v[k] != 0 {
+			s.nonzero = append(s.nonzero, k)
+		}
+	}
+	return s
+}
+
+func (s *sparse) dot(v []float64) (sum float64) {
+	if scatterCost*len(s.nonzero) > len(v) {
+		return kernel.Dot(v, s.dense)
+	}
+	for _, k := range s.nonzero {
+		sum += v[k] * s.dense[k]
+	}
+	return sum
+}
+
+func absolute(v []float64) []float64 {
+	sizes := make([]float64, len(v))
+	for k := range v {
+		sizes[k] = math.Abs(v[k])
+	}
+	return sizes
+}
