@@ -8,10 +8,12 @@ from scipy import sparse
 from scipy.optimize import linprog
 from sklearn import linear_model as lm
 from sklearn.base import clone
+from sklearn.compose import make_column_transformer
+from sklearn.decomposition import NMF, PCA
 from sklearn.metrics import log_loss, mean_tweedie_deviance
 from sklearn.model_selection import GridSearchCV
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler, TargetEncoder
+from sklearn.pipeline import make_pipeline, make_union
+from sklearn.preprocessing import MinMaxScaler, StandardScaler, TargetEncoder
 from sklearn.svm import SVC, LinearSVC
 
 from certverify import certify_fit
@@ -89,6 +91,12 @@ def test_every_cut_lies_below_its_function():
                 assert value + slope @ (z - y) <= other + 1e-13 * (value + other), fit.name
 
 
+def test_logistic_regression_needs_no_attribute_penalty():
+    model = lm.LogisticRegression(C=0.5).fit(X, TARGETS["two"])
+    del model.penalty
+    assert read_estimator(model, X, TARGETS["two"], None).keys(pin=False)["l2"][0] == pytest.approx(2 / len(X))
+
+
 def test_values_are_in_the_documented_units():
     model = lm.LogisticRegression().fit(X, TARGETS["three"])
     fit = read_estimator(model, X, TARGETS["three"], None)
@@ -116,7 +124,7 @@ def test_every_form_of_data_gives_float64(form):
 
 def test_pipelines():
     inner = make_pipeline("passthrough", lm.Ridge())
-    model = make_pipeline(StandardScaler(), inner).fit(pd.DataFrame(5 * X + 3), TARGETS["real"])
+    model = make_pipeline(StandardScaler(), PCA(3), inner).fit(pd.DataFrame(5 * X + 3), TARGETS["real"])
     assert least_slope(read_estimator(model, pd.DataFrame(5 * X + 3), TARGETS["real"], None)) < 1e-5
 
 
@@ -155,12 +163,14 @@ def test_what_is_fixed_in_a_multinomial():
         (SVC(), "two", "SVC is not covered"),
         (lm.HuberRegressor(), "real", "HuberRegressor is not covered"),
         (lm.MultiTaskLasso(), "pair", "MultiTaskLasso is not covered"),
-        (lm.LogisticRegressionCV(Cs=2, cv=2), "two", "LogisticRegressionCV is not covered"),
+        (lm.LogisticRegressionCV(Cs=2, cv=2), "two", "CV is not covered; fit a LogisticRegression with"),
         (GridSearchCV(lm.Ridge(), {"alpha": [1]}, cv=2), "real", "best_estimator_"),
         (LinearSVC(multi_class="crammer_singer"), "three", "crammer_singer"),
         (lm.TweedieRegressor(power=3), "positive", "power=3"),
         (lm.TweedieRegressor(power=0, link="log"), "positive", "link='log'"),
         (make_pipeline(TargetEncoder(), lm.Ridge()), "real", "TargetEncoder"),
+        (make_pipeline(MinMaxScaler(), make_union(NMF(2)), lm.Ridge()), "real", "NMF"),
+        (make_pipeline(make_column_transformer((PCA(1, svd_solver="randomized"), [0, 1])), lm.Ridge()), "real", "PCA"),
     ],
 )
 def test_estimators_that_are_refused(model, target, message):

@@ -21,6 +21,7 @@ from ._numbers import Matrix, Vector
 Reader = Callable[[Any, Any, Any, Matrix], tuple[Data, _losses.Loss, Penalty]]
 
 VERSION = tuple(int(part) for part in sklearn.__version__.split(".")[:2])
+UNREPEATABLE = ("TargetEncoder", "NMF", "MiniBatchNMF", "DictionaryLearning", "LocallyLinearEmbedding")
 
 
 def read_estimator(model: Any, X: Any, y: Any, sample_weight: Any) -> LinearFit:
@@ -28,9 +29,7 @@ def read_estimator(model: Any, X: Any, y: Any, sample_weight: Any) -> LinearFit:
     name = type(last).__name__
     # A subclass may minimize something else, as MultiTaskLasso and LogisticRegressionCV do.
     if type(last) not in READERS:
-        covered = ", ".join(kind.__name__ for kind in READERS)
-        cure = "pass its best_estimator_" if hasattr(last, "best_estimator_") else f"these are: {covered}"
-        raise TypeError(f"{name} is not covered; {cure}")
+        raise TypeError(f"{name} is not covered; {_what_is_covered(last)}")
     check_is_fitted(last)
     if X is None or y is None:
         raise TypeError(f"{name} does not keep its data; pass the X and y that it was fitted on")
@@ -52,6 +51,15 @@ def read_estimator(model: Any, X: Any, y: Any, sample_weight: Any) -> LinearFit:
     return LinearFit(name, data, loss, coef, intercept, penalty)
 
 
+def _what_is_covered(model: Any) -> str:
+    covered, plain = [kind.__name__ for kind in READERS], type(model).__name__.removesuffix("CV")
+    if hasattr(model, "best_estimator_"):
+        return "pass its best_estimator_"
+    if plain in covered and plain != type(model).__name__:
+        return f"fit a {plain} with the parameters that it chose"
+    return f"these are: {', '.join(covered)}"
+
+
 def _last_step(model: Any) -> Any:
     return _last_step(model.steps[-1][1]) if type(model) is Pipeline else model
 
@@ -62,7 +70,7 @@ def _features(model: Any, X: Any) -> Any:
         *earlier, model = (step for _, step in model.steps)
         for step in earlier:
             if step is not None and step != "passthrough":
-                _refuse_cross_fitting(step)
+                _refuse_unrepeatable(step)
                 X = step.transform(X)
     if hasattr(model, "feature_names_in_") and hasattr(X, "columns") and [*X.columns] != [*model.feature_names_in_]:
         raise ValueError("X does not have the columns that the model was fitted on, in the same order")
@@ -70,13 +78,18 @@ def _features(model: Any, X: Any) -> Any:
     return sparse.csr_array(X) if sparse.issparse(X) else X
 
 
-def _refuse_cross_fitting(step: Any) -> None:
-    parts = [step, *(step.get_params().values() if hasattr(step, "get_params") else ())]
-    if any(type(part).__name__ == "TargetEncoder" for part in parts):
-        raise TypeError(
-            "TargetEncoder is not covered: its transform does not give the features that the model was fitted on; "
-            "fit and certify the last step on the output of fit_transform"
-        )
+def _refuse_unrepeatable(step: Any) -> None:
+    """Refuse a step that gave the next one other features, in fit_transform, than its transform gives now."""
+    for part in [step, *(step.get_params().values() if hasattr(step, "get_params") else ())]:
+        randomized_pca = getattr(part, "_fit_svd_solver", None) == "randomized"
+        if randomized_pca or type(part).__name__ in UNREPEATABLE:
+            raise TypeError(
+                f"{'a randomized PCA' if randomized_pca else type(part).__name__} is not covered: its transform does "
+                "not give the features that the model was fitted on; fit and certify the last step on the output of "
+                "fit_transform"
+            )
+        for copy in getattr(part, "named_transformers_", {}).values():  # A ColumnTransformer fits copies.
+            _refuse_unrepeatable(copy)
 
 
 def _columns(y: Any) -> Matrix:
@@ -126,8 +139,9 @@ def _logistic_regression(model: Any, X: Any, y: Any, weights: Matrix) -> tuple[D
             f"for {chosen.shape[1]} classes"
         )
     weights = weights * (chosen @ class_weights)[:, None]
-    ratio = {"l1": 1.0, "l2": 0.0}.get(model.penalty, model.l1_ratio or 0.0)
-    strength = 0.0 if model.penalty in (None, "none") else 1 / (float(model.C) * weights.sum())
+    kind = getattr(model, "penalty", "elasticnet")  # It is deprecated, in favour of l1_ratio and an infinite C.
+    ratio = {"l1": 1.0, "l2": 0.0}.get(kind, model.l1_ratio or 0.0)
+    strength = 0.0 if kind in (None, "none") else 1 / (float(model.C) * weights.sum())
     penalty = Penalty(ratio * strength, (1 - ratio) * strength)
     if liblinear:
         penalty = replace(penalty, intercept_scaling=float(model.intercept_scaling))
