@@ -121,6 +121,18 @@ func TestTooManyFreeVariablesAreSaidToBeThat(t *testing.T) {
 	}
 }
 
+// The least of −x under x ≤ 1 is −1, which the solution beats by its violation.
+func TestAGapOfZeroFromAViolationIsNotBelowRounding(t *testing.T) {
+	for excess, warned := range map[float64]bool{1e-8: false, 0x1p-52: true} {
+		p := ending(line(step(0.5, -1, -0.5), step(1+excess, -1, -1-excess)), protocol.End{Solution: 2})
+		p.Domain, p.Constraints = protocol.Box(-2, 2), []protocol.Constraint{{A: []float64{1}, Upper: new(1.0)}}
+		r := check(t, p, verify.Options{Eps: new(1e-9), MaxViolation: new(1e-7)})
+		if r.Verdict != verify.Certified || slices.Contains(codes(r), "below-rounding") != warned {
+			t.Errorf("at %v: %s, %s", excess, r.Verdict, said(r))
+		}
+	}
+}
+
 // The optimum is between 0 and 1, so the relative threshold is 0, and the answer is worse than step 2 by 1.
 func TestALeadDisprovesARelativeThresholdOnlyAtItsLargest(t *testing.T) {
 	p := ending(line(step(1, 1, 2), step(0, 1, 1)), protocol.End{Solution: 1})

@@ -66,7 +66,10 @@ func (c *check) qualifyGap() {
 	if stalled && *r.Gap > negligible*rounding {
 		r.warn("search-stalled", nil, "the search for weights stalled: the gap is proved, but a tighter one may exist")
 	}
-	if *r.Gap <= rounding && rounding > 0 {
+	// A point that breaks a constraint may clearly beat the bound, and its gap of 0 then owes nothing to rounding.
+	beatsBound := r.Violation > 0 && d.Step > 0 && d.By == c.proofs.Optimum &&
+		c.run.Value(d.Step) < c.run.Orient(*r.OptimumBound)-negligible*rounding
+	if *r.Gap <= rounding && rounding > 0 && !beatsBound {
 		r.warn("below-rounding", nil, "the gap is no larger than the rounding of the file's own numbers, "+
 			"about %.1e: it holds only if they are exact", rounding)
 	}
