@@ -94,6 +94,8 @@ func (d Domain) describeBox() string {
 		return "box " + span
 	case d.Bounded():
 		return "box with sides within " + span
+	case span == "(-inf, inf)":
+		return "box with some open sides"
 	}
 	return "box with some open sides, within " + span
 }

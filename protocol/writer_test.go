@@ -191,13 +191,14 @@ func TestWhatAReaderWouldRefuseIsNotValidOrWritten(t *testing.T) {
 
 func TestDomainInJSONAndInWords(t *testing.T) {
 	for text, words := range map[string]string{
-		`{"kind":"box","lower":-1,"upper":2}`:         "box [-1, 2]",
-		`{"kind":"box","lower":[0,-1],"upper":2}`:     "box with sides within [-1, 2]",
-		`{"kind":"box","lower":null,"upper":null}`:    "all of space",
-		`{"kind":"box","lower":0,"upper":null}`:       "box [0, inf)",
-		`{"kind":"box","lower":[null,0],"upper":1}`:   "box with some open sides, within (-inf, 1]",
-		`{"kind":"ball","radius":3}`:                  "ball of radius 3 around 0",
-		`{"kind":"ball","center":[0,0.1],"radius":3}`: "ball of radius 3 around a given centre",
+		`{"kind":"box","lower":-1,"upper":2}`:          "box [-1, 2]",
+		`{"kind":"box","lower":[0,-1],"upper":2}`:      "box with sides within [-1, 2]",
+		`{"kind":"box","lower":null,"upper":null}`:     "all of space",
+		`{"kind":"box","lower":0,"upper":null}`:        "box [0, inf)",
+		`{"kind":"box","lower":[null,0],"upper":1}`:    "box with some open sides, within (-inf, 1]",
+		`{"kind":"box","lower":[null,0],"upper":null}`: "box with some open sides",
+		`{"kind":"ball","radius":3}`:                   "ball of radius 3 around 0",
+		`{"kind":"ball","center":[0,0.1],"radius":3}`:  "ball of radius 3 around a given centre",
 	} {
 		var d protocol.Domain
 		err := json.Unmarshal([]byte(text), &d)
