@@ -134,3 +134,14 @@ def test_an_exception_comes_back_as_itself(error, calls):
 def test_mistakes_are_named(call, message):
     with pytest.raises((TypeError, ValueError, RuntimeError), match=message):
         call()
+
+
+@pytest.mark.filterwarnings("ignore:the policy does not pin the domain")
+def test_a_policy_cannot_drop_a_part_of_the_problem(tmp_path):
+    policy, total = tmp_path / "policy.json", LinearConstraint(np.ones(3), 1, 1)
+    policy.write_text('{"eps": 1e-9}')
+    assert certify(distance, TARGET + 1e-7, policy=policy)
+    with pytest.raises(ValueError, match="does not state the penalty and constraints"):
+        certify(distance, TARGET, constraints=total, l1=1, policy=policy)
+    policy.write_text('{"eps": 1e-9, "constraints": [{"a": [1, 1, 1], "lower": 1, "upper": 1}]}')
+    assert certify(distance, TARGET, constraints=total, policy=policy).stop == "violation"

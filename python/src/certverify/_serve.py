@@ -11,6 +11,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+import msgpack
 import numpy as np
 
 from ._check import gate_flags
@@ -67,6 +68,8 @@ def serve(name: str, header: bytes, x: Vector, oracle: Oracle, flags: Flags) -> 
     """Certify x for the problem of the header. An exception in the oracle stops the program, and is raised as it is."""
     if not finite(x):
         raise ValueError("the point is not finite")
+    if flags.policy is not None:
+        _refuse_another_problem(header, Path(flags.policy))
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as errors:
         problem, point = Path(folder, "problem.msgpack"), Path(folder, "point.json")
         problem.write_bytes(header)
@@ -82,6 +85,20 @@ def serve(name: str, header: bytes, x: Vector, oracle: Oracle, flags: Flags) -> 
     if result.verdict == "unreadable":
         raise RuntimeError("; ".join(filter(None, [text for f in result.findings for text in (f.message, f.hint)])))
     return result
+
+
+def _refuse_another_problem(header: bytes, policy: Path) -> None:
+    """A policy takes away whatever it does not state. Here that would be a part of the caller's own problem."""
+    try:
+        pinned = dict(json.loads(policy.read_bytes()))
+    except (OSError, TypeError, ValueError):  # The program says what is wrong with it.
+        return
+    stated = msgpack.unpackb(header, strict_map_key=False)
+    if dropped := [key for key in ("penalty", "constraints") if stated.get(key) and key not in pinned]:
+        raise ValueError(
+            f"{policy} does not state the {' and '.join(dropped)} of this problem, so the verdict would be about "
+            "another one; add that to the policy, or give eps in its place"
+        )
 
 
 def _converse(questions: IO[bytes], answers: IO[bytes], oracle: Oracle) -> bytes:
