@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -41,12 +43,29 @@ func pages(t *testing.T) []string {
 }
 
 func checkLinks(t *testing.T, page, text string) {
-	links := regexp.MustCompile(`\]\(([\w./-]+\.\w+|[\w./-]+/)(#[^)]*)?\)`)
+	links := regexp.MustCompile(`\]\(([\w./-]*)(?:#([^)]*))?\)`)
 	for _, link := range links.FindAllStringSubmatch(text, -1) {
-		if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+		target := filepath.Join(filepath.Dir(page), cmp.Or(link[1], filepath.Base(page)))
+		if _, err := os.Stat(target); err != nil {
 			t.Errorf("broken link: %v", err)
+		} else if link[2] != "" && !slices.Contains(anchors(t, target), link[2]) {
+			t.Errorf("%s has no heading for #%s", target, link[2])
 		}
 	}
+}
+
+// anchors returns the names under which GitHub links to a page's headings.
+func anchors(t *testing.T, page string) (names []string) {
+	text, err := os.ReadFile(page)
+	if err != nil {
+		t.Fatal(err)
+	}
+	punctuation := regexp.MustCompile(`[^\pL\pN _-]`)
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)$`).FindAllStringSubmatch(string(text), -1) {
+		words := punctuation.ReplaceAllString(strings.ToLower(heading[1]), "")
+		names = append(names, strings.ReplaceAll(words, " ", "-"))
+	}
+	return names
 }
 
 // blocks returns each fenced block, its heading and its text.
