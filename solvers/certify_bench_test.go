@@ -41,9 +41,8 @@ func BenchmarkCertify(b *testing.B) {
 				if err != nil || r.Reason != solvers.Measured {
 					b.Fatalf("stopped as %s after %d calls: %v", r.Reason, r.Calls, err)
 				}
-				b.ReportMetric(gap, "true")
-				b.ReportMetric(*r.Check.GapAtLeast/gap, "least/true")
-				b.ReportMetric(*r.Check.Gap/gap, "most/true")
+				b.Logf("true gap %.3g, proved between %.3g and %.3g, after %d calls",
+					gap, *r.Check.GapAtLeast, *r.Check.Gap, r.Calls)
 				b.ReportMetric(float64(r.Calls), "calls")
 			}
 		})

@@ -155,7 +155,7 @@ var stops = map[solvers.Reason]struct{ cause, cure string }{
 	solvers.Disproved: {cause: "the point is proved to miss a gate"},
 	solvers.Measured:  {cause: "the gap is known to within a factor of 2"},
 	solvers.Rounding:  {cause: "the gap is as small as the oracle's rounding and error let one show"},
-	solvers.Refuted:   {cause: "the answers contradict each other or the assumptions"},
+	solvers.Refuted:   {cause: "the answers contradict each other or the assumptions; noise needs --delta"},
 	solvers.Violation: {
 		cause: "the point is not feasible",
 		cure:  "--max-violation says how far it may break a constraint or a side",

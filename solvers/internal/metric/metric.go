@@ -32,7 +32,12 @@ type Metric interface {
 func New(dim int, curvature float64) Metric {
 	diagonal := make([]float64, dim)
 	floats.AddConst(curvature, diagonal)
-	if dim <= denseDim {
+	return FromDiagonal(diagonal)
+}
+
+// FromDiagonal returns a diagonal matrix, and may keep its argument.
+func FromDiagonal(diagonal []float64) Metric {
+	if len(diagonal) <= denseDim {
 		return newDense(diagonal)
 	}
 	return newLimited(diagonal)

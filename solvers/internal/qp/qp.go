@@ -124,15 +124,18 @@ func (s *solver) walk(start Solution) {
 			continue
 		}
 		s.face, s.best = f, landing
-		// The best point is now the minimizer of its face.
+		// The best point is now the minimizer of its face. If the last release gained nothing, that is
+		// rounding; but where constraints meet sides, it may take several before any step is possible.
 		previous := value
 		value = s.objective(s.best)
 		released := s.release()
-		if released == 0 || !(value < previous) {
+		if released == 0 || !(value < previous) && !slices.ContainsFunc(s.Rows, isConstraint) {
 			break
 		}
 	}
 }
+
+func isConstraint(row Row) bool { return row.Kind != Cut }
 
 func finite(v []float64) bool { return floats.Norm(v, 1) <= math.MaxFloat64 }
 

@@ -77,3 +77,14 @@ func TestShortfall(t *testing.T) {
 		t.Errorf("d ≥ 4 within [0, 1] gives %+v", got)
 	}
 }
+
+func TestLeavesADegenerateVertex(t *testing.T) {
+	zero := []float64{0, 0}
+	p := &Problem{
+		Slope: []float64{-2, 0}, L1: zero, Zero: zero, L2: zero, Lower: zero, Upper: []float64{9, 9},
+		Rows: []Row{{Normal: zero}, {[]float64{1, -1}, 0, Equality}}, Metric: metric.New(2, 1), Weight: 1,
+	}
+	if got := Solve(p).Step; !floats.EqualApprox(got, []float64{1, 1}, 1e-9) {
+		t.Errorf("got %v", got)
+	}
+}
