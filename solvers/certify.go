@@ -42,7 +42,7 @@ const (
 	Flat Reason = "flat"
 	// Undefined means that the way down ends where the oracle gives no answer.
 	Undefined Reason = "undefined"
-	// OpenDomain means that more variables are unbounded than there are calls left to bound them.
+	// OpenDomain means that more variables are unbounded than the calls that are left, or a check, can bound.
 	OpenDomain Reason = "open-domain"
 )
 

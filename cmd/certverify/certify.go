@@ -177,7 +177,7 @@ var stops = map[solvers.Reason]struct{ cause, cure string }{
 		cure:  "state that boundary as a side of --domain, or as a constraint",
 	},
 	solvers.OpenDomain: {
-		cause: "each variable that nothing bounds takes a call, and there are not that many left",
+		cause: "too many variables have no bound: each takes a call, and a proof holds at most 1,500",
 		cure:  "give --strong-convexity, --l2 or a bounded --domain; or raise --max-calls",
 	},
 	solvers.Precision: {

@@ -41,7 +41,7 @@ const (
 	Infeasible
 	// Unbounded means that the objective still falls, very far from the start.
 	Unbounded
-	// TooOpen means that a bound would take more calls than are left.
+	// TooOpen means that a bound would take more calls than are left, or more faces than a check encloses.
 	TooOpen
 )
 
@@ -101,7 +101,7 @@ func (s *Search) Advance(level float64, calls int) State {
 		s.try(m.inward(near, decrease/2, func(c *cut) bool { return c.of == separator }), 1, decrease)
 	case s.Best() > merit+lag*slack:
 		s.try(m.inward(near, lag*slack/4, func(c *cut) bool { return c.of != objective }), 1, slack)
-	case s.sweeps == 0 && s.countOpen() > calls:
+	case s.sweeps == 0 && s.countOpen() > min(calls, mostOpen):
 		return TooOpen
 	case s.sweepIsDue():
 		if flat := s.sweep(near, probeRise*slack); flat {

@@ -10,6 +10,8 @@ import (
 const (
 	// mostOptional is the largest sweep that is made where tightening alone might do.
 	mostOptional = 400
+	// mostOpen is the most open coordinates that package verify encloses.
+	mostOpen = 1500
 	// A probe is made again if its rise misses the wanted one by more than these factors.
 	tooLow, tooHigh = 1. / 300, 30
 )
