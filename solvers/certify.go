@@ -40,6 +40,8 @@ const (
 	Unbounded Reason = "unbounded"
 	// Flat means that the objective seems not to rise along a direction that nothing bounds.
 	Flat Reason = "flat"
+	// NotUnique means that points beyond the distance seem to be optimal too.
+	NotUnique Reason = "not-unique"
 	// Undefined means that the way down ends where the oracle gives no answer.
 	Undefined Reason = "undefined"
 	// OpenDomain means that more variables are unbounded than the calls that are left, or a check, can bound.
@@ -192,10 +194,11 @@ func (c *certifier) advance(ctx context.Context) Reason {
 		c.flats++
 	case probe.Settled:
 		c.failures++
-		c.goal.sharpen(c.latest, c.value, c.search)
-		c.search.Insist()
+		c.search.Insist(c.goal.sharpen(c.latest, c.value, c.search))
 	}
 	switch stuck := c.goal.stalls > mostStalls || c.failures > mostFailures; {
+	case c.goal.radius > 0 && (stuck || c.flats > 0 || c.failures > mostFailures/2):
+		return NotUnique
 	case c.flats > 1, c.found("flat-direction") && 2*c.flats+c.failures+c.goal.stalls > 1:
 		return Flat
 	case stuck && (c.flats > 0 || c.latest.OptimumBound == nil):

@@ -15,6 +15,8 @@ type goal struct {
 	eps, relEps, distance, maxViolation *float64
 	// finest is the most by which the level may lie below the best value. A distance gate lowers it.
 	finest float64
+	// radius is the last that the search was asked to enclose the minimizers in, or 0.
+	radius float64
 	// margin is how far a point must beat the threshold before another check is worth its time.
 	margin float64
 	// stalls counts the times that the search has given up digits.
@@ -68,14 +70,17 @@ func (g *goal) level(value float64, s *probe.Search) float64 {
 	return best - min(used*(wanted-(value-best)-s.Loss()), g.finest)
 }
 
-// sharpen raises the level after a check whose enclosure was too wide for the distance.
-// An enclosure shrinks at least as fast as the square root of the level's depth.
-func (g *goal) sharpen(r *verify.Result, value float64, s *probe.Search) {
-	if g.distance == nil || r.Distance == nil || *r.Distance <= *g.distance {
-		return
+// sharpen raises the level after a check whose enclosure was too wide for the distance, and returns the
+// radius to aim for, or else 0. An enclosure shrinks at least as fast as the square root of the level's depth.
+func (g *goal) sharpen(r *verify.Result, value float64, s *probe.Search) (radius float64) {
+	if g.distance == nil || r.Gap == nil || r.Distance != nil && *r.Distance <= *g.distance {
+		return 0
 	}
-	share := *g.distance / *r.Distance
-	g.finest = max(s.Best()-g.level(value, s), s.Floor()) * min(max(share*share/100, 1e-8), 1e-3)
+	share := *g.distance / *cmp.Or(r.Distance, new(math.Inf(1)))
+	depth := min(s.Best(), value) - g.level(value, s)
+	g.finest = max(depth*min(max(share*share/100, 1e-8), 1e-3), s.Negligible()/2)
+	g.radius = cmp.Or(g.radius, *g.distance*4) / 8
+	return g.radius
 }
 
 // reached returns the reason to stop that a check of the point shows, if any.

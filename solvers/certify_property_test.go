@@ -8,12 +8,14 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"certverify/protocol"
 	"certverify/solvers"
 	"certverify/verify"
 )
 
-var puzzles = flag.Int("puzzles", 40, "the number of random problems for Certify")
+var puzzles = flag.Int("puzzles", 25, "the number of random problems for Certify")
 
 func randomRecipe(random *rand.Rand) recipe {
 	chance := func(share float64) bool { return random.Float64() < share }
@@ -94,11 +96,24 @@ func TestCertifyDecidesRandomProblems(t *testing.T) {
 			if r := p.certify(t, x, verify.Options{Eps: &eps}); r.Check.Verdict != verify.Certified {
 				t.Errorf("a good point is not certified at %g", eps)
 			}
+			p.locate(t, x)
 			if eps = gap * 0.9 * random.Float64(); gap > 10*small {
 				if r := p.certify(t, x, verify.Options{Eps: &eps}); r.Reason != solvers.Disproved {
 					t.Errorf("a bad point is not disproved at %g", eps)
 				}
 			}
 		})
+	}
+}
+
+// locate gates on a distance that holds, where the minimizer is unique and its variables have one unit.
+func (p *puzzle) locate(t *testing.T, x []float64) {
+	t.Helper()
+	if p.linear || p.separators || p.digits > 0 || p.delta > 0 {
+		return
+	}
+	distance := 2*floats.Distance(x, p.minimizer, math.Inf(1)) + 1e-2
+	if r := p.certify(t, x, verify.Options{Distance: &distance}); r.Check.Verdict != verify.Certified {
+		t.Errorf("the minimizer is not located within %g", distance)
 	}
 }

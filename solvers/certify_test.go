@@ -60,6 +60,8 @@ func disc(middle float64) func(x, y float64) protocol.Nonlinear {
 
 func cone(x, y float64) (value, dx, dy float64) { return x*x + y*y, 2 * x, 2 * y }
 
+func level(_, y float64) (value, dx, dy float64) { return 1 + y*y + y, 0, 2*y + 1 }
+
 func slide(x, y float64) (value, dx, dy float64) { return x*x + y, 2 * x, 1 }
 
 func fading(x, y float64) (value, dx, dy float64) {
@@ -106,6 +108,7 @@ func TestCertifyEndsSoonWithTheCause(t *testing.T) {
 		{"off the disc, allowed", open, plane(bowl, disc(-1)), 1e-7, 1e-3, lenient, solvers.Proved},
 		{"unbounded", open, plane(slide), 0, 0, gates{}, solvers.Unbounded},
 		{"flat", open, plane(trough), -0.8473, 0, gates{Eps: new(1e-6)}, solvers.Flat},
+		{"a segment of minimizers", square, plane(level), 0.5, 0, gates{Distance: new(0.1)}, solvers.NotUnique},
 		{"no minimizer", open, plane(fading), 3, 0.1, gates{}, solvers.Flat},
 		{"no minimizer, but a limit", limited, plane(fading), 3, 0.1, gates{}, solvers.Measured},
 		{"a wall", open, plane(wall), 1e-9, 0, gates{Eps: new(1e-6)}, solvers.Undefined},

@@ -132,8 +132,13 @@ func writeRun(name string, run *protocol.Protocol) (string, error) {
 
 func describeCertified(o *present.Outcome, r *solvers.Result) {
 	stop := stops[r.Reason]
-	// A check's advice is for a log, and certify has just done what it would advise.
-	if r.Check.Verdict != verify.Refuted {
+	// A check's advice is for a log. Unless it is about a fault, certify has just followed it.
+	hinted := slices.ContainsFunc(r.Check.Findings, func(f verify.Finding) bool { return f.Code == "flat-direction" })
+	switch {
+	case r.Check.Verdict == verify.Refuted || r.Reason == solvers.Violation && r.Check.Hint != "":
+	case r.Reason == solvers.Flat && hinted:
+		r.Check.Hint = ""
+	default:
 		r.Check.Hint = stop.cure
 	}
 	for i, finding := range r.Check.Findings {
@@ -170,7 +175,11 @@ var stops = map[solvers.Reason]struct{ cause, cure string }{
 	},
 	solvers.Flat: {
 		cause: "the objective seems not to rise along a direction that nothing bounds",
-		cure:  "fix a variable or add a constraint, or give a --domain that holds a minimizer, or a --value-limit",
+		cure:  "fix a variable or add a constraint, or give a --domain that holds a minimizer",
+	},
+	solvers.NotUnique: {
+		cause: "the minimizer may not be unique: points beyond --distance seem as good, to the oracle's precision",
+		cure:  "gate on the gap alone, or remove the redundant variables",
 	},
 	solvers.Undefined: {
 		cause: "the way down ends where the oracle is undefined",

@@ -58,6 +58,8 @@ type course struct {
 	weight float64
 	// swept counts the directions of the last sweep, and tightenings the moves since.
 	sweeps, swept, tightenings int
+	// radius, unless it is 0, is how far the minimizers are to be enclosed.
+	radius float64
 	// horizon is the distance from 0 beyond which the problem counts as unbounded.
 	horizon  float64
 	progress progress
@@ -156,8 +158,9 @@ func (s *Search) Coarsen() {
 	s.forgetStall()
 }
 
-// Insist makes the search sweep again, after it has settled without a proof.
-func (s *Search) Insist() {
-	s.tightenings = math.MaxInt / 2
+// Insist makes the search sweep again, after it has settled without a proof. If a radius
+// is given, the probes' lengths suit an enclosure of that size, whatever they rise by.
+func (s *Search) Insist(radius float64) {
+	s.tightenings, s.radius = math.MaxInt/2, radius
 	s.forgetStall()
 }

@@ -56,7 +56,7 @@ type conjugate struct {
 // It reports whether the objective seemed flat in an unbounded direction.
 func (s *Search) sweep(p *plan, rise float64) (flat bool) {
 	coordinates := s.face()
-	if s.sweeps == 0 && s.countOpen() > 0 || len(coordinates) > mostOptional {
+	if s.sweeps == 0 && s.radius == 0 && s.countOpen() > 0 || len(coordinates) > mostOptional {
 		coordinates = slices.DeleteFunc(coordinates, func(k int) bool { return !s.open(k) })
 	}
 	slope := s.slope()
@@ -68,7 +68,12 @@ func (s *Search) sweep(p *plan, rise float64) (flat bool) {
 		if floats.Dot(slope, d) > 0 {
 			floats.Scale(-1, d)
 		}
-		if s.sweeps > 0 || s.room(s.center.x, d) < s.reach(d, rise) {
+		rise := rise
+		if s.radius > 0 { // The enclosure is about as wide as the probes are long, and adds them up.
+			length := s.radius / math.Sqrt(float64(len(coordinates))) / floats.Norm(d, math.Inf(1))
+			rise = max(math.Pow(length/s.reach(d, 1), 2), s.Floor())
+		}
+		if s.sweeps > 0 || s.radius > 0 || s.room(s.center.x, d) < s.reach(d, rise) {
 			s.measure(scaled(-1, d), rise)
 		}
 		q := s.measure(d, rise)
