@@ -363,3 +363,13 @@ func TestBreachesAgainstRationals(t *testing.T) {
 		}
 	}
 }
+
+func TestBreachOfOneSide(t *testing.T) {
+	for want, c := range map[float64]protocol.Constraint{
+		2: {A: []float64{1}, Upper: new(1.0)}, -2: {A: []float64{1}, Lower: new(1.0)},
+	} {
+		if got := cert.Breach(c, []float64{3}); got != want {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}
