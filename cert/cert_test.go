@@ -249,6 +249,19 @@ func TestEveryResultIsTheExactOneRoundedOutwards(t *testing.T) {
 	}
 }
 
+// Coordinates are summed in blocks, and the last block is short.
+func TestManyCoordinates(t *testing.T) {
+	g := generator{rand.New(rand.NewPCG(9, 9)), kinds[1].size}
+	for _, dim := range []int{32, 33, 70} {
+		p := &protocol.Protocol{Header: protocol.Header{Dim: dim, Domain: protocol.Box(-1, 2), StrongConvexity: 0.5}}
+		for range 3 {
+			step := protocol.Step{X: g.vector(dim), E: g.vector(dim), F: new(g.number()), Productive: true}
+			p.Steps = append(p.Steps, step)
+		}
+		compare(t, p, protocol.Weights{Steps: []int{1, 2, 3}, Values: []float64{1, 0.3, 2}})
+	}
+}
+
 func FuzzBounds(f *testing.F) {
 	f.Add(uint64(0), uint64(0))
 	f.Fuzz(func(t *testing.T, a, b uint64) {
