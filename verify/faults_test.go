@@ -191,3 +191,14 @@ func TestAStepThatOwesItsLeadToAViolationHidesNoOther(t *testing.T) {
 		t.Errorf("got %+v", r.Bounds)
 	}
 }
+
+// The side takes the weight, and the point is twice as far beyond it as the constraint's violation says.
+func TestAnAllowedViolationInSmallUnitsIsNotRefuted(t *testing.T) {
+	const x = 1 - 0x1p-31
+	p := within(line(step(x, 1, x-1)), protocol.Box(1, 1.001), protocol.Minimizer)
+	p.Constraints = []protocol.Constraint{{A: []float64{0.5}, Lower: new(0.5)}}
+	p = ending(p, protocol.End{Weights: &protocol.Weights{Steps: []int{1}, Values: []float64{1}}})
+	if r := check(t, p, verify.Options{Method: verify.MethodSupplied}); r.Verdict != verify.Bounded {
+		t.Errorf("%s: %s", r.Verdict, said(r))
+	}
+}

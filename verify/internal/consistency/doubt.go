@@ -100,7 +100,13 @@ func (t *Tester) sideEffect(w *protocol.Weights, at *verdict.Decision) float64 {
 	for i, step := range w.Steps {
 		slope += w.Values[i] * t.carry(t.run.Step(step).E, nil, Nearby).slope
 	}
-	return at.Violation * (slope/t.total(w) + t.penaltySlope(t.run.PointOf(at)))
+	way := at.Violation
+	for _, c := range t.p.Constraints { // A constraint may stand where a side does, and measure in smaller units.
+		if length := floats.Norm(c.A, 2); length > 0 {
+			way = max(way, at.Violation/length)
+		}
+	}
+	return way * (slope/t.total(w) + t.penaltySlope(t.run.PointOf(at)))
 }
 
 // penaltySlope returns the 1-norm of the penalty's steepest subgradient at x.
