@@ -83,6 +83,7 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 		return r, c.err
 	}
 	r.Check = c.latest
+	addOverrides(ctx, r.Check, run.Header, o.Options)
 	if threshold := r.Check.Threshold; threshold != nil && *threshold > 0 { // It may have been relative.
 		c.run.End.Claim = threshold
 	}
@@ -90,6 +91,16 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 		c.run.ValueDelta = c.latest.Protocol.ValueDelta
 	}
 	return r, nil
+}
+
+// addOverrides warns where a policy replaced the header. The continued run no longer shows that.
+func addOverrides(ctx context.Context, r *verify.Result, h protocol.Header, o verify.Options) {
+	original, err := verify.Check(ctx, &protocol.Protocol{Header: h}, o)
+	for i := 0; err == nil && i < len(original.Findings); i++ {
+		if f := original.Findings[i]; f.Code == "policy-differs" {
+			r.Add(f)
+		}
+	}
 }
 
 // A certifier is the state of one call of Certify.

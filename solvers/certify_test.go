@@ -259,3 +259,16 @@ func TestCertifyRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestCertifySaysWhereAPolicyChangedTheProblem(t *testing.T) {
+	h := protocol.Header{Dim: 2, Domain: protocol.Everywhere(), Penalty: protocol.Penalty{L1: []float64{1}}}
+	o := solvers.CertifyOptions{At: []float64{1, 0}}
+	o.Policy = &verify.Policy{Eps: new(1e-6), Domain: &h.Domain}
+	r, err := solvers.Certify(t.Context(), &protocol.Protocol{Header: h}, plane(bowl), o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if found := r.Check.Findings; len(found) != 1 || found[0].Code != "policy-differs" {
+		t.Errorf("%+v", found)
+	}
+}
