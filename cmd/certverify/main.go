@@ -21,7 +21,7 @@ import (
 )
 
 // version follows semantic versioning.
-const version = "1.0.0"
+const version = "1.1.0"
 
 func (s *invocation) commands() []*cli.Command {
 	return []*cli.Command{

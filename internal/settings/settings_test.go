@@ -205,3 +205,16 @@ func FuzzPolicy(f *testing.F) {
 		}
 	})
 }
+
+func TestFrozenPolicyWithAStatement(t *testing.T) {
+	want := &verify.Policy{
+		Version: 1, Distance: new(0.5), MaxViolation: new(1e-7), Strict: true, Field: protocol.Gradient,
+		Domain:  new(protocol.Everywhere()),
+		Penalty: protocol.Penalty{L1: []float64{1, 0}, L2: []float64{1}}, ValueLimit: new(0.0),
+	}
+	want.Domain.Lower = []float64{0, math.Inf(-1)}
+	got, err := Policy("../../fixtures/frozen/policy-v1-statement.json")
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("%+v, %v", got, err)
+	}
+}

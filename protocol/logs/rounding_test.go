@@ -55,7 +55,7 @@ func TestFewDigitsOfOneKeySayNothingOfAnother(t *testing.T) {
 // These logs hold multiples of ten and of a hundred.
 func TestRoundValuesAreExact(t *testing.T) {
 	for _, name := range []string{"tens-infeasible", "tens-outside-box", "hundreds-interval", "hundreds-sign"} {
-		if p := must(read(logFixture("round/round-"+name+".jsonl"), inBox)); p.Rounding != (protocol.Rounding{}) {
+		if p := must(read(logFixture("../faults/round-"+name+".jsonl"), inBox)); p.Rounding != (protocol.Rounding{}) {
 			t.Errorf("%s: %+v", name, p.Rounding)
 		}
 	}
