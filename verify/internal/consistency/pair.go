@@ -63,9 +63,11 @@ func (q *pair) reversed() *pair {
 	return &pair{q.Tester, q.j, q.i, q.siteJ, q.siteI, q.backward, q.forward, q.square}
 }
 
-// reaches reports whether step i's cut was promised at step j's point.
+// reaches reports whether step i's cut was promised at step j's point. One with a slack is
+// promised only in the domain, from whose size the slack of an inexact gradient is worked out.
 func (q *pair) reaches() bool {
-	return q.i.X != nil && q.siteJ.promised && (q.siteJ.inDomain || q.p.Slack(q.i) == 0)
+	return q.i.X != nil && q.siteJ.promised &&
+		(q.p.Slack(q.i) == 0 || q.p.Contains != protocol.Minimizer || q.Outside(q.j.X) == 0)
 }
 
 func (q *pair) valued() bool { return q.i.HasValue() && q.j.HasValue() }

@@ -26,21 +26,18 @@ type Tester struct {
 	region region
 }
 
-// A site says which cuts were promised at a step's point.
-//
-// A cut is promised on the feasible set only: a reduced gradient is wrong off
-// its constraint. One with a slack is promised only in the domain, since the
-// slack of an inexact gradient is worked out from the domain's size.
+// A site says whether cuts were promised at a step's point. They are on the
+// feasible set only: a reduced gradient is wrong off its constraint.
 type site struct {
 	// feasible is the default allowance, and promised also takes in what the gate allows.
-	feasible, promised, inDomain bool
-	violation                    float64
+	feasible, promised bool
+	violation          float64
 }
 
 // New returns a tester for the run's present steps.
 func New(run *verdict.Run) *Tester {
 	t := &Tester{run: run, p: run.Protocol, region: regionOf(run.Domain, run.Dim)}
-	t.text = run.Rounding
+	t.text, t.sites = run.Rounding, make([]site, 0, len(run.Steps))
 	t.Update()
 	return t
 }
@@ -70,8 +67,7 @@ func (t *Tester) Update() {
 func (t *Tester) siteOf(step int) site {
 	s, x := t.run.Standing(step), t.run.Step(step).X
 	promised := x != nil && (s.Feasible || t.run.Allowed(step))
-	inDomain := promised && (t.p.Contains != protocol.Minimizer || t.Outside(x) == 0)
-	return site{feasible: s.Feasible, promised: promised, inDomain: inDomain, violation: s.Violation}
+	return site{feasible: s.Feasible, promised: promised, violation: s.Violation}
 }
 
 // A Fault is something wrong with a file, in words. Code is that of a finding.

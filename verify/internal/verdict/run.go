@@ -44,7 +44,8 @@ type Leaders struct {
 
 // NewRun measures the steps of p.
 func NewRun(p *protocol.Protocol, maxViolation *float64) *Run {
-	r := &Run{Protocol: p, maxViolation: maxViolation, standings: []Standing{unknown}, values: []float64{math.Inf(1)}}
+	r, size := &Run{Protocol: p, maxViolation: maxViolation}, len(p.Steps)
+	r.standings, r.values = slices.Grow([]Standing{unknown}, size), slices.Grow([]float64{math.Inf(1)}, size)
 	r.Update()
 	return r
 }
