@@ -196,3 +196,30 @@ func TestALowerSideAndALimitAreExact(t *testing.T) {
 		t.Errorf("one rounding outside a far ball: %+v", s)
 	}
 }
+
+func TestARelativeThresholdNeedsBothEnds(t *testing.T) {
+	run := runOf(in(protocol.Box(0, 1)), cut(1, 1, -5))
+	d := run.Decide(verdict.Proofs{Induced: run.ProvePoint(on(1), nil)}, verdict.Gates{RelEps: new(9.0)})
+	if d.Threshold != nil {
+		t.Errorf("with no bound on the optimum, the threshold is %v", *d.Threshold)
+	}
+}
+
+// The level is far below the model's minimum, so the gap is the value less the level.
+func TestAGapFromTheLevelIsRoundedUp(t *testing.T) {
+	run := runOf(in(protocol.Everywhere()), cut(0, -0x1p-4, 1), cut(0, 0x1p-3, 1))
+	box := run.Enclose(&cert.Enclosure{
+		Lower: []float64{-1}, Upper: []float64{1}, Center: []float64{0}, Level: new(-0x1p-80),
+		Certificates: []cert.Faces{{Sides: []int{-1}, Weights: on(1)}, {Sides: []int{1}, Weights: on(2)}},
+	})
+	if gap := run.ProveOptimum(on(1), box).StepGap(1); gap != 1+0x1p-52 {
+		t.Errorf("1 + 2^-80 became %v", gap)
+	}
+}
+
+func TestARunOfSeparatorsHasNoLastPoint(t *testing.T) {
+	run := runOf(in(protocol.Ball(1)), protocol.Step{X: []float64{2}, E: []float64{1}})
+	if d := run.Decide(verdict.Proofs{}, verdict.Gates{Point: verdict.Last}); d.Passed || d.Step != 0 {
+		t.Errorf("%+v", d)
+	}
+}
