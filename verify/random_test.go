@@ -88,28 +88,36 @@ func TestFloat32RunsAreNotRefuted(t *testing.T) {
 	}
 }
 
+// follow feeds a run to an Online step by step, and returns its last bound and a Check of the same steps.
+// It fails if a step's gap is ever below the least that it can truly be.
+func follow(
+	t *testing.T, seed uint64, p *protocol.Protocol, gap func(x []float64) float64, rounding float64,
+) (bound verify.Bound, r *verify.Result) {
+	t.Helper()
+	online, err := verify.NewOnline(p.Header)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, step := range p.Steps {
+		if err := online.Add(step); err != nil {
+			t.Fatal(err)
+		}
+		if bound, err = online.Bound(t.Context()); err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		if bound.Step > 0 && bound.Gap < gap(p.Steps[bound.Step-1].X)-rounding {
+			t.Errorf("seed %d: the gap %g of step %d is false", seed, bound.Gap, bound.Step)
+		}
+	}
+	return bound, check(t, online.Protocol(), verify.Options{})
+}
+
 func TestOnlineMatchesCheck(t *testing.T) {
 	for seed := range uint64(*runs / 10) {
 		run := sample.New(seed)
-		online, err := verify.NewOnline(run.Header)
-		if err != nil {
-			t.Fatal(err)
-		}
-		var bound verify.Bound
-		for _, step := range run.Steps {
-			if err := online.Add(step); err != nil {
-				t.Fatal(err)
-			}
-			if bound, err = online.Bound(t.Context()); err != nil {
-				t.Fatalf("seed %d: %v", seed, err)
-			}
-			if bound.Step > 0 && bound.Gap < run.Gap(run.Steps[bound.Step-1].X)-run.Rounding {
-				t.Errorf("seed %d: the gap %g of step %d is false", seed, bound.Gap, bound.Step)
-			}
-		}
-		r := check(t, online.Protocol(), verify.Options{})
+		bound, r := follow(t, seed, run.Protocol, run.Gap, run.Rounding)
 		if r.Gap == nil && math.IsInf(bound.Gap, 1) || r.AllowedViolation > 0 {
-			continue // Which points count as feasible depends a little on later steps.
+			continue // What a violation adds to a gap depends on the weights, and the two searches' may differ.
 		}
 		if r.Gap == nil || math.Abs(bound.Gap-*r.Gap) > 2e-3**r.Gap+run.Rounding {
 			t.Errorf("seed %d: online %g, but Check gives %+v", seed, bound.Gap, r.Bounds)

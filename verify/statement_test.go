@@ -67,23 +67,7 @@ func TestOnlineMatchesCheckOnStatedRuns(t *testing.T) {
 	behind := 0
 	for seed := range uint64(*runs / 10) {
 		run := sample.NewStated(seed)
-		online, err := verify.NewOnline(run.Header)
-		if err != nil {
-			t.Fatal(err)
-		}
-		var bound verify.Bound
-		for _, step := range run.Steps {
-			if err := online.Add(step); err != nil {
-				t.Fatal(err)
-			}
-			if bound, err = online.Bound(t.Context()); err != nil {
-				t.Fatalf("seed %d: %v", seed, err)
-			}
-			if bound.Step > 0 && bound.Gap < run.Gap(run.Steps[bound.Step-1].X)-run.Rounding {
-				t.Errorf("seed %d: the gap %g of step %d is false", seed, bound.Gap, bound.Step)
-			}
-		}
-		r := check(t, online.Protocol(), verify.Options{})
+		bound, r := follow(t, seed, run.Protocol, run.Gap, run.Rounding)
 		if r.Gap != nil && r.AllowedViolation == 0 && bound.Gap > 1.01**r.Gap+run.Rounding {
 			behind++
 			t.Logf("seed %d: online %g, but Check gives %g", seed, bound.Gap, *r.Gap)
