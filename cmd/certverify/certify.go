@@ -15,10 +15,8 @@ import (
 	"certverify/internal/oracle"
 	"certverify/internal/outfile"
 	"certverify/internal/present"
-	"certverify/internal/settings"
 	"certverify/protocol"
 	"certverify/solvers"
-	"certverify/verify"
 )
 
 func certifyCommand(s *invocation) *cli.Command {
@@ -91,32 +89,6 @@ func (s *invocation) certify(c *cli.Context) error {
 	return summarize(c, []*present.Outcome{o})
 }
 
-// questionOf returns the run that the file and the flags state, and what is to be proved of which point.
-func questionOf(c *cli.Context) (run *protocol.Protocol, o solvers.CertifyOptions, err error) {
-	v, err := newVerifier(c)
-	if err != nil {
-		return nil, o, err
-	}
-	o = solvers.CertifyOptions{Options: v.options, MaxCalls: c.Int("max-calls")}
-	if c.IsSet("at") {
-		if o.At, err = settings.Point(c.String("at")); err != nil {
-			return nil, o, err
-		}
-	}
-	switch {
-	case c.NArg() == 0 && o.At == nil:
-		return nil, o, cmdline.UsageError(c, errors.New("certify needs a point: give --at, or a file with steps"))
-	case c.NArg() == 0:
-		return &protocol.Protocol{Header: protocol.Header{Dim: len(o.At), Domain: protocol.Everywhere()}}, o, nil
-	}
-	v.loader.options.Domain = cmp.Or(v.loader.options.Domain, new(protocol.Everywhere())) // A table states none.
-	input, err := v.load(c.Context, c.Args().First())
-	if err != nil {
-		return nil, o, err
-	}
-	return input.Protocol, o, nil
-}
-
 // inquire starts the oracle, and runs Certify with it.
 func inquire(c *cli.Context, run *protocol.Protocol, o solvers.CertifyOptions) (*solvers.Result, error) {
 	process, err := oracle.Start(c.String("oracle"), c.Duration("oracle-timeout"))
@@ -138,73 +110,4 @@ func writeRun(name string, run *protocol.Protocol) (string, error) {
 	hash := sha256.New()
 	err := outfile.Write(name, func(w io.Writer) error { return encode(io.MultiWriter(w, hash), name, run) })
 	return hex.EncodeToString(hash.Sum(nil)), err
-}
-
-func describeCertified(o *present.Outcome, r *solvers.Result) {
-	stop := stops[r.Reason]
-	// A check's advice is for a log. Unless it is about a fault, certify has just followed it.
-	hinted := slices.ContainsFunc(r.Check.Findings, func(f verify.Finding) bool { return f.Code == "flat-direction" })
-	switch {
-	case r.Check.Verdict == verify.Refuted || r.Reason == solvers.Violation && r.Check.Hint != "":
-	case r.Reason == solvers.Flat && hinted:
-		r.Check.Hint = ""
-	default:
-		r.Check.Hint = stop.cure
-	}
-	for i, finding := range r.Check.Findings {
-		if finding.Code == "no-certificate" {
-			r.Check.Findings[i].Hint = ""
-		}
-	}
-	o.Result = r.Check
-	o.Rows = []present.Row{{Label: "stopped", Text: "after " + present.Count(r.Calls, "call") + ": " + stop.cause}}
-	o.Detail = struct {
-		*verify.Result
-		Calls int            `json:"calls"`
-		Stop  solvers.Reason `json:"stop"`
-	}{r.Check, r.Calls, r.Reason}
-}
-
-var stops = map[solvers.Reason]struct{ cause, cure string }{
-	solvers.Proved:    {cause: "every gate is met"},
-	solvers.Disproved: {cause: "the point is proved to miss a gate"},
-	solvers.Measured:  {cause: "the gap is known to within a factor of 2"},
-	solvers.Rounding:  {cause: "the gap is as small as the oracle's rounding and error let one show"},
-	solvers.Refuted:   {cause: "the answers contradict each other or the assumptions; noise needs --delta"},
-	solvers.Violation: {
-		cause: "the point is not feasible",
-		cure:  "--max-violation says how far it may break a constraint or a side",
-	},
-	solvers.NoFeasiblePoint: {
-		cause: "the constraints seem to leave no feasible point",
-		cure:  "check their signs and limits; nonlinear ones are c <= 0, and must leave an interior",
-	},
-	solvers.Unbounded: {
-		cause: "the objective seems unbounded: it still improves very far from the point",
-		cure:  "look for a missing constraint or penalty, or the wrong --sense",
-	},
-	solvers.Flat: {
-		cause: "the objective seems not to rise along a direction that nothing bounds",
-		cure:  "fix a variable or add a constraint, or give a --domain that holds a minimizer",
-	},
-	solvers.NotUnique: {
-		cause: "the minimizer may not be unique: points beyond --distance seem as good, to the oracle's precision",
-		cure:  "gate on the gap alone, or remove the redundant variables",
-	},
-	solvers.Undefined: {
-		cause: "the way down ends where the oracle is undefined",
-		cure:  "state that boundary as a side of --domain, or as a constraint",
-	},
-	solvers.OpenDomain: {
-		cause: "too many variables have no bound: each takes a call, and a proof holds at most 1,500",
-		cure:  "give --strong-convexity, --l2 or a bounded --domain; or raise --max-calls",
-	},
-	solvers.Precision: {
-		cause: "the oracle's precision or error allows no tighter bound",
-		cure:  "ask for less, or compute the oracle more exactly: in float64, with a smaller --delta",
-	},
-	solvers.CallLimit: {
-		cause: "the limit on calls is reached",
-		cure:  "raise --max-calls, or give the written run to certify again, which goes on from there",
-	},
 }
