@@ -9,6 +9,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"certverify/protocol"
 	"certverify/solvers/internal/probe"
@@ -25,6 +26,8 @@ type CertifyOptions struct {
 	// MaxCalls limits the oracle's calls. The default is 2000 + 50n in n
 	// variables, or fewer where their points and cuts would take more than 1 GiB.
 	MaxCalls int
+	// TimeLimit ends the work, which then reports what is proved so far. 0 is no limit.
+	TimeLimit time.Duration
 	// Progress is called after each call, with how much better than At the best feasible point is.
 	Progress func(calls int, gapAtLeast float64)
 }
@@ -49,6 +52,10 @@ const (
 	Undefined Reason = "undefined"
 	// OpenDomain means that more variables are unbounded than the calls that are left, or a check, can bound.
 	OpenDomain Reason = "open-domain"
+	// TimeLimit means that the time limit came first.
+	TimeLimit Reason = "time-limit"
+	// LevelledOff means that further steps gain little beside GapAtLeast. It is only a [Result]'s Descent.
+	LevelledOff Reason = "levelled-off"
 )
 
 // Certify decides whether a point is optimal, whatever solver gave it. It asks the oracle at
@@ -68,6 +75,8 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 	if err := checkArguments(run, oracle, &o); err != nil {
 		return nil, err
 	}
+	clock, release := startClock(ctx, o.TimeLimit)
+	defer release()
 	restated, err := verify.Restate(run, o.Options)
 	if err != nil {
 		return nil, err
@@ -76,8 +85,8 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 	if err != nil {
 		return nil, err
 	}
-	c := newCertifier(continued(restated, &o), oracle, &o)
-	reason := c.start(ctx, at)
+	c := newCertifier(continued(restated, &o), oracle, &o, clock)
+	reason := c.start(at)
 	if reason == "" {
 		reason = c.loop(ctx)
 	}
@@ -93,6 +102,13 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 		return r, c.err
 	}
 	r.Check = c.latest
+	if c.untested && reason != Disproved && reason != Refuted {
+		r.Check.Withhold("the time limit came before the oracle's gradients were tested")
+		r.Reason = TimeLimit
+	}
+	if r.Check.BetterStep > 0 {
+		r.Better = r.Protocol.Steps[r.Check.BetterStep-1].X
+	}
 	warnOfPolicy(ctx, r.Check, run.Header, o.Options)
 	if threshold := r.Check.Threshold; threshold != nil && *threshold > 0 { // It may have been relative.
 		r.Protocol.End.Claim = threshold
@@ -130,7 +146,8 @@ type certifier struct {
 	// latest is the last check, or nil. It was made after checkedCalls calls.
 	latest       *verify.Result
 	checkedCalls int
-	crossChecked bool
+	// crossChecked says that the test of the gradients has begun, and untested that the time limit cut it short.
+	crossChecked, untested bool
 	// allowed says that the user's point is feasible enough to be given a gap.
 	allowed bool
 	// failedProofs counts the checks that fell short of what the search expected,
@@ -138,8 +155,12 @@ type certifier struct {
 	failedProofs, flatSweeps int
 }
 
-func newCertifier(run *protocol.Protocol, oracle Oracle, o *CertifyOptions) *certifier {
-	c := &certifier{recorder: newRecorder(run, oracle, o.MaxCalls), options: o.Options, goal: newGoal(run, &o.Options)}
+func newCertifier(run *protocol.Protocol, oracle Oracle, o *CertifyOptions, clock clock) *certifier {
+	c := &certifier{
+		recorder: newRecorder(run, oracle, o.MaxCalls, clock),
+		options:  o.Options,
+		goal:     newGoal(run, &o.Options),
+	}
 	run.End.Claim = c.goal.eps
 	c.options.Point = verify.PointAuto
 	if o.Progress != nil {
@@ -157,19 +178,27 @@ func (c *certifier) improvement() float64 {
 }
 
 // start asks at the user's point, and starts the search. It returns a reason if that fails.
-func (c *certifier) start(ctx context.Context, at []float64) Reason {
+func (c *certifier) start(at []float64) Reason {
 	answers := answersOf(c.run.Steps)
-	c.askGiven(ctx, at)
+	c.askGiven(at)
 	if c.err != nil {
 		return OracleFailed
+	}
+	if c.given == nil {
+		c.run.Steps = nil // A check of them would be about another point.
+		c.untested = true
+		return TimeLimit
 	}
 	c.goal.value = probe.Value(&c.run.Header, c.given)
 	c.allowed = c.solutionIsAllowed(c.run)
 	var err error
-	c.search, err = probe.New(&c.run.Header, append(answers, *c.given), c.forSearch(ctx))
+	c.search, err = probe.New(c.clock.search, &c.run.Header, append(answers, *c.given), c.forSearch())
 	switch {
 	case err == nil:
 		return ""
+	case c.clock.ranOut(c.clock.search):
+		c.untested = true
+		return TimeLimit
 	case errors.Is(err, probe.ErrInfeasible):
 		return c.infeasible()
 	case c.sawUndefined:
@@ -209,6 +238,9 @@ func (c *certifier) loop(ctx context.Context) (reason Reason) {
 		case c.callsLeft() <= 0:
 			reason = CallLimit
 			c.crossCheck()
+		case c.clock.ranOut(c.clock.search):
+			reason = TimeLimit
+			c.crossCheck()
 		default:
 			reason = c.advance(ctx)
 		}
@@ -220,10 +252,10 @@ func (c *certifier) loop(ctx context.Context) (reason Reason) {
 // advance makes one move. A check takes far longer than a move, so it waits until the search expects it to pass.
 func (c *certifier) advance(ctx context.Context) Reason {
 	state := c.search.Advance(c.goal.level(c.search), c.callsLeft())
-	switch state {
-	case probe.Moving:
+	switch {
+	case state == probe.Moving || c.clock.search.Err() != nil: // A move that was cut short says nothing.
 		return ""
-	case probe.Unbounded:
+	case state == probe.Unbounded:
 		// A value that is bounded, or has fallen little over so long a way, only never reaches its infimum.
 		if c.run.ValueLimit != nil || c.improvement() < 2*math.Abs(c.goal.value) {
 			return Flat
@@ -278,8 +310,11 @@ func (c *certifier) crossCheck() {
 	}
 	c.crossChecked = true
 	c.reserve = 0
+	c.search.Within(c.clock.calls)
+	defer c.search.Within(c.clock.search)
 	c.search.MeasureNoise()
 	c.search.CrossCheck()
+	c.untested = c.clock.calls.Err() != nil
 }
 
 // solutionIsAllowed holds the user's point, as a run records it, to the gate on violations.
@@ -306,11 +341,13 @@ func (c *certifier) withErrors() *protocol.Protocol {
 // check gives the verdict on the steps so far, and returns the reason to stop that it shows, if any.
 func (c *certifier) check(ctx context.Context) Reason {
 	if c.search != nil {
+		c.search.Within(c.clock.calls)
 		c.search.MeasureNoise()
+		c.search.Within(c.clock.search)
 	}
-	if c.err == nil && c.checkedCalls < c.calls {
+	if c.err == nil && (c.latest == nil || c.checkedCalls < c.calls) {
 		run := c.withErrors()
-		c.allowed = c.solutionIsAllowed(run) // A constraint's error may count against it.
+		c.allowed = c.given != nil && c.solutionIsAllowed(run) // A constraint's error may count against it.
 		c.latest, c.err = verify.Check(ctx, run, c.options)
 		c.checkedCalls = c.calls
 	}

@@ -4,7 +4,6 @@ package solvers
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 
@@ -24,6 +23,7 @@ const (
 // A recorder puts Certify's questions to the oracle, and adds the answers to the run.
 type recorder struct {
 	caller
+	clock  clock
 	run    *protocol.Protocol
 	errors *probe.Errors
 	// earlier counts the steps that the run began with, and given is the answer at the user's point.
@@ -39,9 +39,10 @@ type recorder struct {
 	err error
 }
 
-func newRecorder(run *protocol.Protocol, oracle Oracle, maxCalls int) *recorder {
+func newRecorder(run *protocol.Protocol, oracle Oracle, maxCalls int, clock clock) *recorder {
 	r := &recorder{
 		caller:  caller{header: &run.Header, oracle: oracle},
+		clock:   clock,
 		run:     run,
 		errors:  probe.NewErrors(&run.Header),
 		earlier: len(run.Steps),
@@ -56,19 +57,15 @@ func newRecorder(run *protocol.Protocol, oracle Oracle, maxCalls int) *recorder 
 }
 
 // forSearch returns the oracle as the search sees it.
-func (r *recorder) forSearch(ctx context.Context) probe.Oracle {
-	return probe.Oracle{
-		Ask:      func(x []float64) *protocol.Step { return r.askAndRecord(ctx, x) },
-		AskAside: func(x []float64) *protocol.Step { return r.ask(ctx, x) },
-		Errors:   r.errors,
-	}
+func (r *recorder) forSearch() probe.Oracle {
+	return probe.Oracle{Ask: r.askAndRecord, AskAside: r.ask, Errors: r.errors}
 }
 
-// askGiven asks at the user's point, and makes that step the solution. If it fails, it sets err.
-func (r *recorder) askGiven(ctx context.Context, x []float64) {
-	answer := r.ask(ctx, x)
+// askGiven asks at the user's point, and makes that step the solution. If it fails, given stays nil.
+func (r *recorder) askGiven(x []float64) {
+	answer := r.ask(x)
 	switch {
-	case r.err != nil:
+	case r.err != nil || answer == nil && !r.sawUndefined:
 		return
 	case answer == nil:
 		r.err = protocol.WithHint(fmt.Errorf("at the point itself: %w", protocol.ErrUndefined),
@@ -92,11 +89,11 @@ func (r *recorder) askGiven(ctx context.Context, x []float64) {
 }
 
 // askAndRecord returns the answer at x, or nil if there is none, or if only the reserve is left.
-func (r *recorder) askAndRecord(ctx context.Context, x []float64) *protocol.Step {
+func (r *recorder) askAndRecord(x []float64) *protocol.Step {
 	if r.callsLeft() <= 0 {
 		return nil
 	}
-	answer := r.ask(ctx, x)
+	answer := r.ask(x)
 	if answer != nil {
 		r.run.Steps = append(r.run.Steps, answer.Records()...)
 	}
@@ -106,14 +103,17 @@ func (r *recorder) askAndRecord(ctx context.Context, x []float64) *protocol.Step
 func (r *recorder) callsLeft() int { return r.limit - r.reserve - r.calls }
 
 // ask returns the answer at x, or nil if there is none. It may use the reserve.
-func (r *recorder) ask(ctx context.Context, x []float64) *protocol.Step {
+func (r *recorder) ask(x []float64) *protocol.Step {
 	if r.err != nil || r.calls >= r.limit {
 		return nil
 	}
 	if r.afterCall != nil {
 		defer r.afterCall()
 	}
-	answer, err := r.call(ctx, x)
+	answer, err := r.call(r.clock.calls, x)
+	if err != nil && r.clock.ranOut(r.clock.calls) {
+		return nil
+	}
 	if errors.Is(err, protocol.ErrUndefined) {
 		r.sawUndefined = true
 		return nil

@@ -79,6 +79,11 @@ type Result struct {
 	Check *verify.Result
 	// Calls counts the questions that the oracle was asked.
 	Calls int
+	// Better is the point that beats the one given to [Certify] by Check.GapAtLeast, or nil.
+	Better []float64
+	// Descent says why [Certify] stopped looking for a better point, once the gap was proved to be above
+	// the threshold. It is Measured, LevelledOff, Unbounded, CallLimit or TimeLimit, or else empty.
+	Descent Reason
 }
 
 // A Reason says why a run stopped.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -52,21 +53,26 @@ func (s *invocation) certify(c *cli.Context) error {
 	if !c.IsSet("oracle") && c.NArg() == 1 {
 		return s.certifyModel(c)
 	}
-	if err := onlyWith(c, "a model", "reach", "time-limit", "better"); err != nil {
+	if err := onlyWith(c, "a model", "reach"); err != nil {
 		return err
 	}
 	if err := cmp.Or(require(c, "oracle"), checkOracleRun(c)); err != nil {
 		return err
 	}
+	start := time.Now()
 	run, options, err := questionOf(c)
 	if err != nil {
 		return err
+	}
+	options.TimeLimit = c.Duration("time-limit")
+	if options.TimeLimit > 0 { // The reading counts too.
+		options.TimeLimit = max(options.TimeLimit-time.Since(start), time.Nanosecond)
 	}
 	result, err := inquire(c, run, options)
 	if errors.Is(err, solvers.ErrNoPoint) {
 		return protocol.WithHint(err, "name a file that holds it with --at")
 	}
-	if result == nil || len(result.Protocol.Steps) == 0 {
+	if err != nil && (result == nil || len(result.Protocol.Steps) == 0) {
 		return err
 	}
 	o := &present.Outcome{File: cmp.Or(c.String("output"), c.String("at"), c.Args().First()), Err: err}
@@ -86,7 +92,10 @@ func (s *invocation) certify(c *cli.Context) error {
 	if err := s.print(c, o); err != nil {
 		return err
 	}
-	return summarize(c, []*present.Outcome{o})
+	if c.IsSet("better") && o.Err == nil && result.Better != nil {
+		err = writePoint(c, "better", result.Better)
+	}
+	return cmp.Or(err, summarize(c, []*present.Outcome{o}))
 }
 
 // inquire starts the oracle, and runs Certify with it.

@@ -30,9 +30,10 @@ func describeCertified(o *present.Outcome, r *solvers.Result) {
 	o.Rows = []present.Row{{Label: "stopped", Text: "after " + present.Count(r.Calls, "call") + ": " + stop.cause}}
 	o.Detail = struct {
 		*verify.Result
-		Calls int            `json:"calls"`
-		Stop  solvers.Reason `json:"stop"`
-	}{r.Check, r.Calls, r.Reason}
+		Calls   int            `json:"calls"`
+		Stop    solvers.Reason `json:"stop"`
+		Descent solvers.Reason `json:"descent,omitempty"`
+	}{r.Check, r.Calls, r.Reason, r.Descent}
 }
 
 var stops = map[solvers.Reason]struct{ cause, cure string }{
@@ -73,6 +74,7 @@ var stops = map[solvers.Reason]struct{ cause, cure string }{
 		cause: "the oracle's precision or error allows no tighter bound",
 		cure:  "ask for less, or compute the oracle more exactly: in float64, with a smaller --delta",
 	},
+	solvers.TimeLimit: {cause: "the time limit is reached", cure: "raise --time-limit"},
 	solvers.CallLimit: {
 		cause: "the limit on calls is reached",
 		cure:  "raise --max-calls, or give the written run to certify again, which goes on from there",

@@ -89,6 +89,9 @@ func (s *Search) Advance(level float64, callsLeft int) State {
 	}
 	p := s.subproblem(s.boundaryFraction)
 	next := p.solve()
+	if s.ctx.Err() != nil {
+		return Moving
+	}
 	// The step is found in a bounded time, so its shortfall alone proves little.
 	if s.best == nil && next.Shortfall > 0.5 && math.IsInf(p.Bound(), 1) {
 		return Infeasible

@@ -56,7 +56,7 @@ func (s *Search) probeBothSenses(b *metric.BFGS, rise float64, chosen func(k int
 			slope[k] = s.randomFactor() * math.Sqrt(rise*curvature)
 		}
 	}
-	if floats.Norm(slope, 1) == 0 {
+	if floats.Norm(slope, 1) == 0 || s.ctx.Err() != nil {
 		return curvatures
 	}
 	// A check tests a cut only at feasible points.

@@ -22,7 +22,7 @@ const (
 // MeasureNoise measures the oracle's noise near the centre, unless the oracle states its
 // errors or the last measurement still serves. It reports whether it did.
 func (s *Search) MeasureNoise() bool {
-	if !s.oracle.Errors.needMeasuring() || s.noiseIsCurrent() {
+	if !s.oracle.Errors.needMeasuring() || s.noiseIsCurrent() || s.ctx.Err() != nil {
 		return false
 	}
 	s.measuredAt = s.center
@@ -35,6 +35,9 @@ func (s *Search) MeasureNoise() bool {
 		}
 		return answer
 	})
+	if s.ctx.Err() != nil { // It was cut short, so it is still due.
+		s.measuredAt = nil
+	}
 	// Where the value and the gradient are 0, the first metric is arbitrary, and may make probes far too long.
 	if last != nil && !s.metricScaled && s.terms() == 0 {
 		end, _ := s.read(last)
@@ -51,7 +54,7 @@ func (s *Search) noiseIsCurrent() bool {
 
 // askAlong returns the answer at the centre plus t·d, without recording it. It returns nil outside the region.
 func (s *Search) askAlong(d []float64, t float64) *protocol.Step {
-	if floats.Norm(d, 1) == 0 || t > s.boundaryFraction*s.maxStep(s.center.x, d) {
+	if s.ctx.Err() != nil || floats.Norm(d, 1) == 0 || t > s.boundaryFraction*s.maxStep(s.center.x, d) {
 		return nil
 	}
 	x, err := s.project(s.moved(s.center.x, t, d), s.boundaryFraction)

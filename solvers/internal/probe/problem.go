@@ -3,6 +3,7 @@ package probe
 // This file holds what the header says of the problem, which costs no call.
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,6 +14,8 @@ import (
 // A problem is a header with a number for each coordinate wherever the header may give one for all.
 type problem struct {
 	*protocol.Header
+	// ctx ends the present move. Its result is then of no use, but does no harm.
+	ctx context.Context
 	// sign turns the oracle's values into those of a minimization.
 	sign float64
 	// lower and upper are the box. If the domain is a ball, they are infinite.
@@ -34,6 +37,7 @@ func newProblem(h *protocol.Header) problem {
 	}
 	p := problem{
 		Header:     h,
+		ctx:        context.Background(),
 		sign:       h.Sign(&protocol.Step{Productive: true}),
 		l1:         expand(h.Penalty.L1),
 		l2:         expand(h.Penalty.L2),

@@ -20,6 +20,7 @@ package probe
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -71,7 +72,7 @@ var (
 
 // New starts from the best of the answers so far, the last of which must have a value.
 // If none of them meets the header's constraints, it asks at the nearest point that does.
-func New(h *protocol.Header, answers []protocol.Step, oracle Oracle) (*Search, error) {
+func New(ctx context.Context, h *protocol.Header, answers []protocol.Step, oracle Oracle) (*Search, error) {
 	given := &answers[len(answers)-1]
 	count := len(given.Constraints)
 	s := &Search{
@@ -82,6 +83,7 @@ func New(h *protocol.Header, answers []protocol.Step, oracle Oracle) (*Search, e
 		meritWeights: make([]float64, count),
 		history:      history{boundaryFraction: 1, proximity: 1},
 	}
+	s.ctx = ctx
 	var inRegion []*sample
 	for i := range answers {
 		answer := &answers[i]
@@ -139,7 +141,7 @@ func (s *Search) askNear(x []float64) (*sample, error) {
 // resume fits the metric to the last steps of an earlier run, and keeps the cuts that are highest at the centre.
 func (s *Search) resume(samples []*sample) {
 	recent := samples[max(len(samples)-s.capacity(), 0):]
-	for i := 1; i < len(recent); i++ {
+	for i := 1; i < len(recent) && s.ctx.Err() == nil; i++ {
 		q := s.secant(recent[i-1], recent[i])
 		if q.smooth && q.curvature > s.Loss() {
 			s.updateMetric(q, false)
@@ -181,9 +183,15 @@ func (s *Search) feasible(answer *protocol.Step) bool {
 	return answer.Violation == 0 && s.oracle.Errors.surelyFeasible(answer) && s.contains(answer.X)
 }
 
+// Within gives the further moves another context.
+func (s *Search) Within(ctx context.Context) { s.ctx = ctx }
+
 // sample asks at x, or next to it if rounding has left x outside the header's
 // constraints. It returns nil if that gives no value.
 func (s *Search) sample(x []float64) *sample {
+	if s.ctx.Err() != nil {
+		return nil
+	}
 	x, err := s.project(x, s.boundaryFraction)
 	if err != nil || slices.Equal(x, s.lastAsked) {
 		return nil

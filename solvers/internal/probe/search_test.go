@@ -1,6 +1,7 @@
 package probe
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -76,7 +77,7 @@ func resumed(t *testing.T, h *protocol.Header, f function, points ...[]float64) 
 	for _, x := range points {
 		answers = append(answers, *ask(x))
 	}
-	search, err := New(h, answers, Oracle{Ask: ask, AskAside: ask, Errors: errors})
+	search, err := New(context.Background(), h, answers, Oracle{Ask: ask, AskAside: ask, Errors: errors})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -26,7 +26,7 @@ func (s *Search) step(from *solution, t, promised float64) {
 	promisedPerStep := promised / t
 	for backtracks := range mostBacktracks {
 		x := s.moved(s.center.x, t, from.Move)
-		if slices.Equal(x, s.center.x) {
+		if slices.Equal(x, s.center.x) || s.ctx.Err() != nil {
 			return
 		}
 		cutsBefore := len(s.bundle)

@@ -59,6 +59,9 @@ func (s *Search) sweep(last *solution, rise float64) (flat bool) {
 	gradient := s.lagrangianGradient()
 	var found []conjugate
 	for d := range dense.Eliminate(s.activeNormals(last), scales).NullSpace() {
+		if s.ctx.Err() != nil {
+			return false
+		}
 		for _, c := range found {
 			floats.AddScaled(d, -floats.Dot(c.change, d), c.direction)
 		}
@@ -187,7 +190,7 @@ func (s *Search) probe(d []float64, rise float64) (q secant) {
 	t := s.stepForRise(d, rise)
 	for range mostProbeTries {
 		t = min(t, longest)
-		if !(t > 0 && t < math.MaxFloat64) {
+		if !(t > 0 && t < math.MaxFloat64) || s.ctx.Err() != nil {
 			break
 		}
 		x := s.moved(s.center.x, t, d)

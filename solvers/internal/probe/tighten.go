@@ -46,7 +46,7 @@ func (s *Search) tighten(level, depth float64) State {
 // weight gives the nearest such place, whose direction is the most telling. It returns nil if there is none.
 func (s *Search) nearestBelow(p *subproblem, target float64) *solution {
 	p.Weight = min(4*s.proximity, 1)
-	for p.Weight > leastProximity {
+	for p.Weight > leastProximity && s.ctx.Err() == nil {
 		low := p.solveDiagonal()
 		if low.Change < target {
 			s.proximity = p.Weight
