@@ -87,7 +87,7 @@ class LinearFit:
         self, name: str, data: Data, loss: _losses.Loss, coef: Matrix, intercept: Vector | None, penalty: Penalty
     ) -> None:
         self.name = name
-        self._data = data.counted()
+        self.data = data.counted()
         self._loss = loss
         self._coef = coef
         self._intercept = intercept
@@ -95,8 +95,8 @@ class LinearFit:
         self._l1 = self._penalty_weights(penalty.l1, penalty.intercept_factor)
         self._l2 = self._penalty_weights(penalty.l2, penalty.intercept_factor**2)
         # The weights by which errors count, so that a weight's own underflow is covered.
-        self._error_weights = self._data.weights + LEAST_NORMAL
-        self._design = Design(self._data.X, self._error_weights.max(axis=1))
+        self._error_weights = self.data.weights + LEAST_NORMAL
+        self.design = Design(self.data.X, self._error_weights.max(axis=1))
 
     def point(self) -> Vector:
         return self._variables(self._coef, self._intercept)
@@ -106,10 +106,19 @@ class LinearFit:
 
         Only a tangent at x itself is sure to, so the turn then counts as an error of the slope, and not as delta.
         """
-        losses = self._losses_at(x)
-        value, additions = pairwise_sum(self._data.weights * losses.value)
-        slopes = self._data.weights * losses.slope
-        slope = self._variables((self._data.X.T @ slopes).T, slopes.sum(axis=0))
+        return self.answer(x, self._loss(self.data.targets, *self.predictions(x)), strong=strong)
+
+    def predictions(self, x: Vector) -> tuple[Matrix, Matrix]:
+        """Return the predictions at x, and their drift."""
+        size = self._coef.size
+        intercept = 0.0 if self._intercept is None else x[size:]
+        return self.design.predict(x[:size].reshape(self._coef.shape), intercept, self.data.offsets)
+
+    def answer(self, x: Vector, losses: _losses.Losses, *, strong: bool) -> InexactAnswer:
+        """Add up the samples' losses at x, and their errors."""
+        value, additions = pairwise_sum(self.data.weights * losses.value)
+        slopes = self.data.weights * losses.slope
+        slope = self._variables((self.data.X.T @ slopes).T, slopes.sum(axis=0))
 
         steepness = np.abs(losses.slope)
         slope_errors = losses.slope_error + WEIGHT_ERROR * steepness + UNDERFLOW
@@ -125,12 +134,12 @@ class LinearFit:
             slope,
             delta=rounded_up(shortfall if strong else shortfall + lowering),
             value_delta=rounded_up(self._weighted(value_errors) + lowering + shortfall),
-            slope_delta=self._design.slope_delta(losses.slope, slope_errors + losses.turn if strong else slope_errors),
+            slope_delta=self.design.slope_delta(losses.slope, slope_errors + losses.turn if strong else slope_errors),
         )
 
     def keys(self, *, pin: bool) -> dict[str, Any]:
         """Return the header's settings. With `pin`, the variables that others can make up for are held fixed."""
-        units = self._variables(self._design.feature_units, self._design.intercept_unit)
+        units = self._variables(self.design.feature_units, self.design.intercept_unit)
         lower = self._variables(0.0 if self._positive else -np.inf, -np.inf)
         upper = np.full_like(lower, np.inf)
         if pin:
@@ -141,12 +150,6 @@ class LinearFit:
             lower[fixed] = upper[fixed] = self.point()[fixed]
         keys = {"l1": self._l1, "l2": self._l2, "value_limit": 0.0, "slope_units": units}
         return keys | {"bounds": Box(lower, upper)} if np.isfinite(lower).any() else keys
-
-    def _losses_at(self, x: Vector) -> _losses.Losses:
-        size = self._coef.size
-        intercept = 0.0 if self._intercept is None else x[size:]
-        z, drift = self._design.predict(x[:size].reshape(self._coef.shape), intercept, self._data.offsets)
-        return self._loss(self._data.targets, z, drift)
 
     def _weighted(self, errors: Matrix) -> float:
         return float(np.sum(self._error_weights * (errors + UNDERFLOW)))
@@ -169,7 +172,7 @@ class LinearFit:
 
     def _redundant(self, free: Any) -> Any:
         """Return the places of the free variables that can be fixed without changing the optimum."""
-        X, (outputs, features) = self._data.X, self._coef.shape
+        X, (outputs, features) = self.data.X, self._coef.shape
         # A row for each output, and a column for each feature and then for the intercept.
         places = np.arange(self._coef.size).reshape(outputs, features)
         if self._intercept is not None:
