@@ -13,8 +13,10 @@ import (
 // A combination is the cuts that one certificate weighs, with their sums.
 type combination struct {
 	p *protocol.Protocol
-	// cuts are the weighted steps and constraints, and productive those in I.
+	// cuts are the weighted steps, and productive those in I.
 	cuts, productive []cut
+	// columns has, for each coordinate, the terms that the weighted constraints add to its slope.
+	columns map[int][]product
 	// limit weighs the value limit, which is a productive cut with no slope.
 	limit float64
 	// ball is the multiplier of a domain that is a ball.
@@ -42,7 +44,48 @@ func newCombination(p *protocol.Protocol, cuts []cut, w protocol.Weights) *combi
 	sum.total = total.Take()
 	sum.slack = slack.Take()
 	sum.slopeError = slopeError.Take()
+	sum.addConstraints(w.Constraints)
 	return sum
+}
+
+// A product is a constraint's multiplier times one entry of its normal.
+type product struct{ multiplier, entry float64 }
+
+// addConstraints takes in each multiplier times ⟨a, y⟩ − side, which is at most 0 at a feasible y.
+// The side is the upper one for a positive multiplier, and the lower one for a negative.
+func (s *combination) addConstraints(multipliers []float64) {
+	s.columns = map[int][]product{}
+	var offset exact.Accumulator
+	for i, multiplier := range multipliers {
+		if multiplier == 0 {
+			continue
+		}
+		c := s.p.Constraints[i]
+		side := c.Upper
+		if multiplier < 0 {
+			side = c.Lower
+		}
+		offset.Add(multiplier, *side)
+		for k, entry := range c.Entries() {
+			s.columns[k] = append(s.columns[k], product{multiplier, entry})
+		}
+	}
+	s.offset.Add(s.offset, offset.Take())
+}
+
+// slopes returns the weighted sum of the steps' slopes and the constraints' normals.
+func (s *combination) slopes() vector {
+	ofSteps := vectorSum(s.cuts, s.p.Dim, slopeOf)
+	if len(s.columns) == 0 {
+		return ofSteps
+	}
+	var ofConstraints exact.Accumulator
+	return func(k int) *big.Float {
+		for _, term := range s.columns[k] {
+			ofConstraints.Add(term.multiplier, term.entry)
+		}
+		return exact.Add(ofSteps(k), ofConstraints.Take())
+	}
 }
 
 // A vector gives its exact coordinates on demand, so that few are stored. They must not be changed.

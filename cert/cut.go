@@ -11,7 +11,7 @@ import (
 	"certverify/protocol"
 )
 
-// A cut is a step, or a known constraint seen as a separator, with its weight.
+// A cut is a step with its weight.
 type cut struct {
 	*protocol.Step
 	// weight is w. signedWeight is w times the sign that E and F take in a minimization.
@@ -51,11 +51,6 @@ func (s *checkedSteps) combine(w protocol.Weights) (*combination, error) {
 		}
 		cuts = append(cuts, c)
 	}
-	for i, multiplier := range w.Constraints {
-		if multiplier != 0 {
-			cuts = append(cuts, constraintCut(s.p.Constraints[i], multiplier))
-		}
-	}
 	sum := newCombination(s.p, cuts, w)
 	if sum.total.Sign() == 0 {
 		return nil, errors.New("weights: no productive step has weight")
@@ -91,13 +86,4 @@ func offsetOf(step *protocol.Step, sign float64) *big.Float {
 		sum.Add(*step.C, -1)
 	}
 	return sum.Take()
-}
-
-// constraintCut returns ⟨a, y⟩ − upper ≤ 0 for a positive multiplier, and lower − ⟨a, y⟩ ≤ 0 for a negative one.
-func constraintCut(c protocol.Constraint, multiplier float64) cut {
-	separator := &protocol.Step{E: c.A}
-	if multiplier > 0 {
-		return cut{Step: separator, weight: multiplier, signedWeight: multiplier, offset: exact.From(*c.Upper)}
-	}
-	return cut{Step: separator, weight: -multiplier, signedWeight: multiplier, offset: exact.From(-*c.Lower)}
 }

@@ -28,7 +28,7 @@ func (s *combination) linearModel(z *center) model {
 	return model{
 		combination: s,
 		constant:    exact.Neg(exact.Add(s.offset, slack)),
-		slope:       vectorSum(s.cuts, s.p.Dim, slopeOf),
+		slope:       s.slopes(),
 		curvature:   zero,
 		center:      z,
 	}

@@ -72,7 +72,7 @@ func penaltyTerms(p *protocol.Protocol, x vector) (l1, l2 *big.Float) {
 // up. It is at most 0 only if the point meets it exactly.
 func Breach(c protocol.Constraint, x []float64) float64 {
 	var sum exact.Accumulator
-	for k, a := range c.A {
+	for k, a := range c.Entries() {
 		sum.Add(a, x[k])
 	}
 	product := sum.Take()

@@ -1,7 +1,7 @@
 package protocol
 
 // The default allowance says how far a point may break a constraint and still count as feasible.
-// Both parts are shares of the constraint's terms, such as Σ|aₖxₖ|; docs/guarantees.md has the rule.
+// Both parts are shares of the constraint's terms, such as Σ|aₖxₖ|; verify/internal/verdict/standing.go has the rule.
 const (
 	// AllowedShare lets through what a solver's tightest usual tolerance leaves.
 	AllowedShare = 1e-9

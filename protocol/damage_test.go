@@ -87,6 +87,8 @@ func TestAnnouncedLengthsAllocateLittle(t *testing.T) {
 			{header.with("meta", record{0, raw("\xc9" + length)})},
 			{header.with("domain", box.with("lower", array))}, {header.with("domain", box.with("lower", bin))},
 			{header.with("penalty", record{"l1", array})}, {header.with("constraints", list{record{"a", bin}})},
+			{header.with("constraints", list{record{"index", array}})},
+			{header.with("constraints", list{record{"index", bin}})},
 			{header.with("points", array)}, {header.with("points", list{array})}, {header.with("values", array)},
 			{header.with("values", bin)},
 			{header.with("points", numpy("<f8", []byte{}, 1<<31-1, 0))},

@@ -122,6 +122,23 @@ var frozenSamples = []struct {
 				{X: []float64{1}, E: []float64{-1}, Productive: true, Violation: 0x1p-40, Tolerated: true},
 			},
 		}},
+	{"protocol-v1-sparse.msgpack", "47aaac44ae16880eed6e78000de87ff4b6fe74e4ca6816a4103d3a4e103f6bad",
+		&protocol.Protocol{
+			Header: protocol.Header{
+				Dim: 3, Domain: protocol.Box(0, 4),
+				Constraints: []protocol.Constraint{
+					{Index: []int{0, 2}, Value: []float64{1, 1}, Lower: new(2.0), Upper: new(2.0)},
+					{Index: []int{1}, Value: []float64{2}, Lower: new(1.0)},
+					{A: []float64{1, 1, 1}, Upper: new(8.0)},
+					{Index: []int{}, Upper: new(0.0)},
+				},
+			},
+			Steps: []protocol.Step{{X: []float64{1, 0.5, 1}, E: []float64{1, 0.5, 1}, Productive: true, F: new(1.125)}},
+			End: &protocol.End{
+				Solution: 1,
+				Weights:  &protocol.Weights{Steps: []int{1}, Values: []float64{1}, Constraints: []float64{-1, -0.25, 0, 0}},
+			},
+		}},
 }
 
 func contents(t testing.TB, name string) []byte {

@@ -101,13 +101,6 @@ type Penalty struct {
 // IsZero reports whether the penalty is 0 at every point.
 func (p Penalty) IsZero() bool { return isZero(p.L1) && isZero(p.L2) }
 
-// A Constraint is Lower ≤ ⟨A, y⟩ ≤ Upper, with at least one side.
-type Constraint struct {
-	A     []float64 `json:"a"`
-	Lower *float64  `json:"lower,omitempty"`
-	Upper *float64  `json:"upper,omitempty"`
-}
-
 // Rounding says that the steps' numbers went through text with few digits: a
 // number v is within Relative·|v| + Absolute of what the oracle said. It widens
 // the consistency tests, and package verify takes a value's rounding as its least error.

@@ -15,7 +15,7 @@ import (
 var (
 	headerKeys     = slices.Concat(wire.HeaderKeys, []string{"points", "cuts", "productive", "values"})
 	domainKeys     = []string{"kind", "lower", "upper", "radius", "center"}
-	constraintKeys = []string{"a", "lower", "upper"}
+	constraintKeys = []string{"a", "lower", "upper", "index", "value"}
 	penaltyKeys    = []string{"l1", "l2"}
 	precisionKeys  = []string{"relative", "absolute"}
 	roundingKeys   = []string{"relative", "absolute", "points", "cuts", "values"}
@@ -177,10 +177,16 @@ func (r *headerReader) coordinates(path string) (Coordinates, error) {
 
 func (r *headerReader) constraint() error {
 	var c Constraint
-	err := r.Map(constraintKeys, 1, func(key string) (err error) {
+	hasNormal := false
+	err := r.Map(constraintKeys, 0, func(key string) (err error) {
+		hasNormal = hasNormal || key == "a" || key == "index" || key == "value"
 		switch key {
 		case "a":
 			c.A, err = r.Vector(wire.AnyLength, new(wire.Arena))
+		case "index":
+			c.Index, err = r.Indices()
+		case "value":
+			c.Value, err = r.Vector(wire.AnyLength, new(wire.Arena))
 		case "lower":
 			c.Lower, err = r.Optional()
 		case "upper":
@@ -188,6 +194,9 @@ func (r *headerReader) constraint() error {
 		}
 		return err
 	})
+	if err == nil && !hasNormal {
+		err = wire.At("a", WithHint(wire.ErrMissing, normalHint))
+	}
 	r.header.Constraints = append(r.header.Constraints, c)
 	return cmp.Or(err, r.Spend(wire.StepOverhead))
 }

@@ -24,6 +24,9 @@ func refusals() []refusal {
 	inConstraint := func(pairs ...any) list {
 		return inHeader("constraints", list{record{"a", list{1, 1}}.with(pairs...)})
 	}
+	inSparse := func(pairs ...any) []any {
+		return inHeader("constraints", list{record{"index", list{0, 1}, "value", list{1, 1}, "upper", 0}.with(pairs...)})
+	}
 	inPenalty := func(pairs ...any) list { return inHeader("penalty", record(pairs)) }
 	monotone := func(pairs ...any) list { return list{header.with("field", "monotone").with(pairs...)} }
 	inColumns := func(pairs ...any) list { return list{columns.with(pairs...)} }
@@ -136,6 +139,16 @@ func refusals() []refusal {
 		{inConstraint("a", nil, "upper", 0), head, "constraints.1.a", "missing"},
 		{inConstraint("a", list{1}, "upper", 0), head, "constraints.1.a", "has 1 numbers"},
 		{inConstraint("lower", 1, "upper", 0), head, "constraints.1.lower", "above the upper side"},
+		{inSparse("index", list{0, 2}), head, "constraints.1.index", "entry 2: there is no coordinate 2 among 2"},
+		{inSparse("index", list{-1, 0}), head, "constraints.1.index", "entry 1: there is no coordinate -1"},
+		{inSparse("index", list{1, 1}), head, "constraints.1.index", "entry 2: 1 is repeated"},
+		{inSparse("index", list{1, 0}), head, "constraints.1.index", "entry 2: 0 comes after 1"},
+		{inSparse("index", list{0, 0.5}), head, "constraints.1.index", "not a whole number"},
+		{inSparse("index", list{0, 1e18}), head, "constraints.1.index", "too large"},
+		{inSparse("index", list{0}), head, "constraints.1.index", "has 1 numbers, for 2 values"},
+		{inSparse("index", nil), head, "constraints.1.value", `comes without "index"`},
+		{inSparse("value", list{1, inf}), head, "constraints.1.value", "not a finite number"},
+		{inSparse("a", list{1, 1}), head, "constraints.1.index", `cannot stand beside "a"`},
 		{inConstraint("upper", inf), head, "constraints.1.upper", "not a finite number"},
 
 		{inColumns("cuts", nil), head, "cuts", "0 rows for 1 points"},

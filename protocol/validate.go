@@ -118,17 +118,6 @@ func (c Coordinates) validateNonnegative(dim int) error {
 	return c.validate(dim)
 }
 
-func (c Constraint) validate(dim int) error {
-	if c.Lower == nil && c.Upper == nil {
-		return errors.New(`needs "lower", "upper" or both`)
-	}
-	if c.Lower != nil && c.Upper != nil && *c.Lower > *c.Upper {
-		return wire.Errorf("lower", "%v is above the upper side %v", *c.Lower, *c.Upper)
-	}
-	return firstOf(wire.At("a", validateVector(c.A, dim)),
-		optionalFinite("lower", c.Lower), optionalFinite("upper", c.Upper))
-}
-
 // ValidateStep checks the rules of the format on one step, or one oracle's answer, under this header.
 func (h *Header) ValidateStep(s *Step) error {
 	point := wire.At("x", validateVector(s.X, h.Dim))

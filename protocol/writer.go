@@ -108,9 +108,7 @@ func (h *Header) record() wire.Record {
 		With(len(d.Center) > 0, "center", d.Center.value())
 	constraints := make([]wire.Record, len(h.Constraints))
 	for i, c := range h.Constraints {
-		constraints[i] = wire.Record{{Key: "a", Value: wire.Packed(c.A)}}.
-			With(c.Lower != nil, "lower", c.Lower).
-			With(c.Upper != nil, "upper", c.Upper)
+		constraints[i] = c.record()
 	}
 	penalty := wire.Record{}.
 		With(len(h.Penalty.L1) > 0, "l1", h.Penalty.L1.value()).

@@ -22,8 +22,9 @@ import (
 type hull struct {
 	// sides is the box. A coordinate that can have only one value is fixed at it.
 	sides []interval
-	// constraints are the header's. One that can hold only with equality is an equality.
-	constraints []protocol.Constraint
+	// stated are the header's constraints, in their dense form. In
+	// constraints, one that can hold only with equality is an equality.
+	stated, constraints []protocol.Constraint
 	// equations are the equalities, and solved is their echelon.
 	equations [][]float64
 	solved    dense.Echelon
@@ -43,8 +44,20 @@ func isEquality(c protocol.Constraint) bool {
 // affine returns the row whose value is ⟨a, x⟩ − b.
 func affine(a []float64, b float64) []float64 { return append(slices.Clip(a), -b) }
 
+// maxHullEntries is the largest matrix of constraints. It fills 1 GiB, and the elimination needs copies of it.
+const maxHullEntries = 1 << 27
+
 func newHull(ctx context.Context, header *protocol.Header) (*hull, error) {
-	h := &hull{constraints: slices.Clone(header.Constraints)}
+	if len(header.Constraints) > maxHullEntries/header.Dim {
+		err := fmt.Errorf("%d constraints on %d variables are too many for the reference methods, which are dense",
+			len(header.Constraints), header.Dim)
+		return nil, protocol.WithHint(err, "solve it with a sparse solver, and give its answer to certify")
+	}
+	h := new(hull)
+	for _, c := range header.Constraints {
+		h.stated = append(h.stated, protocol.Constraint{A: c.Normal(header.Dim), Lower: c.Lower, Upper: c.Upper})
+	}
+	h.constraints = slices.Clone(h.stated)
 	d := &header.Domain
 	for k := range header.Dim {
 		lower := d.Lower.At(k)
@@ -156,10 +169,10 @@ func (h *hull) restrict(slope []float64) []float64 {
 
 // multipliers returns one for each constraint, such that the stated equalities cancel a slope at
 // the pivots. They make a certificate on the hull into one on the domain.
-func (h *hull) multipliers(slope []float64, stated []protocol.Constraint) []float64 {
-	scales := make([]float64, len(stated))
+func (h *hull) multipliers(slope []float64) []float64 {
+	scales := make([]float64, len(h.stated))
 	equations := make([][]float64, len(h.solved.Pivots))
-	for i, c := range stated {
+	for i, c := range h.stated {
 		if isEquality(c) {
 			scales[i] = 1 / floats.Norm(c.A, math.Inf(1))
 		}

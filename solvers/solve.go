@@ -230,7 +230,7 @@ func (l *loop) sofar() *protocol.Protocol {
 		for i, t := range w.Steps {
 			floats.AddScaled(slope, w.Values[i], l.slope(&l.steps[t-1]))
 		}
-		if multipliers := l.region.multipliers(slope, l.Constraints); finite(multipliers...) {
+		if multipliers := l.region.multipliers(slope); finite(multipliers...) {
 			w.Constraints = multipliers
 		}
 	}

@@ -6,7 +6,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
+	"slices"
 
 	"certverify/protocol"
 )
@@ -59,6 +61,8 @@ func (policy *Policy) Validate() error {
 		return protocol.WithHint(errors.New("no threshold"), `add "eps" or "rel_eps"`)
 	case policy.Eps != nil && policy.RelEps != nil:
 		return errors.New(`give "eps" or "rel_eps", not both`)
+	case policy.Dim == 0 && len(policy.Constraints) > 0 && !slices.ContainsFunc(policy.Constraints, isDense):
+		return errors.New(`sparse constraints do not tell the number of variables, so give "dim"`)
 	}
 	h := protocol.Header{
 		Dim:             policy.dim(),
@@ -89,10 +93,18 @@ func (policy *Policy) dim() int {
 	if policy.Domain != nil {
 		implied = max(implied, len(policy.Domain.Lower), len(policy.Domain.Upper), len(policy.Domain.Center))
 	}
-	if len(policy.Constraints) > 0 {
-		implied = max(implied, len(policy.Constraints[0].A))
+	if i := slices.IndexFunc(policy.Constraints, isDense); i >= 0 {
+		implied = max(implied, len(policy.Constraints[i].A))
 	}
 	return cmp.Or(policy.Dim, implied)
+}
+
+func isDense(c protocol.Constraint) bool { return c.Index == nil }
+
+// sameConstraint reports whether two constraints say the same, each in its dense or its sparse form.
+func sameConstraint(a, b protocol.Constraint) bool {
+	sameSides := reflect.DeepEqual(a.Lower, b.Lower) && reflect.DeepEqual(a.Upper, b.Upper)
+	return sameSides && maps.Equal(maps.Collect(a.Entries()), maps.Collect(b.Entries()))
 }
 
 // apply puts the policy's assumptions into r.Protocol, and notes where the file differed.
@@ -150,7 +162,7 @@ func (policy *Policy) pinFeasibleSet(r *Result) {
 	if !liesIn(sealedDomain, sides(&p.Header), p.Dim) {
 		editSteps(p, isHidden, func(s *protocol.Step) { s.Infeasible = true })
 	}
-	if len(p.Constraints)+len(policy.Constraints) > 0 && !reflect.DeepEqual(p.Constraints, policy.Constraints) {
+	if !slices.EqualFunc(p.Constraints, policy.Constraints, sameConstraint) {
 		r.warn("policy-differs", nil, "the file's %d constraints differ from the policy's %d, which were used",
 			len(p.Constraints), len(policy.Constraints))
 		p.Constraints = policy.Constraints

@@ -77,9 +77,17 @@ func Apply(ctx context.Context, p *protocol.Protocol, secret *Secret, best int) 
 	return m.to, nil
 }
 
+// maxRotatedEntries, which fill 1 GiB, keeps a small file of sparse constraints from exhausting memory.
+const maxRotatedEntries = 1 << 27
+
+func isSparse(c protocol.Constraint) bool { return c.Index != nil }
+
 // maskable refuses what a change of coordinates cannot keep.
 func maskable(p *protocol.Protocol) error {
 	switch {
+	case slices.ContainsFunc(p.Constraints, isSparse) && len(p.Constraints) > maxRotatedEntries/p.Dim:
+		return wire.Hinted("seal it, and disclose a part", "%d constraints on %d variables cannot be masked: "+
+			"a rotation makes them dense, which takes over %d numbers", len(p.Constraints), p.Dim, maxRotatedEntries)
 	case slices.ContainsFunc(p.Steps, func(s protocol.Step) bool { return s.Offset != nil }):
 		return wire.Hinted("mask first, then seal, then disclose", "a disclosure cannot be masked")
 	case !p.Penalty.IsZero():

@@ -62,10 +62,10 @@ func (m *masker) header(ball protocol.Domain, meta []byte) {
 // ‖a′ − Qa‖·‖y‖ of what ⟨a, x⟩ − ⟨a, origin⟩ is at the original point.
 func (m *masker) constraint(c protocol.Constraint, farthest float64) protocol.Constraint {
 	const exactBits = 4400 // Holds any sum of products of two float64.
-	normal, normalError := m.apply(c.A, nil)
+	normal, normalError := m.apply(c.Normal(m.from.Dim), nil)
 	shift := new(big.Float).SetPrec(exactBits)
 	term := new(big.Float).SetPrec(exactBits)
-	for k, a := range c.A {
+	for k, a := range c.Entries() {
 		shift.Add(shift, term.Mul(big.NewFloat(a), big.NewFloat(m.origin[k])))
 	}
 	outwards := func(side *float64, sign float64) *float64 {

@@ -100,7 +100,7 @@ func (l *leaf) fillHeader(p *protocol.Protocol, solution int) {
 	}, counted(d.Center), counted(d.Lower), counted(d.Upper), counted(optional(claim)), termsTail(&p.Header))
 	var constraints, convexity []float64
 	for _, c := range p.Constraints {
-		constraints = append(constraints, slices.Concat(counted(optional(c.Lower)), counted(optional(c.Upper)), c.A)...)
+		constraints = appendConstraint(constraints, c)
 	}
 	if p.StrongConvexity != 0 {
 		convexity = []float64{p.StrongConvexity}
@@ -111,6 +111,20 @@ func (l *leaf) fillHeader(p *protocol.Protocol, solution int) {
 		aboutValues = append(counted(aboutValues), *p.ValueLimit)
 	}
 	l.fill(terms, constraints, convexity, aboutValues)
+}
+
+// appendConstraint starts a dense constraint with a count, so a negative number marks a sparse one.
+func appendConstraint(content []float64, c protocol.Constraint) []float64 {
+	const sparseMark = -1
+	sides := slices.Concat(counted(optional(c.Lower)), counted(optional(c.Upper)))
+	if c.Index == nil {
+		return append(content, slices.Concat(sides, c.A)...)
+	}
+	content = append(content, sparseMark, float64(len(c.Index)))
+	for i, k := range c.Index {
+		content = append(content, float64(k), c.Value[i])
+	}
+	return append(content, sides...)
 }
 
 // termsTail is empty if the header uses none of its keys.

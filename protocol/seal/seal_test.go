@@ -258,6 +258,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(file)
 	f.Add(frozen("sealed-v1-statement.msgpack"))
 	f.Add(frozen("disclosure-v1-statement.msgpack"))
+	f.Add(frozen("disclosure-v1-sparse.msgpack"))
 	f.Add(disclose(file, Selection{}))
 	f.Add(disclose(file, Selection{Steps: map[int]Shown{2: {Point: true, Value: true}}}))
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy.optimize import NonlinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
 
 from certverify import Recorder, certify
@@ -122,3 +122,20 @@ def test_what_cannot_give_true_cuts_is_refused(path, constraint, message):
     with pytest.raises((TypeError, ValueError), match=message):
         recorded(path, constraint, [1.0, 2.0, 3.0])
     assert len(read(path)) == 1
+
+
+def test_a_sparse_matrix_stays_sparse_and_unchanged(path):
+    # The first row is unsorted and repeats an index, and the last has no side.
+    matrix = csr_array(([1, 2, 3, 4], [2, 0, 2, 1], [0, 3, 3, 4]), shape=(3, 3))
+    with Recorder(path, constraints=LinearConstraint(matrix, -np.inf, [7, 0, np.inf])) as rec:
+        rec.step(np.zeros(3), np.ones(3), 0)
+    rows = read(path)[0]["constraints"]
+    assert [(row["index"], numbers(row["value"]), row["upper"]) for row in rows] == [([0, 2], [2, 4], 7), ([], [], 0)]
+    assert matrix.indices.tolist() == [2, 0, 2, 1]
+
+
+def test_a_sparse_matrix_is_checked(path):
+    with pytest.raises(ValueError, match="finite coefficients"):
+        Recorder(path, constraints=LinearConstraint(csr_array([[0, np.nan]]), 0, 1))
+    with pytest.raises(ValueError, match="has 3 numbers, for 2 variables"):
+        certify(lambda x: (0.0, x), np.zeros(3), constraints=LinearConstraint(csr_array([[0, 1.0]]), 0, 1))

@@ -69,7 +69,9 @@ func faceMultipliers(p *protocol.Protocol, w *protocol.Weights, mu float64) []fl
 		}
 	}
 	for i, weight := range w.Constraints {
-		floats.AddScaled(downhill, -weight, p.Constraints[i].A)
+		for k, a := range p.Constraints[i].Entries() {
+			downhill[k] -= weight * a
+		}
 	}
 	for k := range downhill {
 		downhill[k] /= total

@@ -65,7 +65,7 @@ func admit(p *protocol.Protocol, s *protocol.Step) {
 		p.Domain.Radius += cert.BeyondBall(p.Domain, s.X)
 	}
 	for _, c := range p.Constraints {
-		product := floats.Dot(c.A, s.X)
+		product := floats.Dot(c.Normal(p.Dim), s.X)
 		if c.Lower != nil {
 			*c.Lower = min(*c.Lower, product)
 		}

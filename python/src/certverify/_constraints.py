@@ -11,6 +11,7 @@ The file does not say which constraint a cut came from, so the test that each is
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,30 +58,50 @@ class Function:
     upper: Vector
 
 
-def sort_out(constraints: Any) -> tuple[list[dict[str, Any]], list[Function]]:
-    """Return the header's rows for the constraints that are matrices, and the constraints that are functions."""
+def sort_out(constraints: Any) -> tuple[list[dict[str, Any]], list[int], list[Function]]:
+    """Return the header's rows for the constraints that are matrices, their widths, and those that are functions."""
     if constraints is None:
         constraints = ()
     if isinstance(constraints, Mapping) or not isinstance(constraints, Iterable):
         constraints = [constraints]
-    rows, functions = [], []
+    rows, widths, functions = [], [], []
     for position, constraint in enumerate(constraints):
-        if hasattr(constraint, "A"):
-            matrix = constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A
-            rows += linear_rows(np.atleast_2d(matrix), vector(constraint.lb), vector(constraint.ub))
-        else:
+        if not hasattr(constraint, "A"):
             functions.append(_function(constraint, f"constraints[{position}]"))
-    return rows, functions
+            continue
+        matrix = constraint.A if hasattr(constraint.A, "tocsr") else np.atleast_2d(constraint.A)
+        if closed := linear_rows(matrix, vector(constraint.lb), vector(constraint.ub)):
+            rows += closed
+            widths.append(matrix.shape[-1])
+    return rows, widths, functions
 
 
-def linear_rows(matrix: Matrix, lower: Vector, upper: Vector) -> list[dict[str, Any]]:
+def linear_rows(matrix: Any, lower: Vector, upper: Vector) -> list[dict[str, Any]]:
+    """Return the header's rows for lower <= matrix @ x <= upper. Those of a sparse matrix stay sparse."""
+    normals = _sparse_normals(matrix) if hasattr(matrix, "tocsr") else [{"a": _coefficients(a)} for a in matrix]
     rows = []
-    for a, low, high in zip(matrix, *_row_sides(lower, upper, len(matrix)), strict=True):
-        if not np.isfinite(a).all():
-            raise ValueError("a constraint must have finite coefficients")
+    for normal, low, high in zip(normals, *_row_sides(lower, upper, len(normals)), strict=True):
         if closed := {key: float(side) for key, side in (("lower", low), ("upper", high)) if np.isfinite(side)}:
-            rows.append({"a": packed(vector(a)), **closed})
+            rows.append(normal | closed)
     return rows
+
+
+def _sparse_normals(matrix: Any) -> list[dict[str, Any]]:
+    rows = matrix.reshape(-1, matrix.shape[-1]) if matrix.ndim == 1 else matrix
+    rows = rows.tocsr(copy=True)
+    rows.sum_duplicates()  # This also sorts the indices, in place.
+    values = _coefficients(rows.data)
+    return [
+        {"index": rows.indices[start:end].tolist(), "value": values[8 * start : 8 * end]}
+        for start, end in pairwise(rows.indptr.tolist())
+    ]
+
+
+def _coefficients(given: Any) -> bytes:
+    numbers = vector(given)
+    if not np.isfinite(numbers).all():
+        raise ValueError("a constraint must have finite coefficients")
+    return packed(numbers)
 
 
 def _row_sides(lower: Vector, upper: Vector, count: int) -> tuple[Vector, Vector]:

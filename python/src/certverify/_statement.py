@@ -41,9 +41,9 @@ class Statement:
         meta: Mapping[str, Any] | None = None,
     ) -> None:
         self.dim: int | None = None
-        self._rows, self._functions = sort_out(constraints)
-        for row in self._rows:
-            self._agree(len(row["a"]) // 8, "a constraint")
+        self._rows, widths, self._functions = sort_out(constraints)
+        for width in widths:
+            self._agree(width, "a constraint")
         self._splits: list[Split] = []
         self._settled = False
         # A domain that only holds a minimizer is no constraint, so with one the bounds have to be rows.

@@ -41,7 +41,7 @@ func newProblem(h *protocol.Header) problem {
 		sign:       h.Sign(&protocol.Step{Productive: true}),
 		l1:         expand(h.Penalty.L1),
 		l2:         expand(h.Penalty.L2),
-		halfspaces: halfspacesOf(h.Constraints),
+		halfspaces: halfspacesOf(h),
 	}
 	box := h.Domain
 	if h.Domain.Kind == protocol.KindBall {

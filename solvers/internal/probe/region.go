@@ -26,13 +26,13 @@ type halfspace struct {
 	side   float64
 }
 
-func halfspacesOf(constraints []protocol.Constraint) (halfspaces []halfspace) {
-	for _, c := range constraints {
+func halfspacesOf(h *protocol.Header) (halfspaces []halfspace) {
+	for _, c := range h.Constraints {
 		if c.Upper != nil {
-			halfspaces = append(halfspaces, halfspace{c.A, *c.Upper})
+			halfspaces = append(halfspaces, halfspace{c.Normal(h.Dim), *c.Upper})
 		}
 		if c.Lower != nil {
-			halfspaces = append(halfspaces, halfspace{scaled(-1, c.A), -*c.Lower})
+			halfspaces = append(halfspaces, halfspace{scaled(-1, c.Normal(h.Dim)), -*c.Lower})
 		}
 	}
 	return halfspaces

@@ -4,7 +4,9 @@ package consistency
 // An error in a slope grows with the distance from the cut's point, so each estimate is for a region.
 
 import (
+	"iter"
 	"math"
+	"slices"
 
 	"certverify/protocol"
 	"certverify/protocol/rounding"
@@ -96,18 +98,18 @@ type cutTerms struct {
 	slope    float64 // Σ|e|
 }
 
-func (t *Tester) termsOf(e, point []float64, scope Scope) (terms cutTerms) {
+func (t *Tester) termsOf(e iter.Seq2[int, float64], point []float64, scope Scope) (terms cutTerms) {
 	if point == nil { // A hidden point may be anywhere.
 		scope = WholeRegion
 	}
-	for k := range e {
+	for k, entry := range e {
 		var x float64
 		if point != nil {
 			x = point[k]
 		} else {
 			x = t.region.middle(k)
 		}
-		slope := math.Abs(e[k])
+		slope := math.Abs(entry)
 		distance := t.distance(k, x, scope)
 		terms.change += slope * distance
 		terms.offset += slope * math.Abs(x)
@@ -119,7 +121,7 @@ func (t *Tester) termsOf(e, point []float64, scope Scope) (terms cutTerms) {
 
 // CutError estimates the error of a step's cut.
 func (t *Tester) CutError(s *protocol.Step, scope Scope) Estimate {
-	terms := t.termsOf(s.E, s.X, scope)
+	terms := t.termsOf(slices.All(s.E), s.X, scope)
 	cuts := t.Cuts()
 	points := t.Points()
 	size := cuts.Relative*terms.change + points.Relative*terms.offset
@@ -136,8 +138,8 @@ func (t *Tester) CutError(s *protocol.Step, scope Scope) Estimate {
 }
 
 // ConstraintError is CutError for a known constraint, which the oracle did not round.
-func (t *Tester) ConstraintError(normal []float64, scope Scope) Estimate {
-	terms := t.termsOf(normal, t.first, scope)
+func (t *Tester) ConstraintError(c protocol.Constraint, scope Scope) Estimate {
+	terms := t.termsOf(c.Entries(), t.first, scope)
 	size := rounding.Unit64 * (terms.change + terms.offset)
 	return Estimate{Rounding: size, Tolerated: t.Tolerance()*terms.change + toleratedRoundings*size}
 }
@@ -180,7 +182,7 @@ func (t *Tester) separatorError(w *protocol.Weights, scope Scope) (sum Estimate)
 	}
 	for i, multiplier := range w.Constraints {
 		if multiplier != 0 {
-			sum.add(math.Abs(multiplier)/total, t.ConstraintError(t.p.Constraints[i].A, scope))
+			sum.add(math.Abs(multiplier)/total, t.ConstraintError(t.p.Constraints[i], scope))
 		}
 	}
 	return sum

@@ -158,7 +158,11 @@ func (t *Tester) sideGain(w *protocol.Weights, point *verdict.Assessment) float6
 	}
 	distance := point.Violation
 	for _, c := range t.p.Constraints { // A constraint may stand where a side does, and measure in smaller units.
-		if length := floats.Norm(c.A, 2); length > 0 {
+		length := 0.0
+		for _, a := range c.Entries() {
+			length = math.Hypot(length, a)
+		}
+		if length > 0 {
 			distance = max(distance, point.Violation/length)
 		}
 	}

@@ -113,13 +113,14 @@ func (p *program) addLeadingRows() {
 		add(0, lpsolve.Row{Normal: make([]float64, p.run.Dim), Offset: math.Inf(1), Productive: true})
 	}
 	for i, c := range p.run.Constraints {
-		atOrigin := floats.Dot(c.A, p.origin)
-		rounding := cutRoundings * p.tester.ConstraintError(c.A, consistency.NearPoints).Rounding
+		normal := c.Normal(p.run.Dim)
+		atOrigin := floats.Dot(normal, p.origin)
+		rounding := cutRoundings * p.tester.ConstraintError(c, consistency.NearPoints).Rounding
 		if c.Upper != nil {
-			add(i+1, lpsolve.Row{Normal: c.A, Offset: *c.Upper - atOrigin + rounding})
+			add(i+1, lpsolve.Row{Normal: normal, Offset: *c.Upper - atOrigin + rounding})
 		}
 		if c.Lower != nil {
-			add(-i-1, lpsolve.Row{Normal: scaled(-1, c.A), Offset: atOrigin - *c.Lower + rounding})
+			add(-i-1, lpsolve.Row{Normal: scaled(-1, normal), Offset: atOrigin - *c.Lower + rounding})
 		}
 	}
 }
@@ -190,7 +191,7 @@ func (p *program) relaxSeparators() bool {
 		if step := p.stepOf(i); step != nil {
 			rows[i].Offset += p.tester.CutError(step, consistency.WholeRegion).Tolerated
 		} else {
-			rows[i].Offset += p.tester.ConstraintError(rows[i].Normal, consistency.WholeRegion).Tolerated
+			rows[i].Offset += p.tester.ConstraintError(protocol.Constraint{A: rows[i].Normal}, consistency.WholeRegion).Tolerated
 		}
 	}
 	p.relaxed = len(rows)

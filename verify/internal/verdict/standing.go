@@ -5,6 +5,7 @@ package verdict
 // or side, plus a dozen roundings of the point's coordinates there.
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -100,7 +101,7 @@ func (s *Standing) noteSeparators(x []float64, following []protocol.Step) {
 			return
 		}
 		if separator.C != nil {
-			_, allowed := productAndAllowance(separator.E, x, x)
+			_, allowed := productAndAllowance(slices.All(separator.E), x, x)
 			s.note(*separator.C, allowed)
 		}
 	}
@@ -128,7 +129,7 @@ func (s *Standing) noteConstraint(c protocol.Constraint, x, sizes []float64) {
 	// The product in plain floats errs by less than this margin, so most points need no exact one.
 	// If the product overflows, so does the margin, and the point is not clear of either side.
 	const underflow = 0x1p-1000
-	product, allowed := productAndAllowance(c.A, x, sizes)
+	product, allowed := productAndAllowance(c.Entries(), x, sizes)
 	margin := 2*(allowed.share+allowed.rounding) + protocol.AllowedShare*math.Abs(product) + underflow
 	clearOfUpper := c.Upper == nil || product+margin < *c.Upper
 	clearOfLower := c.Lower == nil || product-margin > *c.Lower
@@ -139,7 +140,7 @@ func (s *Standing) noteConstraint(c protocol.Constraint, x, sizes []float64) {
 
 // productAndAllowance returns ⟨normal, x⟩ in plain floats, and the allowance of a constraint on
 // it. A side that is nearly met is no larger than these terms, so it is not counted.
-func productAndAllowance(normal, x, sizes []float64) (product float64, allowed allowance) {
+func productAndAllowance(normal iter.Seq2[int, float64], x, sizes []float64) (product float64, allowed allowance) {
 	for k, a := range normal {
 		product += a * x[k]
 		allowed.addTerm(a, x[k], sizes[k])
