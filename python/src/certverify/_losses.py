@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import erfcx, expit, log_ndtr
+from scipy.special import erfcx, log_ndtr
 
 from ._numbers import Matrix
 from ._rounding import LEAST_NORMAL, LIBRARY, UNDERFLOW, UNIT
@@ -101,7 +101,9 @@ Surprise = Callable[[Matrix, Matrix], Losses]
 
 
 def _logistic(z: Matrix, drift: Matrix) -> Losses:
-    return _relative(np.logaddexp(0, -z), -expit(-z), FORMULA, drift, turn=drift / 4)
+    odds = np.exp(-np.abs(z))  # They are those of the less likely outcome, so they cannot overflow.
+    value = np.log1p(odds) + np.maximum(-z, 0)
+    return _relative(value, np.where(z > 0, odds, 1) / (-1 - odds), FORMULA, drift, turn=drift / 4)
 
 
 def _normal(z: Matrix, drift: Matrix) -> Losses:
@@ -169,8 +171,22 @@ def binomial(success: Surprise, failure: Surprise) -> Loss:
     return loss
 
 
-logit = binomial(_logistic, _mirrored(_logistic))
-probit = binomial(_normal, _mirrored(_normal))
+def _symmetric(surprise: Surprise) -> Loss:
+    """The binomial loss in which a failure at z is a success at −z. Plain outcomes then need one surprise, not two."""
+    of_shares = binomial(surprise, _mirrored(surprise))
+
+    def loss(y: Matrix, z: Matrix, drift: Matrix) -> Losses:
+        if not np.all((y == 0) | (y == 1)):
+            return of_shares(y, z, drift)
+        signs = 2 * y - 1
+        losses = surprise(signs * z, drift)
+        return losses._replace(slope=signs * losses.slope)
+
+    return loss
+
+
+logit = _symmetric(_logistic)
+probit = _symmetric(_normal)
 cloglog = binomial(_some_event, _no_event)
 loglog = binomial(_mirrored(_no_event), _mirrored(_some_event))
 
