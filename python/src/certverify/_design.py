@@ -19,10 +19,23 @@ from ._rounding import UNDERFLOW, UNIT, column_norms, rounded_up
 
 # A prediction also adds an intercept and an offset, and the offset may be a rounded sum of two.
 FURTHER_ROUNDINGS = 3
+# A product is quicker in sparse form if at most this share of the entries is not 0.
+SPARSE_SHARE = 0.1
+
+
+def compact(X: Any) -> Any:
+    """Return X in sparse form if it is mostly zeros, as dummies are, and otherwise as it is."""
+    if sparse.issparse(X):
+        return X
+    is_entry = X != 0
+    if np.count_nonzero(is_entry) > SPARSE_SHARE * X.size:
+        return X
+    rows, columns = np.divmod(np.flatnonzero(is_entry), X.shape[1])
+    return sparse.csr_array((X[rows, columns], (rows, columns)), X.shape)
 
 
 class Design:
-    """X is dense, or sparse with no repeated entry. `weights` has one for each row, and none is 0.
+    """X is dense, or in compressed rows with no repeated entry. `weights` has one for each row, and none is 0.
 
     Attributes:
         feature_units: ‖√ω·xₖ‖ for each feature, rounded up. It is 0 only for a feature that is always 0.
@@ -32,7 +45,8 @@ class Design:
     def __init__(self, X: Any, weights: Vector) -> None:
         self._X = X
         self._root_weights = np.sqrt(weights)[:, None]
-        self._most_terms = int((X != 0).sum(axis=1).max())
+        terms = np.diff(X.indptr) if sparse.issparse(X) else np.count_nonzero(X, axis=1)
+        self._most_terms = int(terms.max())
 
         peaks, squares = _scaled_squares(X)
         sums = np.maximum(squares.sum(axis=0), 1)  # A peak's own square is 1.
@@ -49,8 +63,8 @@ class Design:
 
     def predict(self, coef: Matrix, intercept: Vector | float, offsets: Matrix | float) -> tuple[Matrix, Matrix]:
         """Return the predictions, a column for each row of `coef`, and how far each may be from the exact one."""
-        z = self._X @ coef.T + intercept + offsets
-        sizes = self._row_norms * column_norms(self._column_norms * coef.T) + np.abs(intercept) + np.abs(offsets)
+        z = self._X @ coef.T + (intercept + offsets)
+        sizes = self._row_norms * column_norms(self._column_norms * coef.T) + (np.abs(intercept) + np.abs(offsets))
         terms = np.minimum(self._most_terms, np.count_nonzero(coef, axis=1))  # To add a 0 rounds nothing.
         return z, rounded_up((terms + FURTHER_ROUNDINGS) * UNIT * sizes)
 

@@ -2,16 +2,21 @@
 
 If an objective sees x only through A @ x, and a column of A is a combination of other columns, then the objective is
 constant along a line, and no box holds all its minimizers. Fixing that column's variable leaves the optimum as it is.
-Floating point only proposes the combination. It counts if it holds exactly, as for dummies that sum to the intercept.
+
+Floating point only proposes the combination, from a pivoted Cholesky factor of AᵀA. It counts if it holds exactly with
+simple fractions, as for dummies that sum to the intercept, or if some exact combination is proved to exist, as for
+dummies that were centred and scaled.
 """
 
 import functools
+import math
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 
+from ._numbers import Matrix, Vector
 from ._rounding import UNIT
 
 # The search takes the cube of the number of columns.
@@ -23,65 +28,89 @@ LEAST_SHARE = 1e-7
 MOST_DENOMINATOR = 1000
 
 
-def used_columns(matrix: Any) -> Any:
-    return np.asarray((matrix != 0).sum(axis=0)).ravel() > 0
-
-
 def redundant_columns(matrix: Any) -> list[int]:
     """Return columns of a dense or sparse matrix, each of which is exactly a combination of those not returned."""
-    used = used_columns(matrix)
+    matrix = sparse.csc_array(matrix) if sparse.issparse(matrix) else matrix
+    if not matrix.shape[0]:
+        return list(range(matrix.shape[1]))
+    least, most = dense(matrix.min(axis=0)).ravel(), dense(matrix.max(axis=0)).ravel()
+    used = (least != 0) | (most != 0)
     redundant, columns = np.flatnonzero(~used).tolist(), np.flatnonzero(used)
     if not 1 < columns.size <= MOST_COLUMNS:
         return redundant
-    matrix = sparse.csc_array(matrix)[:, columns] if sparse.issparse(matrix) else matrix[:, columns]
-    gram = _dense(matrix.T @ matrix)
+    matrix = matrix if used.all() else matrix[:, columns]
+    gram = dense(matrix.T @ matrix)
     lengths = np.sqrt(gram.diagonal())
     if not (np.isfinite(gram).all() and lengths.all()):
         return redundant
     factor, order, rank, _ = linalg.lapack.dpstrf(gram / np.outer(lengths, lengths), tol=SUSPECT)
     kept, suspects = order[:rank] - 1, order[rank:] - 1
     shares = linalg.solve_triangular(factor[:rank, :rank], factor[:rank, rank:])
-    constant = ~used_columns(matrix[1:] - matrix[:-1])  # It makes up for what centring has rounded.
-    span = functools.lru_cache(1)(lambda parts: _Span(_dense(matrix[:, list(parts)])))
+    constant = (least == most)[columns]  # It makes up for what centring has rounded.
+    span = functools.lru_cache(1)(lambda parts: _Span(matrix[:, list(parts)]))
     for suspect, share in zip(suspects, shares.T, strict=True):
-        parts = (np.abs(share) > LEAST_SHARE) | constant[kept]
-        multiples = share[parts] * lengths[suspect] / lengths[kept[parts]]
-        if span(tuple(kept[parts])).holds(_dense(matrix[:, [suspect]]).ravel(), multiples):
+        counts = np.abs(share) > LEAST_SHARE
+        multiples = _simple_fractions(share[counts] * lengths[suspect] / lengths[kept[counts]])
+        is_simple = multiples is not None and _cancels(matrix[:, [*kept[counts], suspect]], [*multiples, Fraction(-1)])
+        if is_simple or span(tuple(kept[counts | constant[kept]])).holds(dense(matrix[:, [suspect]]).ravel()):
             redundant.append(int(columns[suspect]))
     return redundant
 
 
+def _simple_fractions(numbers: Vector) -> list[Fraction] | None:
+    """Return the simple fractions that the numbers seem to be, or None at the first that is not near one."""
+    fractions = []
+    for number in numbers.tolist():
+        fraction = Fraction(number).limit_denominator(MOST_DENOMINATOR)
+        # Every number is within ten times this distance of some such fraction.
+        if abs(fraction - number) > 0.1 / (fraction.denominator * MOST_DENOMINATOR):
+            return None
+        fractions.append(fraction)
+    return fractions
+
+
+def _cancels(block: Any, multiples: list[Fraction]) -> bool:
+    """Tell whether block @ multiples is exactly 0, by scaling both to Python's unbounded integers."""
+    rows = sparse.csr_array(block)
+    denominator = math.lcm(*(multiple.denominator for multiple in multiples))
+    numerators = np.array([int(multiple * denominator) for multiple in multiples], object)
+    values, places = np.unique(rows.data, return_inverse=True)
+    mantissas, exponents = np.frexp(values)
+    integers = np.ldexp(mantissas, 53).astype(np.int64).astype(object) << (exponents - exponents.min()).astype(object)
+    starts = rows.indptr[:-1][np.diff(rows.indptr) > 0]
+    return not np.add.reduceat(integers[places] * numerators[rows.indices], starts).any()
+
+
 class _Span:
-    """The exact combinations of some columns."""
+    """The combinations of some columns whose distinct rows are independent, and so can be given any values."""
 
     def __init__(self, block: Any) -> None:
-        self._rows, self._first, self._groups = np.unique(block, axis=0, return_index=True, return_inverse=True)
-        # Independent rows can be given any values. So it is with scaled dummies, and with fewer rows than columns.
-        self._reaches_all = _independent_rows(self._rows)
+        rows = sparse.csr_array(block)
+        peaks = dense(abs(rows).max(axis=0)).ravel()
+        # Rows are grouped by a random sum of their entries, and each group is then checked to be of one row.
+        sums = rows @ (np.random.default_rng(0).random(peaks.size) / peaks)
+        _, self._first, self._groups = np.unique(sums, return_index=True, return_inverse=True)
+        distinct = rows[self._first]
+        self._reaches_all = (
+            distinct.shape[0] <= distinct.shape[1]
+            and not (distinct[self._groups] != rows).nnz
+            and _independent_rows(distinct.toarray())
+        )
 
-    def holds(self, column: Any, multiples: Any) -> bool:
-        """Tell whether the column is one. If need be, try simple fractions near the multiples."""
-        values = column[self._first]
-        if not np.array_equal(values[self._groups.ravel()], column):
-            return False
-        if self._reaches_all:
-            return True
-        weights = [Fraction(multiple).limit_denominator(MOST_DENOMINATOR) for multiple in multiples]
-        sums = (sum(weights[k] * Fraction(row[k]) for k in np.flatnonzero(row)) for row in self._rows)
-        return all(total == Fraction(value) for total, value in zip(sums, values, strict=True))
+    def holds(self, column: Vector) -> bool:
+        """Tell whether the column is proved to be one: it must be equal wherever the rows are."""
+        return self._reaches_all and np.array_equal(column[self._first][self._groups], column)
 
 
-def _independent_rows(matrix: Any) -> bool:
+def _independent_rows(matrix: Matrix) -> bool:
     """Prove that the rows are independent, by finding R with ‖matrix @ R − I‖ < 1, so that the product is regular."""
     rows, columns = matrix.shape
-    if rows > columns:
-        return False
     scaled = matrix / np.abs(matrix).max(axis=0)
-    inverse = np.linalg.pinv(scaled)
+    inverse = linalg.lstsq(scaled, np.eye(rows), lapack_driver="gelsy")[0]
     rounding = (columns + 1) * UNIT * (np.abs(scaled) @ np.abs(inverse).sum(axis=1))
     residual = np.abs(scaled @ inverse - np.eye(rows)).sum(axis=1)
     return bool(np.all(residual + rounding < 1 / 2))  # The other half is for the rounding of this test.
 
 
-def _dense(matrix: Any) -> Any:
+def dense(matrix: Any) -> Any:
     return matrix.toarray() if sparse.issparse(matrix) else matrix

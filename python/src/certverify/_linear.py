@@ -20,8 +20,9 @@ the oracle takes for 0. That adds its value at x to delta and to value_delta.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ from scipy import sparse
 
 from . import _losses
 from ._answers import InexactAnswer
-from ._design import Design
+from ._design import Design, compact
 from ._flat import redundant_columns
 from ._numbers import Matrix, Vector
 from ._rounding import LEAST_NORMAL, UNDERFLOW, UNIT, pairwise_sum, rounded_down, rounded_up
@@ -81,13 +82,17 @@ class Penalty:
 
 
 class LinearFit:
-    """A fitted model. Its variables are `coef`, which has a row for each output, and then `intercept`, if any."""
+    """A fitted model. Its variables are `coef`, which has a row for each output, and then `intercept`, if any.
+
+    Attributes:
+        is_least_squares: Whether the loss is the squared one, with no penalty and no bound.
+    """
 
     def __init__(
         self, name: str, data: Data, loss: _losses.Loss, coef: Matrix, intercept: Vector | None, penalty: Penalty
     ) -> None:
         self.name = name
-        self.data = data.counted()
+        self.data = replace(data, X=compact(data.X)).counted()
         self._loss = loss
         self._coef = coef
         self._intercept = intercept
@@ -97,6 +102,7 @@ class LinearFit:
         # The weights by which errors count, so that a weight's own underflow is covered.
         self._error_weights = self.data.weights + LEAST_NORMAL
         self.design = Design(self.data.X, self._error_weights.max(axis=1))
+        self.is_least_squares = loss is _losses.squared and not (self._l1.any() or self._l2.any() or self._positive)
 
     def point(self) -> Vector:
         return self._variables(self._coef, self._intercept)
@@ -144,12 +150,41 @@ class LinearFit:
         upper = np.full_like(lower, np.inf)
         if pin:
             # A feature that is always 0 leaves only the penalty, for which 0 is best.
-            unused = (units == 0) & (self.point() == 0)
-            redundant = self._redundant(free=(self._l1 == 0) & (self._l2 == 0) & (lower == -np.inf))
-            fixed = np.union1d(redundant, np.flatnonzero(unused))
-            lower[fixed] = upper[fixed] = self.point()[fixed]
+            held = self.redundant | ((units == 0) & (self.point() == 0))
+            lower[held] = upper[held] = self.point()[held]
         keys = {"l1": self._l1, "l2": self._l2, "value_limit": 0.0, "slope_units": units}
         return keys | {"bounds": Box(lower, upper)} if np.isfinite(lower).any() else keys
+
+    def places(self) -> Any:
+        """Return each variable's place, with a row for each output, and a column for each of `columns`."""
+        places = np.arange(self._coef.size).reshape(self._coef.shape)
+        if self._intercept is None:
+            return places
+        return np.column_stack([places, self._coef.size + np.arange(len(places))])
+
+    def columns(self, chosen: Any) -> Any:
+        """Return the columns that a mask chooses, among those of X and then the intercept's column of ones."""
+        X = self.data.X
+        of_features, of_intercept = np.split(chosen, [X.shape[1]])
+        blocks = [X if of_features.all() else X[:, of_features], np.ones((X.shape[0], of_intercept.sum()))]
+        return sparse.hstack([sparse.csc_array(b) for b in blocks]) if sparse.issparse(X) else np.hstack(blocks)
+
+    def free(self) -> Any:
+        """Return a mask of the variables that have no penalty and no bound."""
+        return (self._l1 == 0) & (self._l2 == 0) & (self._variables(self._positive, False) == 0)
+
+    @cached_property
+    def redundant(self) -> Any:
+        """A mask of free variables that can all be fixed without changing the optimum."""
+        free = self.free()
+        places = self.places()
+        chosen = free[places].all(axis=0)
+        places = places[:, chosen]
+        redundant = np.zeros_like(free)
+        redundant[places[:, redundant_columns(self.columns(chosen))]] = True
+        if self._loss is _losses.multinomial:  # Adding one number to every class's prediction changes nothing.
+            redundant[places[-1]] = True
+        return redundant
 
     def _weighted(self, errors: Matrix) -> float:
         return float(np.sum(self._error_weights * (errors + UNDERFLOW)))
@@ -169,18 +204,3 @@ class LinearFit:
         if self._intercept is not None:
             parts.append(np.broadcast_to(intercept, len(self._coef)))
         return np.concatenate(parts, dtype=np.float64)
-
-    def _redundant(self, free: Any) -> Any:
-        """Return the places of the free variables that can be fixed without changing the optimum."""
-        X, (outputs, features) = self.data.X, self._coef.shape
-        # A row for each output, and a column for each feature and then for the intercept.
-        places = np.arange(self._coef.size).reshape(outputs, features)
-        if self._intercept is not None:
-            places = np.column_stack([places, self._coef.size + np.arange(outputs)])
-        columns = np.flatnonzero(free[places].all(axis=0))
-        blocks = [X[:, columns[columns < features]], np.ones((X.shape[0], np.count_nonzero(columns == features)))]
-        design = sparse.hstack([sparse.csc_array(b) for b in blocks]) if sparse.issparse(X) else np.hstack(blocks)
-        fixed = places[:, columns[redundant_columns(design)]].ravel()
-        if self._loss is _losses.multinomial:  # Adding one number to every class's prediction changes nothing.
-            return np.union1d(fixed, places[-1, columns])
-        return fixed
