@@ -14,6 +14,7 @@ package cert
 // The term for the slopes' errors is concave. But with z as its centre it is linear along the segment.
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/big"
@@ -44,7 +45,10 @@ type Faces struct {
 
 // Check fails unless each certificate closes its sides. The enclosure is proved if,
 // besides, each side without one is infinite or no tighter than the domain's own.
-func (e *Enclosure) Check(p *protocol.Protocol) error {
+func (e *Enclosure) Check(p *protocol.Protocol) error { return e.CheckContext(context.Background(), p) }
+
+// CheckContext is [Enclosure.Check], but also fails with the context's error. There may be thousands of certificates.
+func (e *Enclosure) CheckContext(ctx context.Context, p *protocol.Protocol) error {
 	if err := e.validate(p.Dim); err != nil {
 		return err
 	}
@@ -54,6 +58,9 @@ func (e *Enclosure) Check(p *protocol.Protocol) error {
 	}
 	z := newCenter(p, e.Center)
 	for _, faces := range e.Certificates {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		sum, err := steps.combine(faces.Weights)
 		if err != nil {
 			return err

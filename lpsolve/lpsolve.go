@@ -96,7 +96,7 @@ type state struct {
 }
 
 // Solve returns the best weights. It fails only on a malformed problem, with
-// [ErrNoProductiveRow], or with the context's error.
+// [ErrNoProductiveRow], or with the context's error. With the last, it still returns the best weights so far.
 func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
 	if err := p.validate(); err != nil {
 		return Solution{}, err
@@ -106,16 +106,13 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
 	}
 	inner := s.state.equilibrate(p)
 	found := s.state.solve(ctx, inner)
-	if err := ctx.Err(); err != nil {
-		return Solution{}, err
-	}
 	solution := Solution{
 		Rows: found.Rows, Weights: slices.Clone(found.Weights), Ball: found.Ball, Value: found.Value,
 		Point: found.Point, Limit: found.Limit,
 		Infeasible: found.Infeasible, Ray: found.Ray, Stalled: found.Stalled(inner.Tolerance),
 	}
 	s.state.restoreUnits(&solution)
-	return solution, nil
+	return solution, ctx.Err()
 }
 
 func (p *Problem) dim() int { return max(len(p.Lower), len(p.Center)) }

@@ -96,7 +96,7 @@ func (o *Online) Bound(ctx context.Context) (Bound, error) {
 	const asGood = 1e-3
 	stillGood := last.Passed && last.Gap <= estimate*(1+asGood)
 	if !stillGood {
-		o.evidence = prove(o.run, &found, o.enclose(found.Enclosure))
+		o.evidence = prove(o.run, &found, o.enclose(ctx, found.Enclosure))
 	}
 	known := consistency.GapTest{Excused: o.tally.Excused.Excess}
 	if faults := testGaps(o.tester, &found, &o.evidence, known); len(faults) > 0 {
@@ -116,11 +116,11 @@ func (o *Online) Bound(ctx context.Context) (Bound, error) {
 }
 
 // enclose proves an enclosure, unless it is the one that was proved last.
-func (o *Online) enclose(e *cert.Enclosure) *verdict.Box {
+func (o *Online) enclose(ctx context.Context, e *cert.Enclosure) *verdict.Box {
 	if box := o.evidence.Box; box != nil && box.Enclosure == e {
 		return box
 	}
-	return o.run.Enclose(e)
+	return o.run.Enclose(ctx, e)
 }
 
 func refutedBy(faults []consistency.Fault) error {

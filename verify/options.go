@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"certverify/protocol"
 	"certverify/verify/internal/verdict"
@@ -43,6 +44,13 @@ type Options struct {
 	Policy *Policy
 	// Signer is the public key that must have signed the protocol.
 	Signer string
+
+	// TimeLimit ends the work, which then reports what is proved so far. 0 is no limit.
+	TimeLimit time.Duration
+	// VerdictOnly lets a check in more than 500 variables leave out what its gates do not need: the
+	// induced point if they are about a step, and the enclosure unless there is a Distance.
+	// It has no effect with Strict, under which every warning is a gate.
+	VerdictOnly bool
 }
 
 // Point names a point of the run.
@@ -83,6 +91,8 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("alpha must be in [0, 1), not %v", o.Alpha)
 	case o.Alpha > 0 && o.Method != MethodPaper:
 		return errors.New("alpha applies only to the method \"paper\"")
+	case o.TimeLimit < 0:
+		return fmt.Errorf("time-limit must not be negative, not %v", o.TimeLimit)
 	case o.ValueLimit != nil && finite(*o.ValueLimit) == nil:
 		return fmt.Errorf("value-limit must be a finite number, not %v", *o.ValueLimit)
 	case o.Policy != nil:
@@ -117,6 +127,12 @@ func (o Options) withPolicyGates() Options {
 	o.Signer = cmp.Or(o.Signer, policy.Signer)
 	o.Strict = o.Strict || policy.Strict
 	return o
+}
+
+// isLean reports whether a check in so many variables proves only what its gates need.
+func (o *Options) isLean(dim int) bool {
+	const fewVariables = 500 // Up to here, all the rest costs a fraction of a second.
+	return o.VerdictOnly && !o.Strict && dim > fewVariables
 }
 
 func (o *Options) gates() verdict.Gates {

@@ -60,6 +60,7 @@ func (c *check) recordCertificates() {
 	}
 	switch {
 	case e.Box == nil:
+	case c.options.isLean(r.Dim) && r.MaxDistance == nil: // It has only the sides that the bound needs.
 	case e.Box.HoldsAll:
 		r.Enclosure = e.Box.Enclosure
 		r.EnclosureViolation = e.Box.Violation

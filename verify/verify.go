@@ -12,8 +12,11 @@ package verify
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"sync"
+	"time"
 
 	"certverify/cert"
 	"certverify/protocol"
@@ -38,11 +41,15 @@ type check struct {
 	found    search.Found
 	evidence verdict.Evidence
 	decision verdict.Decision
+	// late says that the time limit cut some work short.
+	late bool
 }
 
 // Check gives the verdict on a protocol. It fails only if the protocol or the
-// options are malformed, or with the context's error.
+// options are malformed, or with the context's error. The options' time limit is no error.
 func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error) {
+	limited, cancel := withLimit(ctx, o.TimeLimit)
+	defer cancel()
 	if err := cmp.Or(o.Validate(), p.Validate()); err != nil {
 		return nil, err
 	}
@@ -71,8 +78,10 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 
 	c := &check{options: o, result: r, run: ranking.NewRun(r.Protocol, o.MaxViolation)}
 	c.tester = consistency.New(c.run)
-	if err := c.gather(ctx); err != nil {
-		return nil, err
+	err := c.gather(limited)
+	c.late = ranOutOfTime(ctx, err)
+	if err != nil && !c.late {
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	c.object()
 	if r.Verdict != Refuted {
@@ -80,16 +89,26 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 		c.qualify()
 	}
 	c.advise()
+	c.noteTimeLimit()
 	return r, nil
 }
 
+// withLimit returns a context that also ends after a time, unless that is 0.
+func withLimit(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	if limit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, limit)
+}
+
 // gather searches for certificates and proves them, while the steps are tested against each other.
+// Past a deadline it still proves the weights at hand, which takes one pass over their steps.
 func (c *check) gather(ctx context.Context) error {
 	var scan sync.WaitGroup
 	scan.Go(func() { c.tally = c.tester.Scan(ctx) })
 	err := c.propose(ctx)
-	if err == nil {
-		c.evidence = prove(c.run, &c.found, c.run.Enclose(c.found.Enclosure))
+	if err == nil || errors.Is(err, context.DeadlineExceeded) {
+		c.evidence = prove(c.run, &c.found, c.run.Enclose(ctx, c.found.Enclosure))
 	}
 	scan.Wait()
 	return cmp.Or(ctx.Err(), err)
@@ -120,6 +139,28 @@ func (c *check) decide() {
 	c.result.recordDecision(&c.decision, c.run.Orient)
 	c.recordCertificates()
 	c.result.enforceStrict()
+	if !c.tally.Complete {
+		c.result.Withhold("the time limit came before the steps were tested against each other")
+	}
+}
+
+// noteTimeLimit says that the work was cut short, in the place of any cause that the unfinished search suggests.
+func (c *check) noteTimeLimit() {
+	r := c.result
+	if !c.late || r.Verdict == Refuted {
+		return
+	}
+	const message = "the time limit is reached: the bounds are those proved so far"
+	const hint = "raise --time-limit"
+	if r.Gap == nil && c.culprit() == 0 {
+		r.Reason = "the time limit came before a bound was proved"
+		r.Findings = slices.DeleteFunc(r.Findings, func(f Finding) bool { return f.Code == "no-certificate" })
+	}
+	r.Stop = StopTimeLimit
+	r.Add(Finding{Severity: Warning, Code: "time-limit", Message: message, Hint: hint})
+	if !c.decision.Disproved {
+		r.Hint = ""
+	}
 }
 
 // Solution returns the point that Gap is about, or nil if there is none or it is

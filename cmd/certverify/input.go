@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -90,6 +91,8 @@ func columns(c *cli.Context) (logs.Columns, error) {
 type input struct {
 	run   *load.Input
 	model *open.Input
+	// timeLeft is what the reading left of a time limit, or 0 if there is none.
+	timeLeft time.Duration
 }
 
 // The kinds of file that a command takes.

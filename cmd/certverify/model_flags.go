@@ -34,7 +34,7 @@ func reachFlag() cli.Flag {
 func timeLimitFlag() cli.Flag {
 	return &cli.DurationFlag{
 		Name: "time-limit", Category: gateCategory, DefaultText: "none",
-		Usage: "for a model, stop after a `TIME` such as 30s, and report what is proved so far",
+		Usage: "stop after a `TIME` such as 30s on a file, and report what is proved so far",
 	}
 }
 
@@ -68,7 +68,7 @@ func readModelFlags(c *cli.Context, v *verifier) (*modelFlags, error) {
 		Strict:       v.options.Strict,
 		Policy:       v.options.Policy,
 		Reach:        c.Float64("reach"),
-		TimeLimit:    c.Duration("time-limit"),
+		TimeLimit:    v.options.TimeLimit,
 		MaxSize:      v.loader.options.MaxSize,
 		SeekBetter:   c.IsSet("better"),
 	}
@@ -120,7 +120,7 @@ func (f *modelFlags) fit(in input) error {
 }
 
 func unfitForRuns(c *cli.Context) error {
-	for _, flag := range []string{"model", "reach", "time-limit"} {
+	for _, flag := range []string{"model", "reach"} {
 		if c.IsSet(flag) {
 			return fmt.Errorf("--%s applies only to the proof of a model, and this is a solver's run", flag)
 		}

@@ -2,8 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -30,9 +32,15 @@ func newVerifier(c *cli.Context) (*verifier, error) {
 		return nil, err
 	}
 	o := l.assumptions
-	o.Eps, o.RelEps, o.Point = optional(c, "eps"), optional(c, "rel-eps"), verify.Point(c.String("point"))
-	o.MaxViolation, o.Distance, o.Strict = optional(c, "max-violation"), optional(c, "distance"), c.Bool("strict")
-	o.Method, o.Alpha = verify.Method(c.String("method")), c.Float64("alpha")
+	o.Eps = optional(c, "eps")
+	o.RelEps = optional(c, "rel-eps")
+	o.Point = verify.Point(c.String("point"))
+	o.MaxViolation = optional(c, "max-violation")
+	o.Distance = optional(c, "distance")
+	o.Strict = c.Bool("strict")
+	o.Method = verify.Method(c.String("method"))
+	o.Alpha = c.Float64("alpha")
+	o.TimeLimit = c.Duration("time-limit")
 	if c.IsSet("policy") {
 		if o.Policy, err = settings.Policy(c.String("policy")); err != nil {
 			return nil, err
@@ -52,6 +60,24 @@ func newVerifier(c *cli.Context) (*verifier, error) {
 		v.models, err = readModelFlags(c, v)
 	}
 	return v, err
+}
+
+// open reads a file within the time limit. A read that is nearly done may
+// run over, so that even the shortest limit gives a verdict on a small file.
+func (v *verifier) open(ctx context.Context, name string, taken kinds) (input, error) {
+	const overrun = time.Second
+	if v.options.TimeLimit == 0 {
+		return v.loader.open(ctx, name, taken)
+	}
+	deadline := time.Now().Add(v.options.TimeLimit)
+	limited, cancel := context.WithDeadline(ctx, deadline.Add(overrun))
+	defer cancel()
+	in, err := v.loader.open(limited, name, taken)
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = protocol.WithHint(fmt.Errorf("%s: the time limit came before it was read", name), "raise --time-limit")
+	}
+	in.timeLeft = max(time.Until(deadline), time.Nanosecond)
+	return in, err
 }
 
 // A task is a protocol to judge, or else the proof of a model.
@@ -77,10 +103,12 @@ func (v *verifier) judge(ctx context.Context, name string, meter *progress.Meter
 		return o
 	}
 	t := task{options: v.options, progress: meter.Set}
+	t.options.TimeLimit = in.timeLeft
 	if in.model != nil {
 		o.SHA256 = in.model.SHA256
 		t.proof = in.model.File
-		t.models = v.models
+		t.models = new(*v.models)
+		t.models.options.TimeLimit = in.timeLeft
 	} else {
 		o.SHA256 = in.run.SHA256
 		t.protocol = in.run.Protocol

@@ -30,7 +30,7 @@ func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 	gap := ofAnswers.Gap
 	refuted := ofAnswers.Verdict == verify.Refuted
 	if r.PointStep == 0 && !refuted {
-		gap, refuted = r.proveInduced(run, ofAnswers)
+		gap, refuted = r.proveInduced(ctx, run, ofAnswers)
 	}
 	if refuted {
 		r.Add(verify.Finding{
@@ -45,14 +45,14 @@ func (r *replayer) proveAgain(ctx context.Context, relEps *float64) error {
 		r.Replay.OptimumBound = ofAnswers.OptimumBound
 	}
 	if r.twin[r.PointStep] > 0 {
-		r.tightenByFilesWeights(run)
+		r.tightenByFilesWeights(ctx, run)
 	}
-	r.gateAgain(run, ofAnswers, relEps)
-	return nil
+	r.gateAgain(ctx, run, ofAnswers, relEps)
+	return ctx.Err()
 }
 
 // gateAgain withholds the certificate unless the oracle's answers meet every gate too.
-func (r *replayer) gateAgain(run *ranking.Run, ofAnswers *verify.Result, relEps *float64) {
+func (r *replayer) gateAgain(ctx context.Context, run *ranking.Run, ofAnswers *verify.Result, relEps *float64) {
 	threshold := r.Threshold
 	if relEps != nil { // The file could inflate the optimum's size, too.
 		threshold = ofAnswers.Threshold
@@ -68,7 +68,7 @@ func (r *replayer) gateAgain(run *ranking.Run, ofAnswers *verify.Result, relEps 
 	case threshold != nil && (gap == nil || *gap > *threshold):
 		r.Withhold("the file's cuts meet the threshold, but the oracle's own answers do not")
 		r.Hint = "they differ, legally if at a kink; `certverify check` takes the file's on trust"
-	case r.MaxDistance != nil && !r.isNear(run, ofAnswers):
+	case r.MaxDistance != nil && !r.isNear(ctx, run, ofAnswers):
 		r.Withhold("the file's cuts prove the distance, but the oracle's own answers do not")
 	}
 }
@@ -84,8 +84,8 @@ func (r *replayer) allows(run *ranking.Run) bool {
 
 // tightenByFilesWeights puts the weights that bound the file's step on the oracle's answers. A search
 // on these few answers may find worse ones, so an oracle that only repeats the file could fail its gate.
-func (r *replayer) tightenByFilesWeights(run *ranking.Run) {
-	box := r.filesBox(run)
+func (r *replayer) tightenByFilesWeights(ctx context.Context, run *ranking.Run) {
+	box := r.filesBox(ctx, run)
 	tester := r.tester.For(run.Protocol)
 	known := consistency.GapTest{Supplied: r.Method == verify.MethodSupplied}
 	var e verdict.Evidence
@@ -112,13 +112,15 @@ func (r *replayer) tightenByFilesWeights(run *ranking.Run) {
 }
 
 // proveInduced bounds the file's induced point: it puts the file's weights on the oracle's answers.
-func (r *replayer) proveInduced(run *ranking.Run, ofAnswers *verify.Result) (gap *float64, refuted bool) {
+func (r *replayer) proveInduced(
+	ctx context.Context, run *ranking.Run, ofAnswers *verify.Result,
+) (gap *float64, refuted bool) {
 	if !r.allows(run) { // Without one of its steps, the weights would induce another point.
 		return nil, false
 	}
 	weights := r.onAnswers(*r.Weights)
-	c := run.ProvePoint(weights, r.filesBox(run))
-	other := run.ProvePoint(weights, run.Enclose(boxOf(ofAnswers)))
+	c := run.ProvePoint(weights, r.filesBox(ctx, run))
+	other := run.ProvePoint(weights, run.Enclose(ctx, boxOf(ofAnswers)))
 	if verdict.AssessInduced(other).Gap < verdict.AssessInduced(c).Gap {
 		c = other
 	}
@@ -149,7 +151,7 @@ func (r *replayer) onAnswers(w protocol.Weights) protocol.Weights {
 func boxOf(r *verify.Result) *cert.Enclosure { return cmp.Or(r.Enclosure, r.BoundBox) }
 
 // filesBox returns the file's enclosure if its weights prove it from the oracle's answers too, or nil.
-func (r *replayer) filesBox(run *ranking.Run) *verdict.Box {
+func (r *replayer) filesBox(ctx context.Context, run *ranking.Run) *verdict.Box {
 	if boxOf(r.Result.Result) == nil {
 		return nil
 	}
@@ -158,13 +160,13 @@ func (r *replayer) filesBox(run *ranking.Run) *verdict.Box {
 	for i := range e.Certificates {
 		e.Certificates[i].Weights = r.onAnswers(e.Certificates[i].Weights)
 	}
-	return run.Enclose(&e)
+	return run.Enclose(ctx, &e)
 }
 
 // isNear reports whether the oracle's answers prove every minimizer to be within the limit of the gate's point.
-func (r *replayer) isNear(run *ranking.Run, ofAnswers *verify.Result) bool {
+func (r *replayer) isNear(ctx context.Context, run *ranking.Run, ofAnswers *verify.Result) bool {
 	// The file's enclosure has met the gate, so it is enough that the answers prove it too.
-	box := r.filesBox(run)
+	box := r.filesBox(ctx, run)
 	if box != nil && box.HoldsAll {
 		return true
 	}

@@ -8,6 +8,7 @@ package audit
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -40,6 +41,10 @@ type Result struct {
 
 // Check audits a protocol. It fails as [verify.Check] does, or with the oracle's error.
 func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error) {
+	if o.TimeLimit != 0 {
+		return nil, errors.New("an audit takes no time limit, since a part of one shows nothing: end its context")
+	}
+	o.VerdictOnly = false // The replay needs the enclosure.
 	checked, err := verify.Check(ctx, p, o.Options)
 	if err != nil {
 		return nil, err

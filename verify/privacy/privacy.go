@@ -11,6 +11,7 @@ package privacy
 
 import (
 	"context"
+	"errors"
 
 	"certverify/protocol"
 	"certverify/verify"
@@ -34,6 +35,9 @@ func refutation(r *verify.Result) string {
 }
 
 func checkHonest(ctx context.Context, p *protocol.Protocol, o verify.Options) (*verify.Result, error) {
+	if o.TimeLimit != 0 || o.VerdictOnly {
+		return nil, errors.New("every bound is needed to compare two files, so TimeLimit and VerdictOnly do not apply")
+	}
 	r, err := verify.Check(ctx, p, o)
 	if err == nil && r.Verdict == verify.Refuted {
 		return nil, &RefutedError{r}

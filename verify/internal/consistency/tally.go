@@ -28,6 +28,8 @@ type Tally struct {
 	// CrossChecked says that some pair could have shown a wrong cut.
 	CrossChecked bool
 	Outliers     Outliers
+	// Complete says that a scan ran to its end.
+	Complete bool
 	// previous and anchor are the next step's neighbours, in a run that grows.
 	previous, anchor int
 }
@@ -121,16 +123,19 @@ func (t *Tester) Neighbours() iter.Seq2[int, int] {
 
 // Scan tests each step against the header and its neighbours, in time linear in the file.
 func (t *Tester) Scan(ctx context.Context) (tally Tally) {
-	const pollPeriod = 64 // Asking the context costs as much as testing a small pair.
 	for step := range t.statuses {
+		if ctx.Err() != nil {
+			return tally
+		}
 		t.testStep(step+1, &tally.Outliers)
 	}
 	for i, j := range t.Neighbours() {
-		if j%pollPeriod == 0 && ctx.Err() != nil {
-			break
+		if ctx.Err() != nil {
+			return tally
 		}
 		t.Test(i, j, &tally)
 	}
+	tally.Complete = true
 	return tally
 }
 

@@ -3,6 +3,7 @@ package ranking
 // This file hands a run's leaders and a search's proposals to package verdict.
 
 import (
+	"context"
 	"math"
 
 	"certverify/cert"
@@ -11,8 +12,8 @@ import (
 )
 
 // Enclose proves an enclosure with the run's witnesses, or returns nil.
-func (r *Run) Enclose(e *cert.Enclosure) *verdict.Box {
-	return verdict.Enclose(r.Protocol, e, r.Witnesses())
+func (r *Run) Enclose(ctx context.Context, e *cert.Enclosure) *verdict.Box {
+	return verdict.Enclose(ctx, r.Protocol, e, r.Witnesses())
 }
 
 // ProveOptimum proves weights on steps with values, over the domain or the box,

@@ -44,7 +44,7 @@ func (r *result) enclose(ctx context.Context, want Request) (*enclosure, *Recess
 		return nil, nil
 	case r.zeroIn != nil:
 		return nil, r.recessionOfAllFree()
-	case r.solution.Rows == nil || r.attempt.Empty || !r.needsBox(want):
+	case r.solution.Rows == nil || r.attempt.Empty || ctx.Err() != nil || !r.needsBox(want):
 		return nil, nil
 	}
 	r.p.setGoal(r.goal)
@@ -85,7 +85,7 @@ func (r *result) mayGainByBox() bool {
 }
 
 func (r *result) needsBox(want Request) bool {
-	showsErrorBars := !r.region.Bounded() && !want.boundOnly
+	showsErrorBars := !r.region.Bounded() && !want.boundOnly && !want.Lean
 	if want.Distance != nil || want.forPoints || showsErrorBars {
 		return true
 	}

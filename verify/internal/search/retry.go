@@ -97,6 +97,8 @@ func (p *program) solveVariant(ctx context.Context, v variant) *result {
 	for {
 		s := p.solveOnce(ctx, &v)
 		switch {
+		case ctx.Err() != nil:
+			return p.newResult(v, s)
 		case s.Infeasible && p.relaxSeparators(): // They may miss each other by rounding alone.
 		case v.margins != nil && !isBounded(&s): // No weights leave that much room.
 			v.dropMargins()
@@ -110,7 +112,8 @@ func (p *program) solveVariant(ctx context.Context, v variant) *result {
 	}
 }
 
-// solveOnce returns a solution without rows if the variant admits no productive row, or if the context has ended.
+// solveOnce returns a solution without rows if the variant admits no productive row.
+// If the context ends, it has the best weights so far.
 func (p *program) solveOnce(ctx context.Context, v *variant) lpsolve.Solution {
 	problem := p.problemOn(v.domain)
 	if v.margins != nil {
@@ -127,10 +130,7 @@ func (p *program) solveOnce(ctx context.Context, v *variant) lpsolve.Solution {
 	if v.zeroIn != nil { // It shares few rows with the other variants, and would spoil their warm start.
 		solver = new(lpsolve.Solver)
 	}
-	s, err := solver.Solve(ctx, &problem)
-	if err != nil {
-		return lpsolve.Solution{}
-	}
+	s, _ := solver.Solve(ctx, &problem) // The solution shows either failure.
 	return s
 }
 
@@ -158,14 +158,14 @@ func (r *result) refine(ctx context.Context, box *enclosure) *Attempt {
 	if box != nil && !r.goal.usesValues() && !box.holdsMinimizer { // A point has no value to hold against its level.
 		box = nil
 	}
-	if !r.mayFallShort(box) {
+	if ctx.Err() != nil || !r.mayFallShort(box) {
 		return &r.attempt
 	}
 	r.p.setGoal(r.goal)
 	best := r.withGap(r.provedGap(box))
 	alternatives := []func(context.Context, *enclosure) *result{r.confined, r.inWholeRatios, r.withZeroSlopes}
 	for _, alternative := range alternatives {
-		if !r.isUnbounded() && r.isTight(best.Gap) {
+		if ctx.Err() != nil || !r.isUnbounded() && r.isTight(best.Gap) {
 			break
 		}
 		if other := alternative(ctx, box); other != nil {

@@ -3,6 +3,7 @@ package search
 // This file makes the small runs of the other tests, and proves what the search proposes for them.
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -78,7 +79,7 @@ func searchAndProve(t *testing.T, p *protocol.Protocol, want Request) proved {
 }
 
 func prove(run *ranking.Run, found Found) proved {
-	got := proved{Found: found, run: run, box: run.Enclose(found.Enclosure), bound: -inf}
+	got := proved{Found: found, run: run, box: run.Enclose(context.Background(), found.Enclosure), bound: -inf}
 	if found.Optimum != nil {
 		got.bound = run.ProveOptimum(found.Optimum.Weights, got.box).Bound()
 	}

@@ -28,6 +28,8 @@ type Request struct {
 	Step int
 	// Distance, if it is set, asks for an enclosure whose sides are all within that distance of the gate's point.
 	Distance *float64
+	// Lean leaves out what that gate does not need: other points, and the sides that no bound rests on.
+	Lean bool
 
 	// boundOnly leaves out the work on an enclosure that a bound can do without.
 	boundOnly bool
@@ -139,6 +141,9 @@ func (s *searcher) boundByLimit(ctx context.Context) {
 }
 
 func (s *searcher) boundPoints(ctx context.Context) {
+	if s.want.Lean && s.want.Step > 0 && !slices.ContainsFunc(s.run.Steps, lacksValue) {
+		return
+	}
 	p := s.linear
 	region := s.run.Domain
 	if s.box != nil && !region.Bounded() { // It is much faster to search than all of space.

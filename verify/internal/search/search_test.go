@@ -34,7 +34,7 @@ func TestEnclosuresAreAccepted(t *testing.T) {
 				continue
 			}
 			proposed++
-			if r.Enclose(found.Enclosure) == nil {
+			if r.Enclose(t.Context(), found.Enclosure) == nil {
 				t.Errorf("%s run %d: %v", name, seed, found.Enclosure.Check(run.Protocol))
 			}
 		}

@@ -6,6 +6,7 @@ package verdict
 // The minimizers are among those points only if some feasible point, a witness, is within the level.
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -28,8 +29,8 @@ type Box struct {
 	holdsOne bool
 }
 
-// Enclose proves an enclosure with some steps as its witnesses, or returns nil.
-func Enclose(p *protocol.Protocol, e *cert.Enclosure, witnesses []int) *Box {
+// Enclose proves an enclosure with some steps as its witnesses, or returns nil, as it does if the context ends.
+func Enclose(ctx context.Context, p *protocol.Protocol, e *cert.Enclosure, witnesses []int) *Box {
 	if e == nil || p.Field == protocol.Monotone {
 		return nil
 	}
@@ -38,7 +39,7 @@ func Enclose(p *protocol.Protocol, e *cert.Enclosure, witnesses []int) *Box {
 	if e.Level == nil {
 		prove = b.proveWithoutLevel
 	}
-	if !prove(p, witnesses) || !certifiesEachSide(p, e) {
+	if !prove(ctx, p, witnesses) || !certifiesEachSide(p, e) {
 		return nil
 	}
 	if p.Contains == protocol.Minimizer && !strictlyInside(e, p.Domain) {
@@ -48,7 +49,7 @@ func Enclose(p *protocol.Protocol, e *cert.Enclosure, witnesses []int) *Box {
 	return b
 }
 
-func (b *Box) proveWithLevel(p *protocol.Protocol, steps []int) bool {
+func (b *Box) proveWithLevel(ctx context.Context, p *protocol.Protocol, steps []int) bool {
 	b.level = p.Orient(*b.Enclosure.Level)
 	showsNothing := func(w Witness) bool { return !(w.Value <= b.level) || !isNearlyExact(p, w) }
 	witness := upperWitness(slices.DeleteFunc(measureWitnesses(p, steps), showsNothing))
@@ -57,7 +58,7 @@ func (b *Box) proveWithLevel(p *protocol.Protocol, steps []int) bool {
 	// rounding, the box is proved for the slightly wider problem in which it is feasible.
 	if witness.WithinRounding && witness.Violation > 0 {
 		wider := widenedToHold(p, p.Steps[witness.Step-1].X)
-		if b.Enclosure.Check(wider) == nil {
+		if b.Enclosure.CheckContext(ctx, wider) == nil {
 			b.HoldsAll = true
 			b.Violation = witness.Violation
 			return true
@@ -65,12 +66,12 @@ func (b *Box) proveWithLevel(p *protocol.Protocol, steps []int) bool {
 	}
 	b.holdsOne = witness.Feasible && witness.Violation == 0
 	b.HoldsAll = b.holdsOne
-	return b.Enclosure.Check(p) == nil
+	return b.Enclosure.CheckContext(ctx, p) == nil
 }
 
 // proveWithoutLevel takes each certificate's induced point for the witness, so their steps must break nothing.
-func (b *Box) proveWithoutLevel(p *protocol.Protocol, _ []int) bool {
-	if b.Enclosure.Check(p) != nil {
+func (b *Box) proveWithoutLevel(ctx context.Context, p *protocol.Protocol, _ []int) bool {
+	if b.Enclosure.CheckContext(ctx, p) != nil {
 		return false
 	}
 	var steps []int

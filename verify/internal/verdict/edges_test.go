@@ -32,7 +32,7 @@ func TestADomainThatHoldsOneMinimizerMayHideOthers(t *testing.T) {
 		{ball(-0x1p-60, math.Nextafter(4.5, 5)), false},
 	} {
 		run, e := vee(protocol.Header{Domain: c.domain, Contains: protocol.Minimizer})
-		box := run.Enclose(e)
+		box := run.Enclose(t.Context(), e)
 		if box == nil || box.HoldsAll != c.clears {
 			t.Errorf("in %+v: %+v", c.domain, box)
 		}
@@ -46,7 +46,7 @@ func TestADomainThatHoldsOneMinimizerMayHideOthers(t *testing.T) {
 		square.Certificates = append(square.Certificates, cert.Faces{Sides: []int{side}, Weights: on(i + 1)})
 	}
 	holds := func(d protocol.Domain) bool {
-		return runOf(protocol.Header{Domain: d, Contains: protocol.Minimizer}, steps...).Enclose(square).HoldsAll
+		return runOf(protocol.Header{Domain: d, Contains: protocol.Minimizer}, steps...).Enclose(t.Context(), square).HoldsAll
 	}
 	if holds(protocol.Ball(1.4)) || !holds(protocol.Ball(1.5)) {
 		t.Error("the corners are not held against the ball")
@@ -65,7 +65,7 @@ func TestOnlyTheDomainsOwnSidesNeedNoCertificate(t *testing.T) {
 		for i, domain := range domains {
 			run, e := vee(in(domain))
 			e.Certificates = e.Certificates[1-missing:][:1]
-			if (run.Enclose(e) != nil) != (i == 0) {
+			if (run.Enclose(t.Context(), e) != nil) != (i == 0) {
 				t.Errorf("in the %v, without certificate %d", domain, missing)
 			}
 		}
@@ -73,7 +73,7 @@ func TestOnlyTheDomainsOwnSidesNeedNoCertificate(t *testing.T) {
 	for bad := range 2 {
 		run, e := vee(in(protocol.Everywhere()))
 		e.Certificates[bad].Weights = on(2 - bad)
-		if run.Enclose(e) != nil {
+		if run.Enclose(t.Context(), e) != nil {
 			t.Errorf("certificate %d is not checked", bad)
 		}
 	}
@@ -88,7 +88,7 @@ func TestABoxWithoutValuesNeedsExactStepsAndAnObjective(t *testing.T) {
 			_, e := vee(h)
 			run := runOf(h, cut(3.5, -1), cut(4.25, 1))
 			e.Level = nil
-			if (run.Enclose(e) != nil) != want {
+			if (run.Enclose(t.Context(), e) != nil) != want {
 				t.Errorf("%+v", h)
 			}
 		}
@@ -98,7 +98,7 @@ func TestABoxWithoutValuesNeedsExactStepsAndAnObjective(t *testing.T) {
 func TestAnInducedPointUsesOnlyABoxThatSurelyHoldsAMinimizer(t *testing.T) {
 	for side, want := range map[float64]float64{9: 4.25 - 3, 4.25 - 0x1p-40: math.Inf(1)} {
 		run, e := vee(under(side, 1))
-		if got := verdict.AssessInduced(run.ProvePoint(on(2), run.Enclose(e))).Gap; got != want {
+		if got := verdict.AssessInduced(run.ProvePoint(on(2), run.Enclose(t.Context(), e))).Gap; got != want {
 			t.Errorf("under %v: %v", side, got)
 		}
 	}
@@ -107,7 +107,7 @@ func TestAnInducedPointUsesOnlyABoxThatSurelyHoldsAMinimizer(t *testing.T) {
 func TestEverySumIsRoundedAgainstThePoint(t *testing.T) {
 	const tiny = 0x1p-80
 	run, e := vee(in(protocol.Everywhere()))
-	c := run.ProveOptimum(on(2), run.Enclose(e)) // It proves −1.
+	c := run.ProveOptimum(on(2), run.Enclose(t.Context(), e)) // It proves −1.
 	c.Weaken(tiny)
 	stepGap := verdict.AssessStep(run.Protocol, verdict.Evidence{Optimum: c}, 2).Gap
 	inducedGap := verdict.AssessInduced(c).Gap
@@ -117,7 +117,7 @@ func TestEverySumIsRoundedAgainstThePoint(t *testing.T) {
 	for x, lower := range map[float64]float64{-tiny: -0.5, tiny: -1} {
 		run := runOf(in(protocol.Box(lower, 1.5+lower)), cut(x, 0, 0))
 		e := &cert.Enclosure{Lower: run.Domain.Lower, Upper: run.Domain.Upper, Center: []float64{0}, Level: new(0.0)}
-		proofs := verdict.Evidence{Optimum: run.ProveOptimum(on(1), nil), Box: run.Enclose(e)}
+		proofs := verdict.Evidence{Optimum: run.ProveOptimum(on(1), nil), Box: run.Enclose(t.Context(), e)}
 		if d := run.Decide(proofs, verdict.Gates{Distance: new(1.0)}); d.Passed || d.Distance != 1+0x1p-52 {
 			t.Errorf("from %v, the distance is %v", x, d.Distance)
 		}
@@ -211,7 +211,7 @@ func TestARelativeThresholdNeedsBothEnds(t *testing.T) {
 // The level is far below the model's minimum, so the gap is the value less the level.
 func TestAGapFromTheLevelIsRoundedUp(t *testing.T) {
 	run := runOf(in(protocol.Everywhere()), cut(0, -0x1p-4, 1), cut(0, 0x1p-3, 1))
-	box := run.Enclose(&cert.Enclosure{
+	box := run.Enclose(t.Context(), &cert.Enclosure{
 		Lower: []float64{-1}, Upper: []float64{1}, Center: []float64{0}, Level: new(-0x1p-80),
 		Certificates: []cert.Faces{{Sides: []int{-1}, Weights: on(1)}, {Sides: []int{1}, Weights: on(2)}},
 	})

@@ -127,7 +127,7 @@ func TestHostileCertificatesProveNothingFalse(t *testing.T) {
 				p.Best = q.anyStep()
 				p.Witnesses = []int{q.anyStep(), q.anyStep(), q.anyStep()}
 			}
-			p.Box = verdict.Enclose(run.Protocol, q.enclosure(), p.Witnesses)
+			p.Box = verdict.Enclose(t.Context(), run.Protocol, q.enclosure(), p.Witnesses)
 			p.Optimum = run.ProveOptimum(q.weights(), p.Box)
 			p.Induced, p.Single = run.ProvePoint(q.weights(), p.Box), run.ProvePoint(q.weights(), p.Box)
 			if q.oneIn(10) { // Nor may the plumbing's confusion matter.

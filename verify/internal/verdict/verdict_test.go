@@ -191,7 +191,7 @@ func TestAnAverageKeepsOnlyItsOwnAllowance(t *testing.T) {
 
 func TestGatesCompareExactly(t *testing.T) {
 	run := runOf(in(protocol.Everywhere()), cut(-0.5, -1, 1.5), cut(0.25, 1, 1.25))
-	box := run.Enclose(&cert.Enclosure{
+	box := run.Enclose(t.Context(), &cert.Enclosure{
 		Lower: []float64{-1}, Upper: []float64{0.5}, Center: []float64{0}, Level: new(1.25),
 		Certificates: []cert.Faces{{Sides: []int{-1}, Weights: on(1)}, {Sides: []int{1}, Weights: on(2)}},
 	})

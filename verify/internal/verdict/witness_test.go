@@ -101,7 +101,7 @@ func TestAnEnclosureNeedsAWitnessWithinRounding(t *testing.T) {
 		"one within the allowance":      {[]float64{byAllowance, 2}, 0.5, 1, false, 0},
 		"a face that the witness is on": {[]float64{byRounding, 2}, byRounding, 1, false, 0},
 	} {
-		box := runOf(under(-1, -1), onLine(c.xs...)...).Enclose(boxAround(c.lower, c.level))
+		box := runOf(under(-1, -1), onLine(c.xs...)...).Enclose(t.Context(), boxAround(c.lower, c.level))
 		if box == nil || box.HoldsAll != c.holdsAll || box.Violation != c.violation {
 			t.Errorf("%s: %+v", name, box)
 		}
@@ -112,7 +112,7 @@ func TestAnEnclosureNeedsAWitnessWithinRounding(t *testing.T) {
 func TestAWitnessBeyondASideProvesNoEnclosure(t *testing.T) {
 	e := boxAround(1, 1)
 	e.Certificates = e.Certificates[:1]
-	box := runOf(in(protocol.Box(1, math.Inf(1))), onLine(byRounding)...).Enclose(e)
+	box := runOf(in(protocol.Box(1, math.Inf(1))), onLine(byRounding)...).Enclose(t.Context(), e)
 	if box == nil || box.HoldsAll {
 		t.Errorf("%+v", box)
 	}
