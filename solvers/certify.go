@@ -103,7 +103,7 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 	}
 	r.Check = c.latest
 	if c.untested && reason != Disproved && reason != Refuted {
-		r.Check.Withhold("the time limit came before the oracle's gradients were tested")
+		r.Check.Withhold("the time limit came before the gradients were tested")
 		r.Reason = TimeLimit
 	}
 	if r.Check.BetterStep > 0 {

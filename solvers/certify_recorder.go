@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"certverify/cert"
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/solvers/internal/probe"
 	"certverify/verify"
@@ -68,7 +69,8 @@ func (r *recorder) askGiven(x []float64) {
 	case r.err != nil || answer == nil && !r.sawUndefined:
 		return
 	case answer == nil:
-		r.err = protocol.WithHint(fmt.Errorf("at the point itself: %w", protocol.ErrUndefined),
+		r.err = protocol.WithHint(fmt.Errorf("at %s itself: %w", audience.Choose("the point", "your answer"),
+			protocol.ErrUndefined),
 			"move the point slightly inside, to where the value and the gradient are finite")
 		return
 	case !answer.Productive:

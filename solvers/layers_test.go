@@ -22,8 +22,8 @@ func TestLayers(t *testing.T) {
 		"protocol": nil,
 		"cert":     {"protocol"},
 		"lpsolve":  nil,
-		"verify":   {"protocol", "cert", "lpsolve"},
-		"solvers":  {"protocol", "cert", "lpsolve", "verify"},
+		"verify":   {"protocol", "cert", "lpsolve", "internal/audience"},
+		"solvers":  {"protocol", "cert", "lpsolve", "verify", "internal/audience"},
 	} {
 		err := fs.WalkDir(os.DirFS(".."), folder, func(name string, _ fs.DirEntry, err error) error {
 			if err != nil || !isSource(name) {

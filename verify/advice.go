@@ -10,16 +10,28 @@ import (
 	"math"
 	"slices"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
+	"certverify/verify/internal/consistency"
 	"certverify/verify/internal/verdict"
 )
 
-const askForMore = "`certverify certify` asks the oracle at more points, until the answer is proved good or bad"
+func askForMore() string {
+	return audience.Choose("`certverify certify` asks the oracle", "certverify.certify evaluates the function") +
+		" at more points, until the answer is proved good or bad"
+}
+
+func wholeSpace() string { return audience.ByFile(audience.Choice("domain", "all"), "domain=None") }
 
 func (c *check) advise() {
 	r := c.result
 	for i := range r.Findings {
-		if f := &r.Findings[i]; f.Hint == "" {
+		f := &r.Findings[i]
+		switch {
+		case !audience.OwnsOracle() && blamesOracle(f.Code) && !r.has("infeasible"):
+			f.Hint = "an assumption that you gave may be wrong, such as domain or strong_convexity; " +
+				"if you gave none, certverify has understated its own rounding: rescale the problem, or give delta"
+		case f.Hint == "":
 			f.Hint = c.cure(f.Code)
 		}
 	}
@@ -27,14 +39,22 @@ func (c *check) advise() {
 	case r.Gap == nil:
 	case c.endsJustOutside():
 		last := c.run.Leaders().Last
-		r.Hint = fmt.Sprintf("the run ends at step %d, which is not feasible; %s", last, c.cureViolation(last))
+		r.Hint = fmt.Sprintf("the run ends at %s, which is not feasible; %s", c.step(last), c.cureViolation(last))
 	case r.Threshold != nil && *r.Gap > *r.Threshold:
 		r.Hint = c.adviseOnThreshold(*r.Threshold)
 	case r.MaxDistance != nil && (r.Distance == nil || *r.Distance > *r.MaxDistance) && !r.has("flat-direction"):
-		r.Hint = askForMore
+		r.Hint = askForMore()
 	case r.Verdict == Bounded && c.wantsCuts():
-		r.Hint = "the point may be much better than this bound; " + askForMore
+		r.Hint = "the point may be much better than this bound; " + askForMore()
 	}
+}
+
+// blamesOracle reports whether a finding's usual hint is to mend the oracle.
+func blamesOracle(code string) bool {
+	if code == "strong-convexity-overstated" {
+		return false
+	}
+	return code == "negative-gap" || code == "excused-contradiction" || slices.Contains(consistency.Codes, code)
 }
 
 // cure returns the hint for a finding, if there is one.
@@ -45,11 +65,12 @@ func (c *check) cure(code string) string {
 	case "infeasible":
 		return "check the constraints' signs and sides, and that the domain meets them"
 	case "outside-domain":
-		return "enlarge the domain, or record such a point's violation; with no constraints, give --domain all"
+		return "enlarge the domain, or record such a point's violation; with no constraints, give " + wholeSpace()
 	case "past-value-limit":
 		return "the limit is on the values as recorded, without the penalty: correct it, or leave it out"
 	case "domain-binding":
-		return "if the sides are constraints, give --contains feasible-set; if not, --domain all needs no guess"
+		return fmt.Sprintf("if the sides are constraints, give %s; if not, %s needs no guess",
+			audience.Choice("contains", "feasible-set"), wholeSpace())
 	case "flat-direction":
 		return "remove the redundant variable, pin it with a constraint, or state bounds that the problem really has"
 	case "no-certificate":
@@ -62,8 +83,8 @@ func (c *check) cureNegativeGap() string {
 	if c.result.has("infeasible") {
 		return ""
 	}
-	hint := "a gradient or a separator is wrong, delta is understated, or the function is not convex; " +
-		"`certverify audit` may name the pair"
+	hint := "a gradient or a separator is wrong, delta is understated, or the function is not convex" +
+		audience.Choose("; `certverify audit` may name the pair", "")
 	if c.result.monotone() {
 		hint = "the field is not monotone, a separator is wrong, or delta is understated"
 	}
@@ -71,7 +92,7 @@ func (c *check) cureNegativeGap() string {
 		hint = "the strong convexity may be overstated; or " + hint
 	}
 	if c.run.Contains == protocol.Minimizer {
-		hint = "the domain probably holds no minimizer: enlarge it, or give --domain all; otherwise " + hint
+		hint = "the domain probably holds no minimizer: enlarge it, or give " + wholeSpace() + "; otherwise " + hint
 	}
 	return hint
 }
@@ -84,11 +105,11 @@ func (c *check) cureNoGap() string {
 	case t > 0:
 		return c.cureViolation(t)
 	case d.Step == 0 && d.Point == verdict.Last:
-		return "try --point best or --point induced"
+		return "try " + audience.Choice("point", "best") + " or " + audience.Choice("point", "induced")
 	case d.Step == 0 && d.Point == verdict.Best:
-		return "try --point induced"
+		return "try " + audience.Choice("point", "induced")
 	case c.result.Method != MethodOptimal:
-		return "try --method optimal"
+		return "try " + audience.Choice("method", "optimal")
 	case c.result.monotone():
 		return "a duality gap is over the whole feasible set, so the domain or the constraints must bound it"
 	case c.run.Domain.Bounded() || c.result.has("flat-direction"):
@@ -96,16 +117,17 @@ func (c *check) cureNoGap() string {
 	case c.found.Recession != nil && c.found.Recession.TooMany:
 		return "state the bounds, the l2 penalty or the strong convexity that the problem really has"
 	}
-	return askForMore + "; a bound, a penalty or a --value-limit that the problem really has would also do"
+	return askForMore() + "; a bound, a penalty or a " + audience.Option("value-limit") +
+		" that the problem really has would also do"
 }
 
-// cureViolation gives the flag that would allow step t, and the gap that it would then have.
+// cureViolation gives the option that would allow step t, and the gap that it would then have.
 func (c *check) cureViolation(t int) string {
 	d := verdict.AssessStep(c.run.Protocol, c.evidence, t)
 	if most := c.options.MaxViolation; math.IsInf(d.Violation, 1) || most != nil && d.Violation <= *most {
 		return ""
 	}
-	hint := "if that is acceptable, --max-violation " + above(d.Violation) + " allows it"
+	hint := "if that is acceptable, " + audience.Setting("max-violation", above(d.Violation)) + " allows it"
 	if d.Gap < math.Inf(1) {
 		hint += ", and gives a gap of at most " + above(max(d.Gap, 0))
 	}
@@ -133,18 +155,17 @@ func (c *check) adviseOnThreshold(threshold float64) string {
 	passes := func(gap *float64) bool { return gap != nil && *gap <= threshold }
 	switch {
 	case c.decision.Disproved:
-		return fmt.Sprintf("no certificate can pass this point: solve more accurately, or go on from step %d",
-			r.BetterStep)
+		return "no certificate can pass this point: solve more accurately, or go on from " + c.step(r.BetterStep)
 	case r.Method != MethodOptimal:
-		return "other weights may pass: try --method optimal"
+		return "other weights may pass: try " + audience.Choice("method", "optimal")
 	case r.Point == PointInduced && passes(r.GapBest):
-		return "the run's best point passes: try --point best"
+		return "the run's best point passes: try " + audience.Choice("point", "best")
 	case r.Point == PointBest && passes(r.GapInduced):
-		return "an average of the run's points passes: try --point induced"
+		return "an average of the run's points passes: try " + audience.Choice("point", "induced")
 	case r.LeastGap == nil || *r.LeastGap <= threshold:
 		return "the threshold is within the search's own error, so better weights may exist"
 	}
-	cure := askForMore
+	cure := askForMore()
 	switch {
 	case c.oracleErrorPrevails(threshold):
 		cure = "the oracle's own error is as large as the threshold: make the oracle more exact"

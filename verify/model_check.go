@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"certverify/cert/duality"
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/protocol/model"
 	"certverify/verify/internal/verdict"
@@ -62,7 +63,8 @@ func CheckModel(ctx context.Context, f *model.File, o ModelOptions) (*Result, er
 	}
 	r, _, err := c.decide(f)
 	if err == nil && o.Policy != nil && o.Model == nil && r.Verdict != Refuted {
-		r.warn("policy-open", nil, "a policy does not pin the model, so the file's own was believed: give --model")
+		r.warn("policy-open", nil, "a policy does not pin the model, so the file's own was believed: give %s",
+			audience.Option("model"))
 	}
 	return r, err
 }
@@ -107,6 +109,8 @@ func (c *modelCheck) begin(f *model.File) *Result {
 	r := &Result{
 		Verdict:      NotCertified,
 		Dim:          m.Columns(),
+		Names:        m.ColumnNames,
+		RelEps:       gates.RelEps,
 		Method:       MethodOptimal,
 		MaxViolation: gates.MaxViolation,
 		Strict:       gates.Strict,

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"certverify/cert/duality"
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/protocol/model"
 	"certverify/verify/internal/verdict"
@@ -88,6 +89,11 @@ func largest(vector []float64, name func(int) string) string {
 }
 
 func (c *modelCheck) qualify(r *Result, d *verdict.ModelDecision) {
+	width := 0.0
+	if stated := r.Assumptions.Answer; stated != nil {
+		width = 2 * stated.Value.ValueDelta
+	}
+	r.qualifyValue(&d.Decision, d.Value, width)
 	if r.Gap == nil {
 		var hint string
 		r.Reason, hint = c.whyNoGap(r, d)
@@ -98,18 +104,10 @@ func (c *modelCheck) qualify(r *Result, d *verdict.ModelDecision) {
 	// A difference this small is a few thousand roundings of the value, and misleads nobody.
 	negligible := 1e-12 * max(1, math.Abs(d.Value))
 
-	if excess := d.Bound - d.Value; r.Threshold != nil && excess > threshold && d.Violation > 0 {
-		r.warn("beyond-optimum", nil, "the answer's value is better than the proved optimum by about %.3g, "+
-			"which it owes to its violation", excess)
-	}
 	const share = 0.1 // Of the gap or the threshold. Ten times the reach would then double either.
 	if d.ReachCost > max(share**r.Gap, share*threshold, negligible) {
 		r.warn("reach-binding", nil, "the bound depends on the reach of %v: each doubling of that would loosen it "+
 			"by %s, and a point beyond it may be better", r.Reach, above(d.ReachCost))
-	}
-	relative := c.options.shared().withPolicyGates().RelEps
-	if relative != nil && *relative > 0 && threshold == 0 && !d.Disproved {
-		r.warn("no-threshold", nil, "the optimum may be 0, where a relative threshold is 0 too: give --eps")
 	}
 }
 
@@ -121,26 +119,30 @@ func (c *modelCheck) whyNoGap(r *Result, d *verdict.ModelDecision) (reason, hint
 		return "the model seems to be infeasible, but the multipliers do not prove that", c.reachHint(f.Proof)
 	case c.distrusts(f):
 		return "the file states figures of its answer, but has no point to measure in your model",
-			"ask for the point, and certify your model --at it; without --model, the figures are assumed"
+			"ask for the point, and certify it on your model; without " + audience.Option("model") +
+				", the figures are assumed"
 	case f.HasAnswer() && !d.Allowed:
 		return whyNotAllowed(r, d)
 	case convexity == duality.Unproved && c.late:
-		return "the time limit came before the objective's convexity was checked", "raise --time-limit"
+		return "the time limit came before the objective's convexity was checked",
+			"raise " + audience.Option("time-limit")
 	case convexity == duality.Unproved:
 		return "the proof does not show that the objective is convex, even to within rounding", ""
 	case d.Unreached:
-		return fmt.Sprintf("the answer, or a better point, has a coordinate beyond the reach of %v, "+
-			"where the bound does not hold", r.Reach), ""
+		return fmt.Sprintf("%s, or a better point, has a coordinate beyond the reach of %v, "+
+			"where the bound does not hold", audience.Answer(), r.Reach), ""
 	case d.Slanted:
-		hint = cmp.Or(c.reachHint(f.Proof), "if you know how large a minimizer can be, give that as --reach")
+		hint = cmp.Or(c.reachHint(f.Proof),
+			"if you know how large a minimizer can be, give that as "+audience.Option("reach"))
 		return "the multipliers leave a slope towards an open side, so they prove no useful bound", hint
 	case r.OptimumBound == nil:
 		return "there are no multipliers that prove a bound", ""
 	case d.Contradicted:
-		const reason = "the answer is stated to break nothing, and yet beats the proved optimum by about %.3g"
-		return fmt.Sprintf(reason, d.Bound-d.Value), "its figures are wrong, or the model is not that of its problem"
+		const reason = "%s is stated to break nothing, and yet beats the proved optimum by about %.3g"
+		return fmt.Sprintf(reason, audience.Answer(), d.Bound-d.Value),
+			"its figures are wrong, or the model is not that of its problem"
 	case !f.HasAnswer():
-		return "the file has no answer to judge", ""
+		return audience.ByFile("the file has", "there is") + " no answer to judge", ""
 	}
 	return "the gap is beyond the range of float64", ""
 }
@@ -150,8 +152,8 @@ func (c *modelCheck) reachHint(proof *model.Proof) string {
 	if proof.Reach >= c.reach.Value {
 		return ""
 	}
-	return fmt.Sprintf("the proof was made for a reach of %v; if no minimizer lies beyond that, give --reach %[1]v",
-		proof.Reach)
+	return fmt.Sprintf("the proof was made for a reach of %v; if no minimizer lies beyond that, give %s",
+		proof.Reach, audience.Setting("reach", fmt.Sprint(proof.Reach)))
 }
 
 var constraintWords = map[verdict.Constraint]string{
@@ -166,13 +168,14 @@ func whyNotAllowed(r *Result, d *verdict.ModelDecision) (reason, hint string) {
 	if r.MaxViolation != nil {
 		breach = d.Worst
 	}
-	reason = fmt.Sprintf("the answer breaks %s %q", constraintWords[breach.Of], nameOf(r.ModelFile, breach))
+	reason = fmt.Sprintf("%s breaks %s %q",
+		audience.Answer(), constraintWords[breach.Of], nameOf(r.ModelFile, breach))
 	if finite(d.Violation) == nil {
 		return reason + ", with a violation beyond the range of float64", ""
 	}
 	reason += " by " + above(breach.Violation)
 	if r.MaxViolation != nil {
-		reason += fmt.Sprintf(", more than the %v allowed", *r.MaxViolation)
+		reason += fmt.Sprintf(", more than the %.8g allowed", *r.MaxViolation)
 	}
-	return reason, "--max-violation " + above(d.Violation) + " would allow it"
+	return reason, audience.Setting("max-violation", above(d.Violation)) + " would allow it"
 }

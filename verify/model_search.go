@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"certverify/cert/duality"
+	"certverify/internal/audience"
 	"certverify/lpsolve/sparse"
 	"certverify/protocol"
 	"certverify/protocol/model"
@@ -68,7 +69,7 @@ func CertifyModel(ctx context.Context, f *model.File, o ModelOptions) (*Result, 
 		err = s.conclude(ctx)
 	}
 	if _, tooLarge := errors.AsType[*sparse.TooLargeError](err); tooLarge {
-		const hint = "raise the limit with --max-size"
+		hint := audience.Choose("raise the limit with --max-size", "the command line can raise that limit")
 		err = protocol.WithHint(fmt.Errorf("the model is too large to search: %w", err), hint)
 	}
 	if err != nil {

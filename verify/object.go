@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/verify/internal/consistency"
 	"certverify/verify/internal/search"
@@ -25,7 +26,8 @@ func (r *Result) noteFile(signer string) {
 	if err != nil {
 		r.Add(Finding{Severity: Error, Code: "bad-signature", Message: err.Error()})
 	} else if p.Signature != nil && signer == "" {
-		r.warn("signature-unverified", nil, "the file is signed, but the signature was not verified: give --signer")
+		r.warn("signature-unverified", nil, "the file is signed, but the signature was not verified: give %s",
+			audience.Option("signer"))
 	}
 	if p.Truncated {
 		r.warn("truncated", nil, "the file is cut short; its %d whole steps were checked", len(p.Steps))

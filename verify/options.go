@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/verify/internal/verdict"
 )
@@ -86,7 +87,7 @@ const (
 func (o *Options) Validate() error {
 	switch {
 	case o.Eps != nil && o.RelEps != nil:
-		return errors.New("give eps or rel-eps, not both")
+		return errors.New(audience.Choose("give eps or rel-eps, not both", "give eps or rel_eps, not both"))
 	case !(o.Alpha >= 0 && o.Alpha < 1):
 		return fmt.Errorf("alpha must be in [0, 1), not %v", o.Alpha)
 	case o.Alpha > 0 && o.Method != MethodPaper:
@@ -157,7 +158,8 @@ func (o *Options) fit(h *protocol.Header) error {
 
 func nonnegative(name string, v *float64) error {
 	if v != nil && !(*v >= 0 && *v <= math.MaxFloat64) {
-		return fmt.Errorf("%s must be a finite number, 0 or more, not %v", name, *v)
+		return fmt.Errorf("%s must be a finite number, 0 or more, not %v",
+			audience.Choose(name, audience.Option(name)), *v)
 	}
 	return nil
 }

@@ -7,8 +7,9 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
+	"certverify/cert"
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/protocol/rounding"
 	"certverify/verify/internal/consistency"
@@ -25,16 +26,28 @@ func (c *check) qualify() {
 		r.Reason = c.whyNoGap()
 		r.warn("no-certificate", nil, "%s", r.Reason)
 	}
+	c.qualifyValue()
 	r.addFaults(Warning, c.tally.Outliers.Warnings()...)
 	if anchor := c.run.Anchor(); anchor > 0 && c.tester.Binding(c.run.Step(anchor).X) {
-		r.warn("domain-binding", []int{anchor}, "the domain is said to hold an optimal point, but the run's best, "+
-			"step %d, is not well inside it: if none lies in it, the bounds are false", anchor)
+		r.warn("domain-binding", []int{anchor}, "the domain is said to hold an optimal point, but the best found, "+
+			"%s, is not well inside it: if none lies in it, the bounds are false", c.step(anchor))
 	}
 	if open := c.found.Recession; open != nil && open.Flat && !c.decision.Passed && !c.decision.Disproved {
 		r.warn("flat-direction", nil, "the objective seems constant along a direction in %s, "+
-			"so no box holds every minimizer", variables(moving(open.Direction)))
+			"so no box holds every minimizer", c.variables(moving(open.Direction)))
 	}
 	c.qualifyGates()
+}
+
+// qualifyValue finds the value of the point that was judged. The induced point has none.
+func (c *check) qualifyValue() {
+	value := math.Inf(1)
+	width := 0.0
+	if t := c.decision.Step; t > 0 {
+		value = c.run.Orient(cert.Value(c.run.Protocol, t))
+		width = 2 * c.run.ValueError(c.run.Step(t))
+	}
+	c.result.qualifyValue(&c.decision, value, width)
 }
 
 // qualifyGap says how good the gap is, as far as the search and the file's precision go.
@@ -64,8 +77,8 @@ func (c *check) qualifyGap() {
 	// A point that breaks a constraint may clearly beat the bound, and its gap of 0 then owes nothing to rounding.
 	beatsBound := r.Violation > 0 && byValue && c.run.Value(d.Step) < d.Bound-negligible
 	if *r.Gap <= oneRounding && oneRounding > 0 && !beatsBound {
-		r.warn("below-rounding", nil, "the gap is no larger than the rounding of the file's own numbers, "+
-			"about %.1e: it holds only if they are exact", oneRounding)
+		r.warn("below-rounding", nil, "the gap is no larger than the rounding of %s own numbers, "+
+			"about %.1e: it holds only if they are exact", audience.ByFile("the file's", audience.Oracle()+"'s"), oneRounding)
 	}
 	if cost := c.roundingCost(); cost > *r.Gap {
 		r.warn("rounded-point", nil, "the gap is that of the exact average: rounding it to float64, "+
@@ -113,12 +126,16 @@ func (c *check) qualifyOracle() {
 	if c.tally.Excused.Excess > negligibleShare*(*c.result.Gap) {
 		c.result.addFaults(Warning, c.tester.ExplainExcused(c.tally))
 	}
+	if !audience.OwnsOracle() { // The rest are doubts about code that the reader did not write.
+		return
+	}
 	if !c.tally.CrossChecked {
-		c.result.warn("unchecked", nil, "nothing in the file cross-checks its gradients: "+
-			"a wrong one, or a buffer never filled, would go unnoticed")
+		c.result.warn("unchecked", nil, "%s: a wrong one, or a buffer never filled, would go unnoticed",
+			audience.ByFile("nothing in the file cross-checks its gradients", "nothing cross-checks the gradients"))
 	} else if silent := c.tester.Silent(); len(silent) > 0 {
-		c.result.warn("silent-coordinate", nil, "the gradient is 0 in %s at every step, and nothing shows that it "+
-			"should be: if that entry is never written, the bounds are false", variables(silent))
+		c.result.warn("silent-coordinate", nil, "the gradient is 0 in %s at every %s, and nothing shows that it "+
+			"should be: if that entry is never written, the bounds are false",
+			c.variables(silent), audience.ByFile("step", "point tried"))
 	}
 }
 
@@ -126,21 +143,18 @@ func (c *check) qualifyOracle() {
 func (c *check) qualifyGates() {
 	r := c.result
 	o := &c.options
-	switch {
-	case o.RelEps == nil || r.Gap == nil || c.decision.Disproved:
-	case r.Threshold == nil:
-		r.Reason = "a relative threshold needs the optimum's size, so it needs values in the file"
+	if o.RelEps != nil && r.Gap != nil && r.Threshold == nil {
+		r.Reason = "a relative threshold needs the optimum's size, so it needs " +
+			audience.ByFile("values in the file", "the value at a feasible point")
 		r.warn("no-threshold", nil, "%s", r.Reason)
-	case *r.Threshold == 0 && *o.RelEps > 0:
-		r.warn("no-threshold", nil, "the optimum may be 0, where a relative threshold is 0 too: give --eps")
 	}
 	switch {
 	case o.Distance == nil || r.Gap == nil:
 	case r.Distance == nil:
 		r.Reason = "no box is proved to hold every minimizer, so their distance from the point has no bound"
 	case *r.Distance > *o.Distance:
-		r.Reason = fmt.Sprintf("the minimizers are proved only to lie within %s of the point, not within %v",
-			above(*r.Distance), *o.Distance)
+		r.Reason = fmt.Sprintf("the minimizers are proved only to lie within %s of %s, not within %.8g",
+			above(*r.Distance), audience.ByFile("the point", "your answer"), *o.Distance)
 	}
 }
 
@@ -150,7 +164,7 @@ func (c *check) whyNoGap() string {
 	last := run.Leaders().Last
 	switch t := c.culprit(); {
 	case last == 0:
-		return "no step is productive, so no certificate exists"
+		return audience.ByFile("no step is productive", "no point was evaluated") + ", so no certificate exists"
 	case t > 0 && !run.Step(t).Productive:
 		return fmt.Sprintf("the solution, step %d, is not productive, so its point is not known to be feasible", t)
 	case t > 0:
@@ -159,12 +173,14 @@ func (c *check) whyNoGap() string {
 		return "a disclosure does not say which step was the last"
 	case d.Point == verdict.Best && d.Step == 0:
 		return "no feasible step has a value, so there is no best step"
+	case d.Disproved && !audience.HasFile():
+		return "the gap has no proved upper bound, but the verdict needs none"
 	case c.found.Recession != nil && c.found.Recession.TooMany:
 		return fmt.Sprintf("more than %d variables have no side and no penalty, which is too many to enclose",
 			MaxEnclosed)
 	case c.found.Recession != nil:
-		return "the steps do not surround a minimizer: they leave " + variables(moving(c.found.Recession.Direction)) +
-			" unbounded, and so prove no bound"
+		return fmt.Sprintf("the %s do not surround a minimizer: they leave %s unbounded, and so prove no bound",
+			audience.Steps(), c.variables(moving(c.found.Recession.Direction)))
 	case c.result.Method != MethodOptimal:
 		return fmt.Sprintf("the method %q gives no weights that bound this point", c.result.Method)
 	case d.By != nil && !d.Allowed:
@@ -172,7 +188,7 @@ func (c *check) whyNoGap() string {
 	case !run.Penalty.IsZero() && run.Step(last).X == nil:
 		return "a hidden point's penalty is not known, so it has no bound"
 	case !run.Domain.Bounded():
-		return "the steps prove no bound towards the domain's open sides"
+		return "the " + audience.Steps() + " prove no bound towards the domain's open sides"
 	}
 	return "the bound is beyond the range of float64"
 }
@@ -192,20 +208,20 @@ func (c *check) culprit() int {
 
 func (c *check) whyNotAllowed(t int) string {
 	s := c.run.Standing(t)
-	point := fmt.Sprintf("the point of step %d", t)
+	point := audience.ByFile("the point of ", "") + c.step(t)
 	if t != c.decision.Step {
-		point = fmt.Sprintf("no point is feasible: the last, of step %d,", t)
+		point = "no point is feasible: the last, " + audience.ByFile("of ", "") + c.step(t) + ","
 	}
 	most := c.options.MaxViolation
 	switch {
 	case math.IsInf(s.Violation, 1) && c.run.Step(t).X == nil:
 		return point + " is hidden, and its seal does not say that it lies in this feasible set"
 	case math.IsInf(s.Violation, 1):
-		return point + " breaks the feasible set, and the file does not show by how much"
+		return point + " breaks the feasible set, and nothing shows by how much"
 	case most != nil && s.Violation <= *most:
 		return "the disclosure hides the point or its constraints, so its violation cannot be measured"
 	case most != nil:
-		return fmt.Sprintf("%s breaks a constraint or a side by %s, more than the %v allowed",
+		return fmt.Sprintf("%s breaks a constraint or a side by %s, more than the %.8g allowed",
 			point, above(s.Violation), *most)
 	}
 	return fmt.Sprintf("%s breaks a constraint or a side by %s", point, above(s.Violation))
@@ -233,19 +249,12 @@ func moving(direction []float64) (coordinates []int) {
 	return coordinates
 }
 
-// variables names some coordinates.
-func variables(coordinates []int) string {
-	if len(coordinates) == 1 {
-		return fmt.Sprintf("variable %d", coordinates[0])
-	}
-	var names []string
-	for _, k := range consistency.FirstFew(coordinates) {
-		names = append(names, strconv.Itoa(k))
-	}
-	if more := len(coordinates) - len(names); more > 0 {
-		return fmt.Sprintf("variables %s and %d more", strings.Join(names, ", "), more)
-	}
-	return "variables " + strings.Join(names, ", ")
+// variables names some coordinates, which count from 1.
+func (c *check) variables(coordinates []int) string {
+	return audience.Variables(c.result.Names, coordinates)
 }
+
+// step names a step of the run.
+func (c *check) step(t int) string { return audience.StepOf(c.run.Protocol, t) }
 
 func (r *Result) monotone() bool { return r.Protocol.Field == protocol.Monotone }

@@ -27,13 +27,17 @@ const (
 // A Result is what a check proved. Its JSON form is that of `certverify check
 // --json`. A field that does not apply is nil or zero; a refuted result has no bounds.
 type Result struct {
-	Verdict     Verdict     `json:"verdict"`
-	Steps       int         `json:"steps"`
-	Dim         int         `json:"dim"`
+	Verdict Verdict `json:"verdict"`
+	Steps   int     `json:"steps"`
+	Dim     int     `json:"dim"`
+	// Names has a text for each variable, if the file does.
+	Names       []string    `json:"names,omitempty"`
 	Method      Method      `json:"method"`
 	Assumptions Assumptions `json:"assumptions"`
 	// Threshold is what Gap was held against.
 	Threshold *float64 `json:"threshold,omitempty"`
+	// RelEps is the share of the optimum's size that was asked for, if the threshold is relative.
+	RelEps *float64 `json:"rel_eps,omitempty"`
 	// MaxViolation, MaxDistance and Strict are the other gates, from the options or the policy.
 	MaxViolation *float64 `json:"max_violation,omitempty"`
 	MaxDistance  *float64 `json:"max_distance,omitempty"`
@@ -101,6 +105,9 @@ type Bounds struct {
 
 	// AllowedViolation is the most by which any point that counts as feasible by default breaks something.
 	AllowedViolation float64 `json:"allowed_violation,omitempty"`
+	// ShareAtLeast is GapAtLeast as a share of the size of the point's own value. It is 0
+	// where a share says little: if the better value has the other sign, or many times the size.
+	ShareAtLeast float64 `json:"share_at_least,omitempty"`
 	// Paper is set by MethodPaper, unless its LP is unbounded.
 	Paper *PaperLP `json:"paper,omitempty"`
 }

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"certverify/cert"
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/verify/internal/consistency"
 	"certverify/verify/internal/ranking"
@@ -57,6 +58,8 @@ func Check(ctx context.Context, p *protocol.Protocol, o Options) (*Result, error
 	r := &Result{
 		Steps:        len(p.Steps),
 		Dim:          p.Dim,
+		Names:        p.Names,
+		RelEps:       o.RelEps,
 		Method:       cmp.Or(o.Method, MethodOptimal),
 		MaxViolation: o.MaxViolation,
 		MaxDistance:  o.Distance,
@@ -151,7 +154,7 @@ func (c *check) noteTimeLimit() {
 		return
 	}
 	const message = "the time limit is reached: the bounds are those proved so far"
-	const hint = "raise --time-limit"
+	hint := "raise " + audience.Option("time-limit")
 	if r.Gap == nil && c.culprit() == 0 {
 		r.Reason = "the time limit came before a bound was proved"
 		r.Findings = slices.DeleteFunc(r.Findings, func(f Finding) bool { return f.Code == "no-certificate" })

@@ -16,6 +16,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"certverify/internal/audience"
 	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/protocol"
@@ -43,7 +44,8 @@ func (s *invocation) certifyModel(c *cli.Context) error {
 
 	in, err := v.open(c.Context, name, kinds{models: true})
 	if errors.Is(err, errNotAModel) {
-		return cmdline.UsageError(c, fmt.Errorf("certify needs --oracle, since %s is not a model in MPS or QPS", name))
+		needs := audience.Choose("certify needs --oracle, since ", "")
+		return cmdline.UsageError(c, fmt.Errorf("%s%s is not a model in MPS or QPS", needs, name))
 	}
 	if err != nil {
 		return err
@@ -51,6 +53,7 @@ func (s *invocation) certifyModel(c *cli.Context) error {
 	if err := v.models.fit(in); err != nil {
 		return cmdline.UsageError(c, err)
 	}
+	v.models.options.TimeLimit = in.timeLeft
 	file := in.model.File
 	var point *solution.Point
 	if c.IsSet("at") {
@@ -96,7 +99,8 @@ func checkProofEnding(name string) error {
 	}
 	if isLog(inner) || checkEnding(name) != nil || slices.Contains([]string{"qps", "sol"}, ending(inner)) {
 		return protocol.WithHint(fmt.Errorf("%s: a proof cannot be written as .%s", name, ending(inner)),
-			"end the name in .msgpack; a further .gz or .zst compresses it, and --solution writes the point")
+			"end the name in .msgpack; a further .gz or .zst compresses it"+
+				audience.Choose(", and --solution writes the point", ""))
 	}
 	return nil
 }
@@ -149,47 +153,4 @@ func withinPrinting(m *model.Model, point *solution.Point, allowed float64) bool
 		}
 	}
 	return true
-}
-
-func describeModelStop(o *present.Outcome, stop verify.ModelStop, ownPoint bool) {
-	r := o.Result
-	words := modelStops[stop]
-	if stop != verify.StopPrecision || r.Gap != nil { // With no gap, a finding has the cause and its cure.
-		r.Hint = words.cure
-	}
-	if stop == verify.StopUnbounded {
-		r.Reason = words.cause // JUnit and annotations give this one line.
-	}
-	if ownPoint && r.Gap != nil {
-		o.Rows = append(o.Rows, present.Row{Label: "answer", Text: "the search's own, since none was given with --at"})
-	}
-	if stop != verify.StopRefuted {
-		o.Rows = append(o.Rows, present.Row{Label: "stopped", Text: words.cause})
-	}
-	o.Detail = struct {
-		*verify.Result
-		Calls int              `json:"calls"`
-		Stop  verify.ModelStop `json:"stop"`
-	}{Result: r, Stop: stop}
-}
-
-var modelStops = map[verify.ModelStop]struct{ cause, cure string }{
-	verify.StopProved:    {cause: "the gap is within the threshold"},
-	verify.StopDisproved: {cause: "the answer is proved to miss the threshold"},
-	verify.StopMeasured:  {cause: "the gap is known to within a factor of 2"},
-	verify.StopRounding:  {cause: "the gap is as small as the search can show"},
-	verify.StopViolation: {cause: "the answer is not feasible"},
-	verify.StopNoFeasiblePoint: {
-		cause: "the rows and bounds seem to leave no feasible point",
-		cure:  "check their signs and sides; a shorter --reach may let the search prove it",
-	},
-	verify.StopUnbounded: {
-		cause: "the objective seems unbounded: it improves without end along a direction that no row or bound stops",
-		cure:  "look for a missing row or bound, or the wrong --sense",
-	},
-	verify.StopPrecision: {
-		cause: "the search found no tighter bounds",
-		cure:  "ask for less, or give a shorter --reach if you know how large a minimizer can be",
-	},
-	verify.StopTimeLimit: {cause: "the time limit is reached", cure: "raise --time-limit"},
 }

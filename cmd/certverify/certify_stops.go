@@ -1,23 +1,30 @@
 package main
 
-// This file says why certify stopped asking its oracle, and what the user can do about it.
+// This file says why certify stopped, with an oracle or a model, and what the user can do about it.
 
 import (
+	"fmt"
 	"slices"
 
+	"certverify/internal/audience"
 	"certverify/internal/present"
 	"certverify/solvers"
 	"certverify/verify"
 )
 
+// stopWords are why a search stopped, and what may let it go further.
+type stopWords struct{ cause, cure string }
+
 func describeCertified(o *present.Outcome, r *solvers.Result) {
-	stop := stops[r.Reason]
+	stop := oracleStops(r.Check)[r.Reason]
 	// A check's advice is for a log. Unless it is about a fault, certify has just followed it.
 	hinted := slices.ContainsFunc(r.Check.Findings, func(f verify.Finding) bool { return f.Code == "flat-direction" })
 	switch {
 	case r.Check.Verdict == verify.Refuted || r.Reason == solvers.Violation && r.Check.Hint != "":
 	case r.Reason == solvers.Flat && hinted:
 		r.Check.Hint = ""
+	case r.Descent == solvers.Unbounded:
+		r.Check.Hint = cureUnbounded()
 	default:
 		r.Check.Hint = stop.cure
 	}
@@ -27,7 +34,11 @@ func describeCertified(o *present.Outcome, r *solvers.Result) {
 		}
 	}
 	o.Result = r.Check
-	o.Rows = []present.Row{{Label: "stopped", Text: "after " + present.Count(r.Calls, "call") + ": " + stop.cause}}
+	calls := present.Count(r.Calls, audience.Choose("call", "evaluation"))
+	o.Rows = []present.Row{{Label: "stopped", Text: "after " + calls + ": " + stop.cause}}
+	if words, ok := descents[r.Descent]; ok {
+		o.Rows = append(o.Rows, present.Row{Text: words})
+	}
 	o.Detail = struct {
 		*verify.Result
 		Calls   int            `json:"calls"`
@@ -36,47 +47,150 @@ func describeCertified(o *present.Outcome, r *solvers.Result) {
 	}{r.Check, r.Calls, r.Reason, r.Descent}
 }
 
-var stops = map[solvers.Reason]struct{ cause, cure string }{
-	solvers.Proved:    {cause: "every gate is met"},
-	solvers.Disproved: {cause: "the point is proved to miss a gate"},
-	solvers.Measured:  {cause: "the gap is known to within a factor of 2"},
-	solvers.Rounding:  {cause: "the gap is as small as the oracle's rounding and error let one show"},
-	solvers.Refuted:   {cause: "the answers contradict each other or the assumptions; noise needs --delta"},
-	solvers.Violation: {
-		cause: "the point is not feasible",
-		cure:  "--max-violation says how far it may break a constraint or a side",
-	},
-	solvers.NoFeasiblePoint: {
-		cause: "the constraints seem to leave no feasible point",
-		cure:  "check their signs and limits; nonlinear ones are c <= 0, and must leave an interior",
-	},
-	solvers.Unbounded: {
-		cause: "the objective seems unbounded: it still improves very far from the point",
-		cure:  "look for a missing constraint or penalty, or the wrong --sense",
-	},
-	solvers.Flat: {
-		cause: "the objective seems not to rise along a direction that nothing bounds",
-		cure:  "fix a variable or add a constraint, or give a --domain that holds a minimizer",
-	},
-	solvers.NotUnique: {
-		cause: "the minimizer may not be unique: points beyond --distance seem as good, to the oracle's precision",
-		cure:  "gate on the gap alone, or remove the redundant variables",
-	},
-	solvers.Undefined: {
-		cause: "the way down ends where the oracle is undefined",
-		cure:  "state that boundary as a side of --domain, or as a constraint",
-	},
-	solvers.OpenDomain: {
-		cause: "too many variables have no bound: each takes a call, and a proof holds at most 1,500",
-		cure:  "give --strong-convexity, --l2 or a bounded --domain; or raise --max-calls",
-	},
-	solvers.Precision: {
-		cause: "the oracle's precision or error allows no tighter bound",
-		cure:  "ask for less, or compute the oracle more exactly: in float64, with a smaller --delta",
-	},
-	solvers.TimeLimit: {cause: "the time limit is reached", cure: "raise --time-limit"},
-	solvers.CallLimit: {
-		cause: "the limit on calls is reached",
-		cure:  "raise --max-calls, or give the written run to certify again, which goes on from there",
-	},
+// descents say how near the truth the miss is.
+var descents = map[solvers.Reason]string{
+	solvers.Measured:    "the true miss is proved to be at most twice the one shown",
+	solvers.LevelledOff: "further search gained little, so the miss shown is probably near the true one",
+	solvers.CallLimit:   "the search was still gaining when its budget ended, so the true miss may be much larger",
+	solvers.TimeLimit:   "the search was still gaining when its time ended, so the true miss may be much larger",
+	solvers.Unbounded:   "the objective still improves very far away, so it may have no optimum",
+}
+
+func oracleStops(r *verify.Result) map[solvers.Reason]stopWords {
+	point := audience.Choose("the point", "your answer")
+	oracle := audience.Oracle()
+	option := audience.Option
+	return map[solvers.Reason]stopWords{
+		solvers.Proved:    {cause: "all that was asked is proved"},
+		solvers.Disproved: {cause: point + " is proved to miss " + missedLimit(r)},
+		solvers.Measured:  {cause: "the gap is known to within a factor of 2"},
+		solvers.Rounding:  {cause: "the gap is as small as " + oracle + "'s rounding and error let one show"},
+		solvers.Refuted:   {cause: "the values and gradients contradict each other or the assumptions"},
+		solvers.Violation: {
+			cause: point + " is not feasible",
+			cure:  option("max-violation") + " says how far it may break a constraint or a side",
+		},
+		solvers.NoFeasiblePoint: {
+			cause: "the constraints seem to leave no feasible point",
+			cure: "check their signs and limits; nonlinear ones " + audience.Choose("are c <= 0, and ", "") +
+				"must leave an interior",
+		},
+		solvers.Unbounded: {
+			cause: "the objective seems unbounded: it still improves very far from " + point,
+			cure:  cureUnbounded(),
+		},
+		solvers.Flat: {
+			cause: "the objective seems not to rise along a direction that nothing bounds",
+			cure:  "fix a variable, add a constraint or a penalty, or give a " + option("domain") + " that holds a minimizer",
+		},
+		solvers.NotUnique: {
+			cause: "the minimizer may not be unique: points beyond " + option("distance") + " seem as good, to " +
+				oracle + "'s precision",
+			cure: "raise " + option("distance") + " or leave it out, or remove the redundant variables",
+		},
+		solvers.Undefined: {
+			cause: "the way down ends where " + oracle + " is undefined",
+			cure:  "state that boundary " + audience.Choose("as a side of --domain", "in the bounds") + ", or as a constraint",
+		},
+		solvers.OpenDomain: openDomain(r),
+		solvers.Precision:  {cause: oracle + "'s precision or error allows no tighter bound", cure: curePrecision()},
+		solvers.TimeLimit:  timeLimit(),
+		solvers.CallLimit: {
+			cause: "the limit on " + audience.Choose("calls", "evaluations") + " is reached",
+			cure: "raise " + option("max-calls") +
+				audience.Choose(", or give the run that -o writes to certify again, which goes on from there", ""),
+		},
+	}
+}
+
+// missedLimit names what a disproved point misses.
+func missedLimit(r *verify.Result) string {
+	switch {
+	case r.MaxDistance == nil:
+		return "the threshold"
+	case r.Threshold == nil && r.RelEps == nil:
+		return "the limit on the distance"
+	}
+	return "the threshold or the limit on the distance"
+}
+
+func cureUnbounded() string {
+	const cure = "look for a missing constraint or penalty"
+	if !audience.OwnsOracle() {
+		return cure
+	}
+	return cure + ", or the wrong " + audience.Option("sense")
+}
+
+func curePrecision() string {
+	if !audience.OwnsOracle() {
+		return "ask for less, or centre and scale the data"
+	}
+	return "ask for less, or compute " + audience.Oracle() + " more exactly: in float64, with a smaller " +
+		audience.Option("delta")
+}
+
+// openDomain offers more calls only where they are sure to be what is short.
+func openDomain(r *verify.Result) stopWords {
+	words := stopWords{
+		cause: fmt.Sprintf("too many variables have no bound and no penalty: each takes %s, and a proof holds at most %d",
+			audience.Choose("a call", "an evaluation"), verify.MaxEnclosed),
+		cure: fmt.Sprintf("give a bounded %s that holds a minimizer, or the %s that the objective really has",
+			audience.Option("domain"), audience.Option("strong-convexity")),
+	}
+	if r.Dim <= verify.MaxEnclosed {
+		words.cure = "raise " + audience.Option("max-calls") + "; or " + words.cure
+	}
+	return words
+}
+
+func timeLimit() stopWords {
+	return stopWords{cause: "the time limit is reached", cure: "raise " + audience.Option("time-limit")}
+}
+
+func describeModelStop(o *present.Outcome, stop verify.ModelStop, ownPoint bool) {
+	r := o.Result
+	words := modelStops()[stop]
+	if stop != verify.StopPrecision || r.Gap != nil { // With no gap, a finding has the cause and its cure.
+		r.Hint = words.cure
+	}
+	if stop == verify.StopUnbounded {
+		r.Reason = words.cause // JUnit and annotations give this one line.
+	}
+	if ownPoint && r.Gap != nil {
+		text := "the search's own, since none was given" + audience.Choose(" with --at", "")
+		o.Rows = append(o.Rows, present.Row{Label: "answer", Text: text})
+	}
+	if stop != verify.StopRefuted {
+		o.Rows = append(o.Rows, present.Row{Label: "stopped", Text: words.cause})
+	}
+	o.Detail = struct {
+		*verify.Result
+		Calls int              `json:"calls"`
+		Stop  verify.ModelStop `json:"stop"`
+	}{Result: r, Stop: stop}
+}
+
+func modelStops() map[verify.ModelStop]stopWords {
+	reach := audience.Option("reach")
+	return map[verify.ModelStop]stopWords{
+		verify.StopProved:    {cause: "the gap is within the threshold"},
+		verify.StopDisproved: {cause: audience.Answer() + " is proved to miss the threshold"},
+		verify.StopMeasured:  {cause: "the gap is known to within a factor of 2"},
+		verify.StopRounding:  {cause: "the gap is as small as the search can show"},
+		verify.StopViolation: {cause: audience.Answer() + " is not feasible"},
+		verify.StopNoFeasiblePoint: {
+			cause: "the rows and bounds seem to leave no feasible point",
+			cure:  "check their signs and sides; a shorter " + reach + " may let the search prove it",
+		},
+		verify.StopUnbounded: {
+			cause: "the objective seems unbounded: it improves without end along a direction that no row or bound stops",
+			cure:  "look for a missing row or bound, or the wrong " + audience.ByFile(audience.Option("sense"), "sign"),
+		},
+		verify.StopPrecision: {
+			cause: "the search found no tighter bounds",
+			cure:  "ask for less, or give a shorter " + reach + " if you know how large a minimizer can be",
+		},
+		verify.StopTimeLimit: timeLimit(),
+	}
 }

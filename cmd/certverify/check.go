@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"certverify/internal/audience"
 	"certverify/internal/present"
 	"certverify/protocol"
 	"certverify/verify"
@@ -31,7 +32,9 @@ func check(ctx context.Context, t task, o *present.Outcome) (err error) {
 	}
 	o.Result, err = verify.CheckModel(ctx, t.proof, t.models.options)
 	if errors.Is(err, verify.ErrNoProof) {
-		return protocol.WithHint(err, "to judge an answer, run: certverify certify "+o.File+" --at SOLUTION -o PROOF")
+		return protocol.WithHint(err, audience.Choose(
+			"to judge an answer, run: certverify certify "+o.File+" --at SOLUTION -o PROOF",
+			"to judge an answer, call certify_model"))
 	}
 	if err == nil {
 		creditSense(o.Result, t.options.Sense)

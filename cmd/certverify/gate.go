@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"certverify/internal/audience"
 	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/internal/progress"
@@ -80,7 +81,7 @@ func (v *verifier) start(c *cli.Context, targets []target, j judge) []job {
 				if o.Err == nil {
 					o = v.judge(c.Context, o.File, &jobs[i].meter, j)
 				}
-				if o.Err == nil && !c.IsSet("solution") {
+				if o.Err == nil && !c.IsSet("solution") && !audience.IsPython() {
 					o.Result.Protocol = nil // Many files' steps would not fit in memory.
 					o.Result.ModelFile = nil
 				}

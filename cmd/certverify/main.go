@@ -15,6 +15,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"certverify/internal/audience"
 	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/verify"
@@ -57,6 +58,9 @@ func (s *invocation) print(c *cli.Context, o *present.Outcome) error {
 		present.Error(os.Stderr, o.Err)
 	}
 	annotateForGitHub(o)
+	if err := attachForPython(o); err != nil {
+		return err
+	}
 	switch {
 	case c.Bool("json"):
 		return present.JSON(resultStream(c), o)
@@ -83,6 +87,7 @@ func (s *invocation) exitCode() (code int) {
 }
 
 func main() {
+	audience.Set(os.Getenv(audience.Variable))
 	tuneMemory()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)                            // A second Ctrl-C ends the program at once.

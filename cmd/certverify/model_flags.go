@@ -11,6 +11,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"certverify/internal/audience"
 	"certverify/internal/cmdline"
 	"certverify/protocol"
 	"certverify/protocol/model"
@@ -73,7 +74,8 @@ func readModelFlags(c *cli.Context, v *verifier) (*modelFlags, error) {
 		SeekBetter:   c.IsSet("better"),
 	}
 	if reach := f.options.Reach; c.IsSet("reach") && !(reach > 0 && reach <= model.MaxReach) {
-		return nil, cmdline.UsageError(c, fmt.Errorf("--reach must be above 0 and at most 1e30, not %v", reach))
+		err := fmt.Errorf("%s must be above 0 and at most 1e30, not %v", audience.Option("reach"), reach)
+		return nil, cmdline.UsageError(c, err)
 	}
 	if !c.IsSet("model") {
 		return f, nil
@@ -84,7 +86,7 @@ func readModelFlags(c *cli.Context, v *verifier) (*modelFlags, error) {
 	}
 	own, err := v.open(c.Context, name, kinds{models: true})
 	if errors.Is(err, errNotAModel) {
-		err = protocol.WithHint(err, "--model takes an MPS or QPS file, or our own file of a model")
+		err = protocol.WithHint(err, audience.Option("model")+" takes an MPS or QPS file, or our own file of a model")
 	}
 	if err != nil {
 		return nil, err
@@ -122,7 +124,8 @@ func (f *modelFlags) fit(in input) error {
 func unfitForRuns(c *cli.Context) error {
 	for _, flag := range []string{"model", "reach"} {
 		if c.IsSet(flag) {
-			return fmt.Errorf("--%s applies only to the proof of a model, and this is a solver's run", flag)
+			return fmt.Errorf("%s applies only to the proof of a model, and this is a solver's run",
+				audience.Option(flag))
 		}
 	}
 	return nil
@@ -138,16 +141,18 @@ func unfitForModels(c *cli.Context) error {
 	for _, f := range c.Command.Flags {
 		flag := f.Names()[0]
 		if c.IsSet(flag) && !slices.Contains(honoured, flag) {
-			why := cmp.Or(whyUnfit[flag], "a model states its whole problem, and has no oracle and no steps")
-			return fmt.Errorf("--%s does not apply to a model: %s", flag, why)
+			why := cmp.Or(whyUnfit()[flag], "a model states its whole problem, and has no oracle and no steps")
+			return fmt.Errorf("%s does not apply to a model: %s", audience.Option(flag), why)
 		}
 	}
 	return nil
 }
 
-var whyUnfit = map[string]string{
-	"distance":        "its proof bounds the optimal value, and does not say where the minimizers lie",
-	"signer":          "its proof is not signed; --model pins what a proof is about",
-	"domain":          "it has its own bounds; --reach limits the variables that have none",
-	"allow-truncated": "a part of it would be another problem",
+func whyUnfit() map[string]string {
+	return map[string]string{
+		"distance":        "its proof bounds the optimal value, and does not say where the minimizers lie",
+		"signer":          "its proof is not signed; " + audience.Option("model") + " pins what a proof is about",
+		"domain":          "it has its own bounds; " + audience.Option("reach") + " limits the variables that have none",
+		"allow-truncated": "a part of it would be another problem",
+	}
 }

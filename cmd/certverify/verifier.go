@@ -9,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"certverify/internal/audience"
 	"certverify/internal/cmdline"
 	"certverify/internal/present"
 	"certverify/internal/progress"
@@ -74,7 +75,8 @@ func (v *verifier) open(ctx context.Context, name string, taken kinds) (input, e
 	defer cancel()
 	in, err := v.loader.open(limited, name, taken)
 	if errors.Is(err, context.DeadlineExceeded) {
-		err = protocol.WithHint(fmt.Errorf("%s: the time limit came before it was read", name), "raise --time-limit")
+		err = protocol.WithHint(fmt.Errorf("%s: the time limit came before it was read", name),
+			"raise "+audience.Option("time-limit"))
 	}
 	in.timeLeft = max(time.Until(deadline), time.Nanosecond)
 	return in, err

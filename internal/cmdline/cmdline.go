@@ -22,6 +22,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"github.com/xrash/smetrics"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 )
 
@@ -119,6 +120,9 @@ func UsageError(c *cli.Context, err error) error { return usageError(c.App, c.Co
 
 func usageError(app *cli.App, command *cli.Command, err error) error {
 	if protocol.HintOf(err) != "" {
+		return err
+	}
+	if audience.IsPython() {
 		return err
 	}
 	return protocol.WithHint(err, fmt.Sprintf("see `%s %s --help`", app.Name, command.Name))

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/verify"
 )
@@ -17,58 +18,75 @@ func AssumptionRows(r *verify.Result) []Row {
 		return modelAssumptionRows(r)
 	}
 	a := &r.Assumptions
-	shape := "the objective is convex"
-	switch {
-	case a.Field != nil:
-		shape = "the field is monotone"
-	case a.Sense.Value == protocol.Max:
-		shape = "the objective is concave"
-	}
-	rows := []Row{{"assumed", shape + ", and the file has the oracle's true answers"}}
+	rows := []Row{{"assumed", basicAssumption(a)}}
 	add := func(text string, sources ...verify.Source) { rows = append(rows, Row{"", text + credit(sources)}) }
-	if domain := a.Domain.Value.String(); domain != protocol.Everywhere().String() {
-		held := "the feasible set"
-		if a.Contains.Value == protocol.Minimizer {
-			held = "a " + optimizer(r)
+	// What the Python package states of its own oracle is a part of the basic assumption.
+	addPart := func(text string, source verify.Source) {
+		if audience.OwnsOracle() || source != verify.FromFile {
+			add(text, source)
 		}
-		add(held+" lies in the "+domain, a.Domain.Source, source(a.Contains))
+	}
+	oracle := audience.Oracle()
+	switch domain := a.Domain.Value.String(); {
+	case domain == protocol.Everywhere().String():
+	case a.Contains.Value == protocol.Minimizer:
+		add("a "+optimizer(r)+" lies in the "+domain, a.Domain.Source, source(a.Contains))
+	case audience.OwnsOracle() || a.Domain.Source != verify.FromFile:
+		add("the feasible set lies in the "+domain, a.Domain.Source, source(a.Contains))
 	}
 	if a.Field != nil && a.Delta.Value > 0 {
-		add(fmt.Sprintf("the oracle errs by at most %g in cuts", a.Delta.Value), a.Delta.Source)
+		add(fmt.Sprintf("%s errs by at most %g in cuts", oracle, a.Delta.Value), a.Delta.Source)
 	} else if a.Delta.Value > 0 || a.ValueDelta.Value > 0 {
-		add(fmt.Sprintf("the oracle errs by at most %g in cuts and %g in values", a.Delta.Value, a.ValueDelta.Value),
+		add(fmt.Sprintf("%s errs by at most %g in cuts and %g in values", oracle, a.Delta.Value, a.ValueDelta.Value),
 			source(a.Delta), source(a.ValueDelta))
 	}
 	if a.SlopeDelta != nil {
-		add(fmt.Sprintf("the oracle errs by at most %g in slopes", a.SlopeDelta.Value), a.SlopeDelta.Source)
+		add(fmt.Sprintf("%s errs by at most %g in slopes", oracle, a.SlopeDelta.Value), a.SlopeDelta.Source)
 	}
 	if a.StepErrors != nil {
-		add("steps state their own errors, of up to "+stepErrors(a.StepErrors.Value), a.StepErrors.Source)
+		text := audience.ByFile("steps state their own errors, of", "its rounding errors are as measured:")
+		addPart(text+" up to "+stepErrors(a.StepErrors.Value), a.StepErrors.Source)
 	}
 	if a.SlopeUnits != nil {
-		add("errors in slopes are in units of "+weight(a.SlopeUnits.Value), a.SlopeUnits.Source)
+		addPart("errors in slopes are in units of "+weight(a.SlopeUnits.Value), a.SlopeUnits.Source)
 	}
 	if mu := a.StrongConvexity; mu.Value > 0 {
-		add(fmt.Sprintf("the strong convexity is at least %g", mu.Value), mu.Source)
+		add("the strong convexity is at least "+limit(mu.Value, 0), mu.Source)
 	}
 	if a.L1 != nil {
-		add("the objective has an l1 penalty of "+weight(a.L1.Value), a.L1.Source)
+		addPart("the objective has an l1 penalty of "+weight(a.L1.Value), a.L1.Source)
 	}
 	if a.L2 != nil {
-		add("the objective has an l2 penalty of "+weight(a.L2.Value), a.L2.Source)
+		addPart("the objective has an l2 penalty of "+weight(a.L2.Value), a.L2.Source)
 	}
 	if limit := a.ValueLimit; limit != nil && a.Sense.Value == protocol.Max {
-		add(fmt.Sprintf("the oracle's values are never above %g", limit.Value), limit.Source)
+		addPart(fmt.Sprintf("%s's values are never above %g", oracle, limit.Value), limit.Source)
 	} else if limit != nil {
-		add(fmt.Sprintf("the oracle's values are never below %g", limit.Value), limit.Source)
+		addPart(fmt.Sprintf("%s's values are never below %g", oracle, limit.Value), limit.Source)
 	}
 	if known := a.Constraints; known.Value > 0 {
-		add("feasible points meet "+Count(known.Value, "linear constraint"), known.Source)
+		addPart("feasible points meet "+Count(known.Value, "linear constraint"), known.Source)
 	}
 	if r.AllowedViolation > r.Violation {
 		add("some points count as feasible with a violation of up to " + Up(r.AllowedViolation, 2))
 	}
 	return rows
+}
+
+func basicAssumption(a *verify.Assumptions) string {
+	shape := "convex"
+	if a.Sense.Value == protocol.Max {
+		shape = "concave"
+	}
+	switch {
+	case a.Field != nil:
+		return "the field is monotone, and the file has the oracle's true answers"
+	case !audience.OwnsOracle():
+		return "certverify has read the problem as your library states it, and has allowed for its own rounding"
+	case !audience.HasFile():
+		return "your function is " + shape + ", and its gradients are right"
+	}
+	return "the objective is " + shape + ", and the file has the oracle's true answers"
 }
 
 // source returns where an assumption came from, or nothing for a default.
@@ -81,9 +99,12 @@ func source[T any](a verify.Assumed[T]) verify.Source {
 
 func credit(sources []verify.Source) (text string) {
 	names := map[verify.Source]string{
-		verify.FromFile: "the file", verify.FromFlag: "a flag", verify.FromPolicy: "the policy",
+		verify.FromFile:   "the file",
+		verify.FromFlag:   audience.Choose("a flag", "a keyword"),
+		verify.FromPolicy: "the policy",
 	}
-	sources = slices.Compact(slices.DeleteFunc(sources, func(s verify.Source) bool { return s == "" }))
+	isUnnamed := func(s verify.Source) bool { return s == "" || s == verify.FromFile && !audience.HasFile() }
+	sources = slices.Compact(slices.DeleteFunc(sources, isUnnamed))
 	switch len(sources) {
 	case 0:
 		return ""
@@ -110,7 +131,7 @@ func stepErrors(e verify.StepErrors) string {
 func weight(c protocol.Coordinates) string {
 	least, most := slices.Min(c), slices.Max(c)
 	if least == most {
-		return fmt.Sprintf("%g", most)
+		return fmt.Sprintf("%.8g", most)
 	}
-	return fmt.Sprintf("%g to %g, by variable", least, most)
+	return fmt.Sprintf("%.8g to %.8g, by variable", least, most)
 }

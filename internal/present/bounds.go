@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/verify"
 )
@@ -18,20 +19,27 @@ func BoundRows(r *verify.Result) (rows []Row) {
 			rows = append(rows, Row{label, text(r)})
 		}
 	}
+	if caller, _ := audience.Python(); caller.Objective != "" {
+		rows = append(rows, Row{"objective", caller.Objective})
+	}
 	add(provedBad(r), "not optimal", shortfall)
 	add(r.Reason != "" && r.Gap != nil, "reason", func(r *verify.Result) string { return r.Reason })
 	add(r.Gap != nil, "gap", Gap)
-	add(r.Threshold != nil && r.Verdict != verify.Refuted, "threshold", threshold)
+	add((r.Threshold != nil || r.RelEps != nil) && r.Verdict != verify.Refuted, "threshold", Threshold)
 	add(r.Violation > 0 && r.Gap != nil, "violation", violation)
 	add(r.Distance != nil, "distance", distance)
 	add(r.OptimumBound != nil, "optimum", optimum)
 	add(r.GapBest != nil && r.BestValue != nil && r.BestValueStep != r.BestStep && r.BestValueViolation == 0,
 		"", nearerEnd)
 	add(r.Enclosure != nil, "enclosure", enclosure)
+	add(len(heldVariables(r)) > 0 && r.Verdict != verify.Refuted, "held", held)
 	add(r.Method != verify.MethodOptimal && r.EpsCert != nil, "residual", residual)
 	add(r.Paper != nil, "paper LP", paper)
 	if IsOfModel(r) {
 		return append(rows, Row{"model", modelSize(r)})
+	}
+	if !audience.HasFile() {
+		return append(rows, Row{"problem", Count(r.Dim, "variable")})
 	}
 	return append(rows, Row{"run", Count(r.Steps, "step") + " in " + Count(r.Dim, "variable")})
 }
@@ -40,58 +48,88 @@ func BoundRows(r *verify.Result) (rows []Row) {
 func provedBad(r *verify.Result) bool { return r.GapAtLeast != nil && r.Verdict != verify.Certified }
 
 func shortfall(r *verify.Result) string {
-	point := fmt.Sprintf("step %d", r.BetterStep)
-	if IsOfModel(r) {
-		point = "another point"
+	point := audience.Step(r.BetterStep)
+	if IsOfModel(r) || !audience.HasFile() {
+		point = audience.Choose("another point", "the point in result.better")
 	}
-	better := point + " is better by at least " + Down(*r.GapAtLeast, Digits)
+	better := point + " is better by at least " + miss(r)
+	if r.ShareAtLeast > 0 {
+		better += " (" + percent(r.ShareAtLeast) + " of " + audience.Answer() + "'s value)"
+	}
 	if r.BetterViolation > 0 {
 		return better + ", and is feasible but for a rounding of " + Up(r.BetterViolation, 2)
 	}
-	return "the answer is provably not optimal: " + better
+	return audience.Answer() + " is provably not optimal: " + better
+}
+
+// miss returns GapAtLeast rounded down, with more digits if it takes them to show that it is beyond the threshold.
+func miss(r *verify.Result) string {
+	if r.Threshold == nil || *r.GapAtLeast <= *r.Threshold {
+		return Down(*r.GapAtLeast, Digits)
+	}
+	return shortest(Down, *r.GapAtLeast, func(shown float64) bool { return shown > *r.Threshold })
 }
 
 // Gap says in words what the gap of a result that has one means.
 func Gap(r *verify.Result) string {
 	bound := Up(*r.Gap, Digits)
 	if r.Threshold != nil {
-		bound = against(*r.Gap, *r.Threshold)
-	}
-	point := fmt.Sprintf("step %d, the %s point", r.PointStep, r.Point)
-	switch r.Point {
-	case verify.PointInduced:
-		point = "the induced point, a weighted average of the run's points"
-	case verify.PointSolution:
-		point = fmt.Sprintf("step %d, the solver's answer", r.PointStep)
-	}
-	if IsOfModel(r) {
-		point = "the answer"
+		bound = against(*r.Gap, parse(absoluteThreshold(r)))
 	}
 	if r.Assumptions.Field != nil {
-		return fmt.Sprintf("the duality gap is at most %s, at %s", bound, point)
+		return fmt.Sprintf("the duality gap is at most %s, at %s", bound, judgedPoint(r))
 	}
 	if r.GapAtLeast != nil && !provedBad(r) {
 		bound += " and at least " + Down(*r.GapAtLeast, Digits)
 	}
-	return fmt.Sprintf("at most %s from optimal, at %s", bound, point)
+	if audience.IsPython() && (IsOfModel(r) || !audience.HasFile()) {
+		return fmt.Sprintf("your answer is at most %s from optimal", bound)
+	}
+	return fmt.Sprintf("at most %s from optimal, at %s", bound, judgedPoint(r))
 }
 
-func threshold(r *verify.Result) string { return fmt.Sprint(*r.Threshold) }
+func judgedPoint(r *verify.Result) string {
+	switch {
+	case IsOfModel(r):
+		return "the answer"
+	case r.Point == verify.PointInduced:
+		return "the induced point, a weighted average of the run's points"
+	case r.Point == verify.PointSolution:
+		return fmt.Sprintf("step %d, the solver's answer", r.PointStep)
+	}
+	return fmt.Sprintf("step %d, the %s point", r.PointStep, r.Point)
+}
+
+// Threshold says what the gap was held against. The result must have a Threshold or a RelEps.
+func Threshold(r *verify.Result) string {
+	if r.RelEps == nil {
+		return absoluteThreshold(r)
+	}
+	text := limit(*r.RelEps, 0) + " times the optimum's size"
+	if r.Threshold != nil && *r.Threshold > 0 {
+		text += ", so at least " + absoluteThreshold(r)
+	}
+	return text
+}
+
+func absoluteThreshold(r *verify.Result) string { return limit(*r.Threshold, *cmp.Or(r.Gap, new(0.0))) }
 
 func violation(r *verify.Result) string {
-	text := "the point breaks a constraint or a side by up to "
+	text := audience.ByFile("the point", "your answer") + " breaks a constraint or a side by up to "
 	if IsOfModel(r) {
-		text = fmt.Sprintf("the answer breaks %q most, by up to ", r.ViolationAt)
+		text = fmt.Sprintf("%s breaks %q most, by up to ", audience.Answer(), r.ViolationAt)
 	}
 	if r.MaxViolation != nil && r.Violation <= *r.MaxViolation {
-		return fmt.Sprintf("%s%s; %v is allowed", text, against(r.Violation, *r.MaxViolation), *r.MaxViolation)
+		allowed := limit(*r.MaxViolation, r.Violation)
+		return fmt.Sprintf("%s%s; %s is allowed", text, against(r.Violation, parse(allowed)), allowed)
 	}
 	return text + Up(r.Violation, Digits) + ", which is allowed as rounding"
 }
 
 func distance(r *verify.Result) string {
-	return fmt.Sprintf("every %s is within %s of the point in each variable; the limit is %v",
-		optimizer(r), against(*r.Distance, *r.MaxDistance), *r.MaxDistance)
+	allowed := limit(*r.MaxDistance, *r.Distance)
+	return fmt.Sprintf("every %s is within %s of %s in each variable; the limit is %s",
+		optimizer(r), against(*r.Distance, parse(allowed)), audience.ByFile("the point", "your answer"), allowed)
 }
 
 func optimum(r *verify.Result) string {
@@ -113,8 +151,8 @@ func optimum(r *verify.Result) string {
 
 // nearerEnd explains an interval that is wider than the best step's gap.
 func nearerEnd(r *verify.Result) string {
-	return fmt.Sprintf("the far end is step %d's, which breaks nothing; step %d, with its violation, is within %s",
-		r.BestValueStep, r.BestStep, Up(*r.GapBest, Digits))
+	return fmt.Sprintf("the far end is %s's, which breaks nothing; %s, with its violation, is within %s",
+		audience.StepOf(r.Protocol, r.BestValueStep), audience.StepOf(r.Protocol, r.BestStep), Up(*r.GapBest, Digits))
 }
 
 func restsOn(violation float64) string {
@@ -139,6 +177,10 @@ func enclosure(r *verify.Result) string {
 	}
 	if r.EnclosureViolation > 0 {
 		text += ", once the linear constraints are moved out by a rounding of " + Up(r.EnclosureViolation, 2)
+	}
+	text += "; that is no confidence interval"
+	if r.MaxDistance == nil {
+		text += ", and " + audience.Option("distance") + " tightens it"
 	}
 	return text
 }

@@ -70,11 +70,37 @@ func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 // against returns a bound rounded up, with more digits if it takes them to show
 // that it is within the threshold.
 func against(bound, threshold float64) string {
-	digits := Digits
-	for ; bound <= threshold && digits < 17; digits++ {
-		if shown, _ := strconv.ParseFloat(Up(bound, digits), 64); shown <= threshold {
-			break
-		}
+	return shortest(Up, bound, func(shown float64) bool { return shown <= threshold || bound > threshold })
+}
+
+// limit returns a limit as it was typed. One that was computed, and so has many digits, is rounded
+// down: what is within that is within the limit. It keeps enough digits for a bound that passed.
+func limit(v, bound float64) string {
+	const typedDigits = 8
+	if typed := strconv.FormatFloat(v, 'g', typedDigits, 64); parse(typed) == v {
+		return strconv.FormatFloat(v, 'g', -1, 64)
 	}
-	return Up(bound, digits)
+	return shortest(Down, v, func(shown float64) bool { return bound <= shown || bound > v })
+}
+
+// shortest rounds v to the fewest digits, from Digits on, that suffice.
+func shortest(round func(float64, int) string, v float64, suffices func(shown float64) bool) string {
+	const most = 17
+	digits := Digits
+	for digits < most && !suffices(parse(round(v, digits))) {
+		digits++
+	}
+	return round(v, digits)
+}
+
+// percent returns a share in hundredths, rounded down.
+func percent(share float64) string {
+	hundredths := math.Nextafter(100*share, 0)
+	return strconv.FormatFloat(parse(Down(hundredths, 2)), 'g', 3, 64) + "%"
+}
+
+// parse reads a number that this package wrote.
+func parse(text string) float64 {
+	v, _ := strconv.ParseFloat(text, 64)
+	return v
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/protocol/model"
 	"certverify/protocol/model/open"
@@ -61,6 +62,9 @@ func conicForm(a *verify.Assumptions) string {
 
 func statedFigures(answer verify.AnswerFigures) string {
 	text := fmt.Sprint("the answer's stated figures are right: its value is ", answer.Value)
+	if !audience.HasFile() {
+		text = fmt.Sprint("your answer is measured rightly on the problem itself: its value is ", answer.Value)
+	}
 	if answer.ValueDelta > 0 {
 		text += " ± " + Up(answer.ValueDelta, 2)
 	}

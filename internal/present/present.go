@@ -16,6 +16,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/verify"
 )
@@ -31,6 +32,21 @@ type Outcome struct {
 	// Detail, if set, embeds Result and takes its place in JSON; Rows are its lines of text.
 	Detail any
 	Rows   []Row
+	// Python is set for the Python package alone, and is no part of the promised JSON.
+	Python *Attachment
+}
+
+// An Attachment has the points that a result is about, as little-endian float64s, and its HTML page.
+type Attachment struct {
+	Answer []byte `json:"answer"`
+	Better []byte `json:"better"`
+	Page   string `json:"page"`
+}
+
+// Title returns what the reader calls the outcome's problem.
+func (o *Outcome) Title() string {
+	caller, _ := audience.Python()
+	return cmp.Or(caller.Title, o.File)
 }
 
 // Verdict returns the result's verdict, or Unreadable.
@@ -71,8 +87,12 @@ func JSON(w io.Writer, o *Outcome) error {
 		File   string `json:"file"`
 		SHA256 string `json:"sha256,omitempty"`
 	}{o.File, o.SHA256}
+	last := struct {
+		Text   string      `json:"text"`
+		Python *Attachment `json:"python,omitempty"`
+	}{text.String(), o.Python}
 	var members []string
-	for _, part := range []any{name, body, map[string]string{"text": text.String()}} {
+	for _, part := range []any{name, body, last} {
 		object, err := json.Marshal(part)
 		if err != nil {
 			return err
@@ -95,9 +115,9 @@ func flagHint(err error) string {
 	place, placed := errors.AsType[*protocol.Error](err)
 	switch {
 	case errors.Is(err, protocol.ErrTooLarge):
-		return "raise the limit with --max-size"
+		return "raise the limit with " + audience.Option("max-size")
 	case errors.Is(err, protocol.ErrTruncated) && placed && place.Place != "header":
-		return "--allow-truncated checks the whole steps before the cut"
+		return audience.Choose("--allow-truncated", "allow_truncated=True") + " checks the whole steps before the cut"
 	}
 	return ""
 }

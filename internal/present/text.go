@@ -29,7 +29,7 @@ func Table(w io.Writer, heading string, rows []Row) error {
 
 // Text writes an outcome for a person.
 func Text(w io.Writer, o *Outcome) error {
-	return Table(w, o.File+": "+string(o.Verdict()), allRows(o))
+	return Table(w, o.Title()+": "+string(o.Verdict()), allRows(o))
 }
 
 // allRows returns the lines of an outcome: bounds, assumptions, findings, advice.
@@ -87,9 +87,9 @@ func reason(o *Outcome) string {
 	case r.Threshold == nil:
 		return Gap(r)
 	case provedBad(r) && *r.GapAtLeast > *r.Threshold:
-		return fmt.Sprintf("%s; the threshold is %v", shortfall(r), *r.Threshold)
+		return fmt.Sprintf("%s; the threshold is %s", shortfall(r), Threshold(r))
 	default:
-		return fmt.Sprintf("%s; the threshold is %v", Gap(r), *r.Threshold)
+		return fmt.Sprintf("%s; the threshold is %s", Gap(r), Threshold(r))
 	}
 }
 

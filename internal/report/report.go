@@ -125,3 +125,6 @@ func shorten(text string, most int) string {
 	}
 	return string(letters[:most/2]) + "…" + string(letters[len(letters)-most/2+1:])
 }
+
+// Brief returns a report without the history, which takes further proofs.
+func Brief(o *present.Outcome) *Report { return &Report{outcome: o} }

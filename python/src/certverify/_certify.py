@@ -8,7 +8,7 @@ import numpy as np
 
 from ._answers import Answer, InexactAnswer, Oracle
 from ._numbers import Vector, gradient_vector, number, vector
-from ._result import Result
+from ._result import PLAIN, Result, Terms
 from ._serve import Flags, serve
 from ._statement import Statement
 from ._trees import JAX_IN_FLOAT64, as_array, copied, leaves, shaped_like
@@ -144,13 +144,15 @@ def _oracle_of(fit: "LinearFit", settings: dict[str, Any]) -> Oracle:
     return oracle
 
 
-def certify_adapted(problem: Adapted, oracle: Oracle, settings: dict[str, Any], flags: Flags) -> Result:
+def certify_adapted(
+    problem: Adapted, oracle: Oracle, settings: dict[str, Any], flags: Flags, terms: Terms = PLAIN
+) -> Result:
     # The problem has its own feasible set, so a domain is one around a minimizer, which fixing variables might lose.
     defaults = {"problem": problem.name} | ({"contains": "minimizer"} if "domain" in settings else {})
     keys: dict[str, Any] = problem.keys(pin="domain" not in settings) | defaults | settings
     statement = Statement(**keys)
     statement.settle(problem.point())
-    return serve(keys["problem"], statement.header(), problem.point(), oracle, flags)
+    return serve(keys["problem"], statement.header(), problem.point(), oracle, flags, terms)
 
 
 def _point_of(x: Any) -> Any:

@@ -10,6 +10,11 @@ import numpy as np
 from ._expressions import entry_name
 
 
+def entry_names(variables: list[Any]) -> list[str]:
+    """Name the entries of the variables, one after another, each in C order."""
+    return [entry_name(variable.name(), place) for variable in variables for place in np.ndindex(variable.shape)]
+
+
 def column_names(problem: Any, chain: Any, program: Any, *, geometric: bool) -> list[str]:
     """`chain` has the reductions that led from the problem to the cone program."""
     names = [f"auxiliary[{k}]" for k in range(program.x.size)]

@@ -11,10 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from ._answers import Answer
+from ._conic_names import entry_names
 from ._constraints import Cuts
 from ._flat import redundant_columns
 from ._graph import Affine, Graph, Node
 from ._numbers import Vector, vector
+from ._result import Terms
 from ._sets import Box, Constraint
 
 SIGNS = {"nonneg": (0, np.inf), "pos": (0, np.inf), "nonpos": (-np.inf, 0), "neg": (-np.inf, 0)}
@@ -41,6 +43,7 @@ class Program:
         self._graph = graph = Graph(variables, [objective, *(expression for expression, _ in constraints)])
         if not variables or any(variable.value is None for variable in variables):
             raise ValueError(f"the problem has no answer to certify (its status is {problem.status}); solve it first")
+        self._variables = variables
         self._point = vector([np.asarray(variable.value) for variable in variables])
         self._lower, self._upper = np.hstack(boxes)
         self._sign = -1 if isinstance(problem.objective, cp.Maximize) else 1
@@ -61,6 +64,9 @@ class Program:
     def point(self) -> Vector:
         return self._point
 
+    def terms(self) -> Terms:
+        return Terms(form=self._values_at, ours=True)
+
     def oracle(self, x: Vector) -> Answer:
         values, slopes = self._graph.evaluate(self._outputs, x)
         return Answer(values[0], slopes[0], Cuts(x, values[1:], slopes[1:]))
@@ -72,7 +78,12 @@ class Program:
             fixed = self._redundant()
             lower[fixed] = upper[fixed] = self._point[fixed]
         keys = {"sense": "min" if self._sign > 0 else "max", "value_limit": self._limit, "constraints": self._linear}
-        return keys | self._penalty | {"bounds": Box(lower, upper) if np.isfinite([lower, upper]).any() else None}
+        bounds = Box(lower, upper) if np.isfinite([lower, upper]).any() else None
+        return keys | self._penalty | {"bounds": bounds, "names": entry_names(self._variables)}
+
+    def _values_at(self, x: Vector) -> dict[Any, Any]:
+        parts = np.split(x, np.cumsum([variable.size for variable in self._variables])[:-1])
+        return {variable: part.reshape(variable.shape) for variable, part in zip(self._variables, parts, strict=True)}
 
     def _domains(self) -> list[Affine]:
         """Return the atoms' domains, as functions that are at most 0.

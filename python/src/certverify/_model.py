@@ -2,26 +2,23 @@
 
 import json
 import os
-import subprocess
-import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ._check import gate_flags
 from ._numbers import Vector, encoded, finite, number, packed, vector
-from ._program import program
-from ._result import Result, read_result
+from ._process import run
+from ._result import PLAIN, Result, Terms
 
 FileName = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
 class ModelFlags:
-    """The keywords that are flags of the command. `proof` is its output."""
+    """The keywords that are flags of the command. `proof` is its output, and `progress` is Python's own."""
 
     eps: float | None = None
     rel_eps: float | None = None
@@ -31,13 +28,13 @@ class ModelFlags:
     policy: FileName | None = None
     proof: FileName | None = None
     time_limit: float | None = None
+    progress: bool | None = None
 
     def words(self) -> list[str]:
         gates = {name: getattr(self, name) for name in ("eps", "rel_eps", "max_violation", "reach", "strict")}
         files = {"policy": self.policy, "output": self.proof}
         named = [f"--{flag}={os.path.abspath(file)}" for flag, file in files.items() if file is not None]
-        limit = [] if self.time_limit is None else [f"--time-limit={float(self.time_limit):.9f}s"]
-        return gate_flags(**gates) + named + limit
+        return ["certify", "--json", *gate_flags(**gates, time_limit=self.time_limit), *named]
 
 
 def certify_lp(
@@ -60,7 +57,8 @@ def certify_lp(
         eps, rel_eps: The threshold. Without one the gap is measured, and the result is never true.
         max_violation, strict, policy, reach: The command's flags of the same names.
         time_limit: The seconds after which to stop, and report what is proved so far.
-        proof: Where to keep the proof, on which `certverify check` reaches the same verdict with no search.
+        progress: Whether to show a line of progress. By default, on a terminal or in a notebook, after a second.
+        proof: Where to keep the proof, on which `check` reaches the same verdict with no search.
     """
     flags = ModelFlags(**options)
     from ._matrices import linprog_keys
@@ -98,24 +96,27 @@ def certify_model(path: FileName, at: Any = None, *, sense: str | None = None, *
         path: The model, perhaps compressed.
         at: A solver's solution file, a dict or pandas Series from names to values, or the numbers in the order of the
             columns. Without it, the point judged is the file's own answer, or else the one that the search finds.
+            The result's `better` is an array if `at` is one, and otherwise a dict from names to values.
         sense: "min" or "max", in the place of the file's.
         eps, rel_eps, max_violation, proof, ...: As for `certify_lp`.
     """
-    words = ModelFlags(**options).words()
+    flags = ModelFlags(**options)
+    words = [*flags.words(), os.path.abspath(path)]
     if sense is not None:
         words.append(f"--sense={sense}")
-    with tempfile.TemporaryDirectory() as folder:
-        if at is not None:
-            words.append(f"--at={_solution_file(at, folder)}")
-        return _run(os.fspath(path), os.path.abspath(path), words, folder)
-
-
-def _solution_file(at: Any, folder: str) -> str:
+    inputs = {}
+    is_array = False
     if isinstance(at, str | os.PathLike):
-        return os.path.abspath(at)
-    file = Path(folder, "at")
-    file.write_text(json.dumps(_named_values(at) or _required_point(at).tolist()))
-    return str(file)
+        words.append(f"--at={os.path.abspath(at)}")
+    elif at is not None:
+        values = _named_values(at) or _required_point(at).tolist()
+        is_array = isinstance(values, list)
+        inputs["at"] = json.dumps(values).encode()
+        words.append("--at=at")
+    result = run(words, os.fspath(path), PLAIN, progress=flags.progress, has_file=True, inputs=inputs)
+    if is_array or result.better is None:
+        return result
+    return replace(result, better={row["name"]: float(v) for row, v in zip(result.table(), result.better, strict=True)})
 
 
 def _named_values(at: Any) -> dict[str, float] | None:
@@ -170,12 +171,9 @@ def _certify_point(name: str, keys: dict[str, Any], x: Any, flags: ModelFlags) -
     return result
 
 
-def certify_keys(name: str, keys: dict[str, Any], flags: ModelFlags) -> Result:
+def certify_keys(name: str, keys: dict[str, Any], flags: ModelFlags, terms: Terms = PLAIN) -> Result:
     """Write a model's file from its keys, and certify that."""
-    with tempfile.TemporaryDirectory() as folder:
-        model = Path(folder, name)
-        model.write_bytes(model_file(keys))
-        return _run(name, str(model), flags.words(), folder)
+    return run([*flags.words(), name], name, terms, progress=flags.progress, inputs={name: model_file(keys)})
 
 
 def model_file(keys: dict[str, Any]) -> bytes:
@@ -186,11 +184,3 @@ def _with_packed_vectors(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _with_packed_vectors(part) for key, part in value.items()}
     return packed(value) if isinstance(value, np.ndarray) else value
-
-
-def _run(name: str, model: str, words: list[str], folder: str) -> Result:
-    """Run the program. RuntimeError means that there was no verdict; it does not speak of the temporary folder."""
-    command = [program(), "certify", "--json", *words, model]
-    run = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
-    errors = run.stderr.replace(os.fsencode(folder + os.sep), b"")
-    return read_result(run.stdout, errors, run.returncode, name)

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"certverify/cert"
+	"certverify/internal/audience"
 	"certverify/protocol"
 )
 
@@ -25,9 +26,11 @@ func (t *Tester) TestEmpty(w protocol.Weights) []Fault {
 		return nil
 	}
 	steps := FirstFew(w.Steps)
+	negative := "together, the " + audience.Steps() + " prove a gap below 0, which cannot be"
+	empty := audience.ByFile("the separators and constraints", "the constraints") + " leave no point of the domain"
 	return []Fault{
-		{Code: "negative-gap", Steps: steps, Message: "together, the steps prove a gap below 0, which cannot be"},
-		{Code: "infeasible", Steps: steps, Message: "the separators and constraints leave no point of the domain"},
+		{Code: "negative-gap", Steps: steps, Message: negative},
+		{Code: "infeasible", Steps: steps, Message: empty},
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 )
 
@@ -32,11 +33,15 @@ func (t *Tester) Explain(tally Tally) []Fault {
 	if tally.Worst[0].Rule == Separation {
 		first.Hint = "a separator e at x must have c + <e, y - x> <= 0 for every feasible y, with c = 0 if it has " +
 			"none: check its sign and the productive flags, and give an infeasible point its violation"
+		if !audience.HasFile() {
+			first.Hint = "a constraint is not convex, or its jac is wrong"
+		}
 		return faults
 	}
 	const roundUp = 1.01 // So that the printed digits suffice.
 	first.Code, first.Hint = t.cause(tally)
-	first.Hint += fmt.Sprintf("; the least delta that would explain these steps is %.3g", roundUp*tally.Delta)
+	first.Hint += fmt.Sprintf("; the least delta that would explain these %s is %.3g",
+		audience.Steps(), roundUp*tally.Delta)
 	return faults
 }
 
@@ -45,23 +50,26 @@ func (t *Tester) ExplainExcused(tally Tally) Fault {
 	fault := t.describe(tally.Excused)
 	fault.Code = "excused-contradiction"
 	fault.Message += ": that passes for rounding only because of the run's large numbers, so the gap was raised to it"
-	fault.Hint = "if the oracle's terms really cancel that much, state its value_delta; otherwise check the gradient"
+	fault.Hint = "if " + audience.Oracle() + "'s terms really cancel that much, state its value_delta; " +
+		"otherwise check the gradient"
 	return fault
 }
 
 func (t *Tester) describe(c Contradiction) Fault {
 	code := "contradiction"
-	format := "the gradients at steps %[1]d and %[2]d bend the wrong way, by %.3[3]g"
+	format := audience.ByFile("the gradients at steps %[4]d and %[5]d", "the gradients at %[1]s and %[2]s") +
+		" bend the wrong way, by %.3[3]g"
 	switch {
 	case c.Rule == Value:
-		format = "the value at step %[2]d is %.3[3]g beyond what step %[1]d's value and gradient allow"
+		format = "the value at %[2]s is %.3[3]g beyond what %[1]s's value and gradient allow"
 	case c.Rule == Separation:
 		code = "bad-separator"
-		format = "the separator of step %[1]d cuts off the feasible point of step %[2]d, by %.3[3]g"
+		format = "the separator of %[1]s cuts off the feasible point of %[2]s, by %.3[3]g"
 	case t.p.Field == protocol.Monotone:
-		format = "the field is not monotone between steps %[1]d and %[2]d, by %.3[3]g"
+		format = "the field is not monotone between steps %[4]d and %[5]d, by %.3[3]g"
 	}
-	return Fault{Code: code, Steps: []int{c.I, c.J}, Message: fmt.Sprintf(format, c.I, c.J, c.Excess)}
+	message := fmt.Sprintf(format, audience.StepOf(t.p, c.I), audience.StepOf(t.p, c.J), c.Excess, c.I, c.J)
+	return Fault{Code: code, Steps: []int{c.I, c.J}, Message: message}
 }
 
 // A diagnosis sums up which simple faults would account for the pairs seen.
@@ -135,22 +143,25 @@ func (t *Tester) cause(tally Tally) (code, hint string) {
 			"for a saddle point, give the gradient of the player who minimizes, and minus that of the other"
 	case t.p.StrongConvexity > 0 && e.mu >= 0:
 		return "strong-convexity-overstated", fmt.Sprintf(
-			"the strong convexity %g is overstated: these steps allow at most %.3g", t.p.StrongConvexity, e.mu)
+			"the strong convexity %g is overstated: these %s allow at most %.3g",
+			t.p.StrongConvexity, audience.Steps(), e.mu)
 	case !slices.ContainsFunc(t.p.Steps, hasGradient):
 		return "gradient-zero",
 			"every gradient is zero while the values differ: the gradient buffer was probably never filled"
 	case e.mirrored && e.concave && !e.convex:
 		return "wrong-sense",
-			`the steps bend the opposite way throughout: check the header's "sense", and the sign of the gradient`
+			audience.ByFile(`the steps bend the opposite way throughout: check the header's "sense"`,
+				"your function bends the opposite way throughout: check sense") + ", and the sign of the gradient"
 	case fits && e.high < 0:
 		return "gradient-sign",
-			"the gradients fit the values once their sign is flipped: log the gradient, not the descent direction"
+			"the gradients fit the values once their sign is flipped: " + audience.ByFile("log", "return") +
+				" the gradient, not the descent direction"
 	case fits:
 		return "gradient-scale", fmt.Sprintf(
 			"the gradients fit the values once multiplied by about %.3g: one may be a sum and the other a mean", factor)
 	case small:
 		return "delta-understated",
-			"the misfit is small: the oracle is probably inexact, or the function slightly nonconvex"
+			"the misfit is small: " + audience.Oracle() + " is probably inexact, or slightly nonconvex"
 	}
 	return "not-convex", "the function is probably not convex, or the gradient is wrong"
 }

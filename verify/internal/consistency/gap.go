@@ -17,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"certverify/cert"
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/verify/internal/verdict"
 )
@@ -88,7 +89,8 @@ func (t *Tester) margin(point verdict.Assessment, known GapTest, isWitness bool)
 	if gap < 0 && point.Feasible {
 		estimate := t.GapError(w, point.Step > 0, NearPoints)
 		if gap < -estimate.Tolerated-sideGain {
-			message := fmt.Sprintf("together, the steps prove a gap of %.3g, and no true gap is negative", point.Gap)
+			message := fmt.Sprintf("together, the %s prove a gap of %.3g, and no true gap is negative",
+				audience.Steps(), point.Gap)
 			return 0, &Fault{Code: "negative-gap", Steps: FirstFew(w.Steps), Message: message}
 		}
 		least = max(least, -gap, estimate.Rounding)

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 )
 
@@ -111,8 +112,8 @@ func (o *Outliers) Errors() (faults []Fault) {
 		faults = append(faults, o.outsideFault("outside-domain", o.far))
 	}
 	if len(o.pastLimit) > 0 {
-		const format = "the value at step %d is beyond the stated limit on the values (%d in all)"
-		message := fmt.Sprintf(format, o.pastLimit[0], len(o.pastLimit))
+		const format = "the value at %s is beyond the stated limit on the values (%d in all)"
+		message := fmt.Sprintf(format, audience.Step(o.pastLimit[0]), len(o.pastLimit))
 		faults = append(faults, Fault{Code: "past-value-limit", Steps: FirstFew(o.pastLimit), Message: message})
 	}
 	return faults
@@ -127,8 +128,8 @@ func (o *Outliers) Warnings() []Fault {
 }
 
 func (o *Outliers) outsideFault(code string, steps []int) Fault {
-	message := fmt.Sprintf("the domain is said to hold the feasible set, but the point of step %d lies outside it "+
-		"(%d in all, by up to %.3g)", steps[0], len(steps), o.farthest)
+	message := fmt.Sprintf("the domain is said to hold the feasible set, but %s lies outside it "+
+		"(%d in all, by up to %.3g)", audience.ByFile("the point of ", "")+audience.Step(steps[0]), len(steps), o.farthest)
 	return Fault{Code: code, Steps: FirstFew(steps), Message: message}
 }
 

@@ -1,0 +1,41 @@
+"""A line on standard error that shows that the program is at work."""
+
+import shutil
+import sys
+import time
+
+# Quick work stays silent.
+DELAY = 1.0
+# A notebook sends each change to the browser, so the line is drawn no more often than this.
+PERIOD = 0.2
+
+
+class Progress:
+    """With `wanted` None, the line shows only on a terminal or in a notebook, and after a delay."""
+
+    def __init__(self, title: str, wanted: bool | None) -> None:
+        self._title = "".join(letter if letter.isprintable() else "?" for letter in title[:40])
+        self._start = time.monotonic()
+        self._shows = sys.stderr is not None and (_is_watched() if wanted is None else wanted)
+        self._due = 0.0 if wanted else DELAY
+        self._width = 0
+
+    def show(self, calls: int) -> None:
+        seconds = time.monotonic() - self._start
+        if not self._shows or seconds < self._due:
+            return
+        self._due = seconds + PERIOD
+        count = f"{calls:,} evaluation{'' if calls == 1 else 's'}, " if calls else ""
+        # A carriage return cannot reach the start of a line that wraps.
+        line = f"certverify: {count}{seconds:.0f} s, {self._title}"[: shutil.get_terminal_size().columns - 1]
+        self._width = max(self._width, len(line))
+        print("\r" + line.ljust(self._width), end="", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._width:
+            print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
+
+
+def _is_watched() -> bool:
+    is_terminal = getattr(sys.stderr, "isatty", bool)()
+    return is_terminal or "ipykernel" in sys.modules
