@@ -58,10 +58,12 @@ func CheckModel(ctx context.Context, f *model.File, o ModelOptions) (*Result, er
 	if r := c.begin(f); r.Verdict == Refuted {
 		return r, nil
 	}
-	if err := c.testConvexity(ctx, f); err != nil {
-		return nil, err
+	limited, cancel := o.limit(ctx)
+	defer cancel()
+	r, err := c.check(limited, f)
+	if ranOutOfTime(ctx, err) {
+		return c.unchecked(f), nil
 	}
-	r, _, err := c.decide(f)
 	if err == nil && o.Policy != nil && o.Model == nil && r.Verdict != Refuted {
 		r.warn("policy-open", nil, "a policy does not pin the model, so the file's own was believed: give %s",
 			audience.Option("model"))
@@ -74,20 +76,24 @@ type modelCheck struct {
 	options ModelOptions
 	reach   *Assumed[float64]
 	model   *verdict.Model
-	// late says that the time limit ended the test of convexity.
+	// late says that the time limit ended the search.
 	late bool
 }
 
-// testConvexity prepares for decisions. Past the time limit, it goes on without the proof's factor.
-func (c *modelCheck) testConvexity(ctx context.Context, f *model.File) (err error) {
-	limited, cancel := c.options.limit(ctx)
-	defer cancel()
-	c.model, err = verdict.NewModel(limited, f.Model, f.Proof)
-	if ranOutOfTime(ctx, err) {
-		c.late = true
-		c.model, err = verdict.NewModel(ctx, f.Model, &model.Proof{Reach: f.Proof.Reach})
+func (c *modelCheck) check(ctx context.Context, f *model.File) (r *Result, err error) {
+	if c.model, err = verdict.NewModel(ctx, f.Model, f.Proof); err != nil {
+		return nil, err
 	}
-	return err
+	r, _, err = c.decide(ctx, f)
+	return r, err
+}
+
+// unchecked returns the result of a check that the time limit has cut short.
+func (c *modelCheck) unchecked(f *model.File) *Result {
+	r := c.begin(f)
+	r.Reason = "the time limit came before the proof was checked"
+	r.Add(Finding{Severity: Warning, Code: "no-certificate", Message: r.Reason, Hint: "raise --time-limit"})
+	return r
 }
 
 func (o *ModelOptions) limit(ctx context.Context) (context.Context, context.CancelFunc) {
@@ -161,14 +167,14 @@ func figuresOf(answer *model.StatedAnswer) AnswerFigures {
 	return figures
 }
 
-// decide gives the verdict on a file whose model is the one that testConvexity saw.
-func (c *modelCheck) decide(f *model.File) (*Result, *verdict.ModelDecision, error) {
+// decide gives the verdict on a file whose model is the one in c.model.
+func (c *modelCheck) decide(ctx context.Context, f *model.File) (*Result, *verdict.ModelDecision, error) {
 	gates := c.options.shared().withPolicyGates()
 	believed := *f
 	if c.distrusts(f) {
 		believed.Stated = nil
 	}
-	d, err := c.model.Decide(&believed, c.reach.Value, gates.gates())
+	d, err := c.model.Decide(ctx, &believed, c.reach.Value, gates.gates())
 	if err != nil {
 		return nil, nil, err
 	}

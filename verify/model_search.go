@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"certverify/cert/duality"
 	"certverify/internal/audience"
@@ -65,8 +66,7 @@ func CertifyModel(ctx context.Context, f *model.File, o ModelOptions) (*Result, 
 
 	err = s.run(limited)
 	if ranOutOfTime(ctx, err) {
-		s.late = true
-		err = s.conclude(ctx)
+		err = s.concludeLate(ctx)
 	}
 	if _, tooLarge := errors.AsType[*sparse.TooLargeError](err); tooLarge {
 		hint := audience.Choose("raise the limit with --max-size", "the command line can raise that limit")
@@ -216,7 +216,7 @@ func (s *modelSearch) seekBounds(ctx context.Context, from sparse.Solution) erro
 
 	answer := s.given.Answer
 	if s.given.HasAnswer() {
-		if err := s.propose(answer, proof); err != nil {
+		if err := s.propose(ctx, answer, proof); err != nil {
 			return err
 		}
 		if s.isSettled() && s.decision.Gated && !s.options.SeekBetter {
@@ -239,7 +239,7 @@ func (s *modelSearch) seekBounds(ctx context.Context, from sparse.Solution) erro
 			continue
 		}
 		proof.Anchor = anchor
-		if err := s.propose(answer, proof); err != nil || s.isSettled() {
+		if err := s.propose(ctx, answer, proof); err != nil || s.isSettled() {
 			return err
 		}
 	}
@@ -255,19 +255,16 @@ func (s *modelSearch) seekInfeasibility(ctx context.Context, from sparse.Solutio
 	proof.Multipliers = certificate.Multipliers
 	proof.ConeMultipliers = certificate.ConeMultipliers
 	proof.Infeasible = true
-	return cmp.Or(s.propose(s.given.Answer, proof), s.conclude(ctx))
+	return cmp.Or(s.propose(ctx, s.given.Answer, proof), s.conclude(ctx))
 }
 
 // propose checks a proof, and keeps it if it is the best so far. It passes over one whose numbers overflowed.
-func (s *modelSearch) propose(answer []float64, proof model.Proof) error {
-	f := &model.File{
-		Model: s.given.Model, Origin: s.given.Origin,
-		Answer: answer, Stated: s.given.Stated, Proof: &proof,
-	}
+func (s *modelSearch) propose(ctx context.Context, answer []float64, proof model.Proof) error {
+	f := s.fileWith(answer, proof)
 	if f.Validate() != nil {
 		return nil
 	}
-	r, d, err := s.decide(f)
+	r, d, err := s.decide(ctx, f)
 	if err != nil {
 		return err
 	}
@@ -276,6 +273,13 @@ func (s *modelSearch) propose(answer []float64, proof model.Proof) error {
 		s.decision = d
 	}
 	return nil
+}
+
+func (s *modelSearch) fileWith(answer []float64, proof model.Proof) *model.File {
+	return &model.File{
+		Model: s.given.Model, Origin: s.given.Origin,
+		Answer: answer, Stated: s.given.Stated, Proof: &proof,
+	}
 }
 
 // merit orders decisions: first by what they settle, then by their bounds.
@@ -303,7 +307,21 @@ func (s *modelSearch) conclude(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	return s.propose(s.given.Answer, s.bare)
+	return s.propose(ctx, s.given.Answer, s.bare)
+}
+
+// concludeLate is conclude once the time is up. It takes a moment more, to measure the answer if that is quick.
+func (s *modelSearch) concludeLate(ctx context.Context) error {
+	s.late = true
+	moment, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	err := s.conclude(moment)
+	if !ranOutOfTime(ctx, err) {
+		return err
+	}
+	s.result = s.unchecked(s.fileWith(s.given.Answer, s.bare))
+	s.decision = verdict.Undecided()
+	return nil
 }
 
 // isSettled reports whether the result answers the question, and says how far off a bad answer is.

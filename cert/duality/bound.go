@@ -21,6 +21,7 @@ package duality
 // for f plus the first, whether or not f is convex. So a distant w gains nothing from a slight negative curvature.
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/big"
@@ -63,11 +64,11 @@ type product struct {
 }
 
 // Bound returns what the proof's multipliers, tangent and anchor prove of the points within a reach,
-// which takes the place of the proof's own. It fails only if the proof or the reach is malformed.
+// which takes the place of the proof's own. It fails if either is malformed, or with the context's error.
 //
 // Nothing is proved without an anchor, if a multiplier points at an open side or lies outside its
 // dual cone, or unless the objective is at least nearly convex.
-func (c *Checker) Bound(proof *model.Proof, reach float64) (Bound, error) {
+func (c *Checker) Bound(ctx context.Context, proof *model.Proof, reach float64) (Bound, error) {
 	nothing := Bound{value: exact.Inf(-1)}
 	if err := c.validateAt(proof, reach); err != nil {
 		return nothing, err
@@ -81,11 +82,14 @@ func (c *Checker) Bound(proof *model.Proof, reach float64) (Bound, error) {
 		lower, upper := c.sides(k, reach)
 		anchor[k] = min(max(v, lower), upper)
 	}
-	l := c.tangentAt(proof.Tangent)
-	if !c.addRows(l, proof.Multipliers, anchor) || !c.addCones(l, proof.ConeMultipliers, anchor) {
-		return nothing, nil
+	l := c.tangentAt(ctx, proof.Tangent)
+	if !c.addRows(ctx, l, proof.Multipliers, anchor) || !c.addCones(ctx, l, proof.ConeMultipliers, anchor) {
+		return nothing, ctx.Err()
 	}
-	closed, open := c.minimum(l, reach)
+	closed, open := c.minimum(ctx, l, reach)
+	if err := ctx.Err(); err != nil {
+		return nothing, err
+	}
 	least := exact.Add(closed, open)
 	b := Bound{value: c.objectiveDown(least)}
 	if b.value.IsInf() {
@@ -97,16 +101,19 @@ func (c *Checker) Bound(proof *model.Proof, reach float64) (Bound, error) {
 }
 
 // Infeasible reports whether the proof's multipliers show that no point within a reach is feasible.
-// It fails only if the proof or the reach is malformed.
-func (c *Checker) Infeasible(proof *model.Proof, reach float64) (bool, error) {
+// It fails if either is malformed, or with the context's error.
+func (c *Checker) Infeasible(ctx context.Context, proof *model.Proof, reach float64) (bool, error) {
 	if err := c.validateAt(proof, reach); err != nil {
 		return false, err
 	}
 	l := &lagrangian{constant: exact.Zero()}
-	if !c.addRows(l, proof.Multipliers, nil) || !c.addCones(l, proof.ConeMultipliers, nil) {
-		return false, nil
+	if !c.addRows(ctx, l, proof.Multipliers, nil) || !c.addCones(ctx, l, proof.ConeMultipliers, nil) {
+		return false, ctx.Err()
 	}
-	closed, open := c.minimum(l, reach)
+	closed, open := c.minimum(ctx, l, reach)
+	if err := ctx.Err(); err != nil {
+		return false, err
+	}
 	return exact.Add(closed, open).Sign() > 0, nil
 }
 
@@ -118,8 +125,8 @@ func (c *Checker) validateAt(proof *model.Proof, reach float64) error {
 }
 
 // tangentAt returns the objective's tangent at w, lowered for E.
-func (c *Checker) tangentAt(w model.Long) *lagrangian {
-	constant := exact.Sub(exact.From(c.sign*c.m.R), exact.Half(c.quadratic(w)))
+func (c *Checker) tangentAt(ctx context.Context, w model.Long) *lagrangian {
+	constant := exact.Sub(exact.From(c.sign*c.m.R), exact.Half(c.quadratic(ctx, w)))
 	var sum exact.Accumulator
 	for k, shift := range c.shift {
 		if shift != nil {
@@ -147,11 +154,11 @@ func (c *Checker) isBoxed(k int) bool {
 
 // minimum returns the least value of l between the variables' bounds, in two parts. The
 // terms of the sides that the reach closes add up to open, and all others to closed.
-func (c *Checker) minimum(l *lagrangian, reach float64) (closed, open *big.Float) {
+func (c *Checker) minimum(ctx context.Context, l *lagrangian, reach float64) (closed, open *big.Float) {
 	var sum exact.Accumulator // One entry of the slope.
 	closed = exact.Zero()
 	open = exact.Zero()
-	for k := range c.m.Columns() {
+	for k := range untilDone(ctx, c.m.Columns()) {
 		if l.costs != nil {
 			sum.Add(c.sign, l.costs[k])
 		}

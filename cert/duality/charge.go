@@ -8,15 +8,22 @@ package duality
 // it is still at least the value, so a charge can only weaken what the point is said to show.
 
 import (
+	"context"
+	"errors"
 	"math/big"
 
 	"certverify/cert/internal/exact"
 	"certverify/protocol/model"
 )
 
+var errNotMeasured = errors.New("the point is stated, and was not measured")
+
 // Charge returns a point from [Checker.Measure], with its value raised by each breach times the
-// size of its multipliers. It fails only if the proof is malformed.
-func (c *Checker) Charge(p *Point, proof *model.Proof) (*Point, error) {
+// size of its multipliers. It fails for any other point, if the proof is malformed, or with the context's error.
+func (c *Checker) Charge(ctx context.Context, p *Point, proof *model.Proof) (*Point, error) {
+	if p.x == nil {
+		return nil, errNotMeasured
+	}
 	if err := validate(c.m, proof); err != nil {
 		return nil, err
 	}
@@ -27,8 +34,8 @@ func (c *Checker) Charge(p *Point, proof *model.Proof) (*Point, error) {
 			total.Add(total, exact.Scale(exact.Abs(multiplier), breach))
 		}
 	}
-	for i, breach := range p.Breaches {
-		if breach > 0 {
+	for i := range untilDone(ctx, c.m.Rows()) {
+		if breach := p.Breaches[i]; breach > 0 {
 			add(entry(&sum, proof.Multipliers, i), breach)
 		}
 	}
@@ -36,9 +43,12 @@ func (c *Checker) Charge(p *Point, proof *model.Proof) (*Point, error) {
 		if p.ConeBreaches[j] == 0 {
 			continue
 		}
-		for i := range c.m.Cones[j].Size {
+		for i := range untilDone(ctx, c.m.Cones[j].Size) {
 			add(entry(&sum, proof.ConeMultipliers, first+i), p.ConeBreaches[j])
 		}
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	charged := *p
 	charged.high = c.objectiveUp(exact.Add(p.value, total))

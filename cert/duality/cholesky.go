@@ -4,6 +4,7 @@ package duality
 // It keeps the compiler from fusing multiply-adds, so that a check decides alike on every processor.
 
 import (
+	"context"
 	"math"
 
 	"certverify/protocol/model"
@@ -14,10 +15,13 @@ import (
 func choleskyMargin(n int) float64 { return 0x1p-50 * float64(n) * math.Sqrt(float64(n)) }
 
 // cholesky returns a finite L such that LLᵀ is nearly the matrix of the triangle, with each entry d
-// of its diagonal replaced by scale·d + shift. It returns nil if it meets a negative pivot.
-func cholesky(triangle []float64, n int, scale, shift float64) *model.Matrix {
+// of its diagonal replaced by scale·d + shift. It returns nil if it meets a negative pivot, or the context ends.
+func cholesky(ctx context.Context, triangle []float64, n int, scale, shift float64) *model.Matrix {
 	rows := make([]float64, len(triangle)) // Row j of L is stored like column j of the triangle.
 	for j := range n {
+		if ctx.Err() != nil {
+			return nil
+		}
 		row := rows[place(0, j):place(0, j+1)]
 		for i := range j {
 			earlier := rows[place(0, i):place(0, i+1)]
@@ -44,14 +48,14 @@ func cholesky(triangle []float64, n int, scale, shift float64) *model.Matrix {
 }
 
 // leastShiftedCholesky returns a factor for about the least shift that has one. No entry may be above 1 in size.
-func leastShiftedCholesky(triangle []float64, n int) *model.Matrix {
+func leastShiftedCholesky(ctx context.Context, triangle []float64, n int) *model.Matrix {
 	const bisections = 20 // They find the shift to within a share of 10⁻⁴.
 	low := 0x1p-60        // A smaller shift is lost in the rounding of the largest entries.
 	high := float64(2 * n)
-	factor := cholesky(triangle, n, 1, high)
+	factor := cholesky(ctx, triangle, n, 1, high)
 	for range bisections {
 		middle := math.Sqrt(low * high)
-		if shifted := cholesky(triangle, n, 1, middle); shifted != nil {
+		if shifted := cholesky(ctx, triangle, n, 1, middle); shifted != nil {
 			high = middle
 			factor = shifted
 		} else {

@@ -10,7 +10,11 @@ package duality
 // cone's term zᵀ(Gx + h) is negative at the anchor, the bound is lowered by that much.
 
 import (
+	"context"
+	"fmt"
+	"math"
 	"math/big"
+	"slices"
 
 	"certverify/cert/internal/exact"
 	"certverify/protocol/model"
@@ -19,9 +23,11 @@ import (
 // A cone is the arithmetic of one closed convex cone. Its methods do not change their arguments.
 type cone interface {
 	// dualContains reports whether z is proved to lie in the dual cone.
-	dualContains(z []*big.Float) bool
+	dualContains(ctx context.Context, z []*big.Float) bool
 	// violation returns a number v ≥ 0 such that some point of the cone is within v of s, in every entry.
-	violation(s []*big.Float) *big.Float
+	violation(ctx context.Context, s []*big.Float) *big.Float
+	// nearlyContains reports whether s is proved to lie in the cone once each entry has moved inwards by its slack.
+	nearlyContains(ctx context.Context, s []*big.Float, slack []float64) bool
 }
 
 func coneOf(c model.Cone) cone {
@@ -40,17 +46,17 @@ func coneOf(c model.Cone) cone {
 
 // addCones adds −zᵀ(Gx + h) to l, and each cone's negative term at the anchor unless that is nil.
 // It reports false unless z is proved to lie in the dual cone.
-func (c *Checker) addCones(l *lagrangian, multipliers model.Long, anchor []float64) bool {
+func (c *Checker) addCones(ctx context.Context, l *lagrangian, multipliers model.Long, anchor []float64) bool {
 	if len(multipliers) == 0 || len(c.m.Cones) == 0 {
 		return true
 	}
 	var sum exact.Accumulator
 	for j, first := range c.m.ConeStarts() {
 		z := make([]*big.Float, c.m.Cones[j].Size)
-		for i := range z {
+		for i := range untilDone(ctx, len(z)) {
 			z[i] = entry(&sum, multipliers, first+i)
 		}
-		if !coneOf(c.m.Cones[j]).dualContains(z) {
+		if ctx.Err() != nil || !coneOf(c.m.Cones[j]).dualContains(ctx, z) {
 			return false
 		}
 		if anchor == nil {
@@ -71,14 +77,59 @@ func (c *Checker) addCones(l *lagrangian, multipliers model.Long, anchor []float
 }
 
 // coneBreaches returns the violation of each cone at x, rounded up.
-func (c *Checker) coneBreaches(x []float64) []float64 {
+func (c *Checker) coneBreaches(ctx context.Context, x []float64) []float64 {
 	var sum exact.Accumulator
 	breaches := make([]float64, len(c.m.Cones))
 	for j, first := range c.m.ConeStarts() {
+		if ctx.Err() != nil {
+			break
+		}
 		s := c.coneEntries(&sum, first, c.m.Cones[j].Size, x)
-		breaches[j] = exact.Up(coneOf(c.m.Cones[j]).violation(s))
+		breaches[j] = exact.Up(coneOf(c.m.Cones[j]).violation(ctx, s))
 	}
 	return breaches
+}
+
+// NearCones reports, for each cone, whether a point from [Checker.Measure] is shown to reach it if each entry of
+// Gx + h moves by its own slack. The entries of one cone may differ in size by any factor, so one limit on
+// its breach would let the largest excuse all the others. For a semidefinite cone of n rows, the
+// diagonal may move by 2n times its slack, and by 2⁻⁴⁹·n^1.5 of itself.
+//
+// It fails for any other point, unless each row of G has a finite slack of 0 or more, or with the context's error.
+func (c *Checker) NearCones(ctx context.Context, p *Point, slack []float64) ([]bool, error) {
+	if p.x == nil {
+		return nil, errNotMeasured
+	}
+	isMalformed := func(v float64) bool { return !(v >= 0 && v <= math.MaxFloat64) }
+	if len(slack) != len(c.m.H) || slices.ContainsFunc(slack, isMalformed) {
+		return nil, fmt.Errorf("the slack must be %d finite numbers of 0 or more", len(c.m.H))
+	}
+	var sum exact.Accumulator
+	near := make([]bool, len(c.m.Cones))
+	for j, first := range c.m.ConeStarts() {
+		near[j] = p.ConeBreaches[j] == 0
+		if !near[j] {
+			size := c.m.Cones[j].Size
+			s := c.coneEntries(&sum, first, size, p.x)
+			near[j] = coneOf(c.m.Cones[j]).nearlyContains(ctx, s, slack[first:first+size])
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	return near, nil
+}
+
+// shrunk returns s with each entry moved towards 0 by its slack, or to 0 if that is nearer.
+func shrunk(s []*big.Float, slack []float64) []*big.Float {
+	moved := make([]*big.Float, len(s))
+	for i, v := range s {
+		moved[i] = largest(exact.Sub(exact.Abs(v), exact.From(slack[i])))
+		if v.Sign() < 0 {
+			moved[i].Neg(moved[i])
+		}
+	}
+	return moved
 }
 
 // coneEntries returns some entries of Gx + h. It sums with an empty accumulator, and leaves it empty.

@@ -46,8 +46,8 @@ func TestEachConeProvesAKnownOptimum(t *testing.T) {
 			t.Errorf("%s: the bound is %v, not %v", c.model.Cones[0].Kind, got, c.optimum)
 		}
 		checker := newChecker(t, c.model, proof)
-		at, _ := checker.Measure([]float64{c.optimum})
-		below, _ := checker.Measure([]float64{c.optimum - 1e-9})
+		at, _ := checker.Measure(t.Context(), []float64{c.optimum})
+		below, _ := checker.Measure(t.Context(), []float64{c.optimum - 1e-9})
 		if at.ConeBreaches[0] != 0 || !(below.ConeBreaches[0] > 1e-10 && below.ConeBreaches[0] < 1.1e-9) {
 			t.Errorf("%s: the breaches are %v and %v", c.model.Cones[0].Kind, at.ConeBreaches, below.ConeBreaches)
 		}
@@ -62,7 +62,7 @@ func TestNoConeMultipliersProveMoreThanTheOptimum(t *testing.T) {
 			// The anchor is far above the optimum, so it is not what holds the bound down.
 			proof := conicProof(1e6, c.z, noise(random, len(c.z)))
 			bound := boundOf(t, c.model, proof).Value()
-			infeasible, err := newChecker(t, c.model, proof).Infeasible(proof, proof.Reach)
+			infeasible, err := newChecker(t, c.model, proof).Infeasible(t.Context(), proof, proof.Reach)
 			if bound > c.optimum || infeasible || err != nil {
 				t.Fatalf("%v proves %v, %v, %v", proof.ConeMultipliers, bound, infeasible, err)
 			}
@@ -84,11 +84,11 @@ func TestAContradictionInAConeProvesInfeasibilityButNoBound(t *testing.T) {
 	if got := boundOf(t, m, proof).Value(); got != 1 {
 		t.Errorf("the bound is %v, and the anchor's value 1", got)
 	}
-	if infeasible, _ := newChecker(t, m, proof).Infeasible(proof, proof.Reach); !infeasible {
+	if infeasible, _ := newChecker(t, m, proof).Infeasible(t.Context(), proof, proof.Reach); !infeasible {
 		t.Error("the contradiction is not proved")
 	}
 	proof.ConeMultipliers = append(proof.ConeMultipliers, []float64{0, -5e-324})
-	if infeasible, _ := newChecker(t, m, proof).Infeasible(proof, proof.Reach); infeasible {
+	if infeasible, _ := newChecker(t, m, proof).Infeasible(t.Context(), proof, proof.Reach); infeasible {
 		t.Error("a multiplier outside the dual cone is taken for a proof")
 	}
 }
@@ -107,8 +107,8 @@ func TestALogarithmicObjectiveIsRoundedOutwards(t *testing.T) {
 		}
 		proof := conicProof(1)
 		checker := newChecker(t, m, proof)
-		best, _ := checker.Measure([]float64{1})
-		other, _ := checker.Measure([]float64{want.other})
+		best, _ := checker.Measure(t.Context(), []float64{1})
+		other, _ := checker.Measure(t.Context(), []float64{want.other})
 		bound := boundOf(t, m, proof)
 		if bound.Value() != want.bound || best.Value() != want.value || bound.Gap(best) > 1e-20 {
 			t.Errorf("%s: the bound is %v, and the value %v", sense, bound.Value(), best.Value())
@@ -119,7 +119,7 @@ func TestALogarithmicObjectiveIsRoundedOutwards(t *testing.T) {
 		}
 
 		m.Lower[0], m.Upper[0] = -inf, inf
-		far, _ := checker.Measure([]float64{1e300})
+		far, _ := checker.Measure(t.Context(), []float64{1e300})
 		if bound = boundOf(t, m, proof); bound.Value() > 0 || !(bound.Gap(far) > 0) || far.Lead(far) > 0 {
 			t.Errorf("%s: an unbounded logarithm gives %v", sense, bound.Value())
 		}
@@ -156,8 +156,8 @@ func BenchmarkCones(b *testing.B) {
 		b.Run(fmt.Sprintf("%d %s of %d", c.count, c.cone.Kind, c.cone.Size), func(b *testing.B) {
 			for b.Loop() {
 				checker, _ := duality.New(b.Context(), m, proof)
-				bound, _ := checker.Bound(proof, proof.Reach)
-				point, _ := checker.Measure(proof.Anchor)
+				bound, _ := checker.Bound(b.Context(), proof, proof.Reach)
+				point, _ := checker.Measure(b.Context(), proof.Anchor)
 				if bound.Value() == -inf || point.ConeBreaches[0] == 0 {
 					b.Fatal(bound.Value(), point.ConeBreaches[0])
 				}

@@ -8,7 +8,7 @@ package duality
 //
 // A singular P, or a product XᵀX in floats, may have no such L. If row k of S falls short by δₖ,
 // the same argument holds for P + E, where E is diagonal with Eₖₖ = δₖ/Dₖₖ². The objective is nearly
-// convex if E is a tiny share of P's diagonal. Nothing else is taken for convex: a proof that shows
+// convex if E is of the size of P's roundings. Nothing else is taken for convex: a proof that shows
 // less proves no bound. For variables with two bounds, bound.go pays for E, and nothing is assumed.
 
 import (
@@ -33,27 +33,35 @@ const (
 	NotConvex
 )
 
-// largestShare limits Eₖₖ/Pₖₖ. It leaves room for the roundings of a large factorization,
-// and for a semidefinite matrix that was written with a dozen digits.
-const largestShare = 1e-9
+const (
+	// largestShare limits Eₖₖ/Pₖₖ. It leaves room for a semidefinite matrix that was written with a dozen digits.
+	largestShare = 1e-9
+	// sharePerEntry limits it further for a variable with an open side, along which any negative curvature makes
+	// the model unbounded. It is 512 roundings for each entry in the variable's rows of P and L. Singular
+	// products XᵀX of up to 400 rows needed up to 12, and a search may raise the diagonal by 256 to find L.
+	sharePerEntry = 0x1p-44
+)
 
 // Convexity returns what the proof that was given to [New] shows. If the objective is nearly convex,
 // bounds hold for certain once each entry of P's diagonal is raised by the returned share of itself.
-func (c *Checker) Convexity() (_ Convexity, share float64) { return c.convexity, 2 * c.share }
+func (c *Checker) Convexity() (_ Convexity, share float64) {
+	// bound.go leaves Eₖₖxₖ² unpaid. As the objective has ½xᵀPx, that is the term of P + 2E.
+	return c.convexity, 2 * c.share
+}
 
-func (c *Checker) testConvexity(ctx context.Context, proof *model.Proof) error {
+func (c *Checker) testConvexity(ctx context.Context, proof *model.Proof) {
 	if len(c.hessian.Value) == 0 {
 		c.convexity = Convex
-		return nil
+		return
 	}
-	if d := proof.NegativeCurvature; d != nil && c.quadratic(model.Long{d}).Sign() < 0 {
+	if d := proof.NegativeCurvature; d != nil && c.quadratic(ctx, model.Long{d}).Sign() < 0 {
 		c.convexity = NotConvex
-		return nil
+		return
 	}
 	s := newRemainder(&c.hessian, proof.Factor, proof.Scaling)
-	deficits, err := s.deficits(ctx)
+	deficits := s.deficits(ctx)
 	if deficits == nil {
-		return err
+		return
 	}
 
 	shift := make([]*big.Float, len(deficits))
@@ -64,17 +72,22 @@ func (c *Checker) testConvexity(ctx context.Context, proof *model.Proof) error {
 		}
 		diagonal := c.diagonal(k)
 		if diagonal <= 0 {
-			return nil
+			return
 		}
 		scale := exact.From(s.scale(k))
 		shift[k] = exact.QuoUp(deficit, exact.Mul(scale, scale))
 		share := exact.RatioUp(shift[k], exact.From(diagonal))
 		if share > largestShare {
-			return nil
+			return
 		}
-		if !c.isBoxed(k) {
-			assumed = max(assumed, share)
+		if c.isBoxed(k) {
+			continue
 		}
+		entries := length(&c.hessian, k) + length(&s.factorRows, k)
+		if share > sharePerEntry*float64(entries) {
+			return
+		}
+		assumed = max(assumed, share)
 	}
 	c.shift = shift
 	c.share = assumed
@@ -82,7 +95,6 @@ func (c *Checker) testConvexity(ctx context.Context, proof *model.Proof) error {
 	if assumed > 0 {
 		c.convexity = NearlyConvex
 	}
-	return nil
 }
 
 // diagonal returns Pₖₖ.

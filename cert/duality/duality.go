@@ -1,8 +1,8 @@
 // Package duality proves bounds on a linear, quadratic or conic program, by weak duality.
 //
 //	checker, err := duality.New(ctx, m, proof)
-//	bound, err := checker.Bound(proof, model.MaxReach)
-//	answer, err := checker.Measure(x)
+//	bound, err := checker.Bound(ctx, proof, model.MaxReach)
+//	answer, err := checker.Measure(ctx, x)
 //	gap := bound.Gap(answer)
 //
 // Like package cert, it is trusted: wherever a proof came from, what is returned here is true.
@@ -15,6 +15,9 @@
 // bound.go bounds the optimum, rows.go and cones.go weigh the constraints for it, convexity.go tests P,
 // and point.go measures a point. Another kind of cone needs a file like second_order.go.
 //
+// Once its context ends, a loop here may stop short. Every exported function then returns the
+// context's error, in the place of whatever it had summed.
+//
 // No number here is of a degree above 8 in float64, which is what package exact has room for.
 // A long vector is a sum, so its terms add to the work, but not to the degree.
 package duality
@@ -22,6 +25,7 @@ package duality
 import (
 	"context"
 	"errors"
+	"iter"
 	"math/big"
 
 	"certverify/cert/internal/exact"
@@ -59,7 +63,8 @@ func New(ctx context.Context, m *model.Model, proof *model.Proof) (*Checker, err
 	if len(m.Cones) > 0 {
 		c.coneRows = transpose(&m.G)
 	}
-	if err := c.testConvexity(ctx, proof); err != nil {
+	c.testConvexity(ctx, proof)
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -73,11 +78,22 @@ func validate(m *model.Model, proof *model.Proof) error {
 	return file.Validate()
 }
 
+// untilDone counts from 0 to n − 1, or until the context ends.
+func untilDone(ctx context.Context, n int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := range n {
+			if ctx.Err() != nil || !yield(i) {
+				return
+			}
+		}
+	}
+}
+
 // quadratic returns xᵀPx.
-func (c *Checker) quadratic(x model.Long) *big.Float {
+func (c *Checker) quadratic(ctx context.Context, x model.Long) *big.Float {
 	var sum exact.Accumulator
 	total := exact.Zero()
-	for k := range c.m.Columns() {
+	for k := range untilDone(ctx, c.m.Columns()) {
 		if length(&c.hessian, k) == 0 {
 			continue
 		}

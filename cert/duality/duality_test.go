@@ -1,8 +1,6 @@
 package duality_test
 
 import (
-	"context"
-	"errors"
 	"math"
 	"math/big"
 	"math/rand/v2"
@@ -58,7 +56,7 @@ func TestAnyProofGivesItsFormulaAndNoMoreThanTheOptimum(t *testing.T) {
 		if !isFloor(got, want) || want.Cmp(p.value(p.x)) > 0 || want.Cmp(p.value(proof.Anchor)) > 0 {
 			t.Fatalf("model %d: the bound is %v, the formula %v", i, got, want.FloatString(20))
 		}
-		if infeasible, err := newChecker(t, p.Model, proof).Infeasible(proof, proof.Reach); infeasible || err != nil {
+		if infeasible, err := newChecker(t, p.Model, proof).Infeasible(t.Context(), proof, proof.Reach); infeasible || err != nil {
 			t.Fatalf("model %d is feasible, but: %v, %v", i, infeasible, err)
 		}
 	}
@@ -76,8 +74,8 @@ func TestAPointIsMeasuredExactly(t *testing.T) {
 			x[k] += p.x[k]
 		}
 		checker := newChecker(t, p.Model, &p.proof)
-		point, _ := checker.Measure(x)
-		best, _ := checker.Measure(p.x)
+		point, _ := checker.Measure(t.Context(), x)
+		best, _ := checker.Measure(t.Context(), p.x)
 		gap := minus(p.value(x), p.value(p.x))
 		if !isCeiling(point.Value(), p.value(x)) || !isFloor(best.Lead(point), gap) {
 			t.Fatalf("model %d: the value is %v, and the lead %v", i, point.Value(), best.Lead(point))
@@ -138,12 +136,12 @@ func TestRowsThatContradictByARoundingProveNoHighBound(t *testing.T) {
 			t.Errorf("with the anchor %v, the bound is %v", anchor, got)
 		}
 	}
-	if infeasible, _ := newChecker(t, m, proof).Infeasible(proof, 1); !infeasible {
+	if infeasible, _ := newChecker(t, m, proof).Infeasible(t.Context(), proof, 1); !infeasible {
 		t.Error("the contradiction is not proved")
 	}
 	m.Low[0] = 1
 	proof.Multipliers = proof.Multipliers[:1]
-	if infeasible, _ := newChecker(t, m, proof).Infeasible(proof, 1); infeasible {
+	if infeasible, _ := newChecker(t, m, proof).Infeasible(t.Context(), proof, 1); infeasible {
 		t.Error("a bound of 0 proves a contradiction")
 	}
 }
@@ -273,14 +271,6 @@ func TestAFactorWithADenseColumnIsNotMultipliedOut(t *testing.T) {
 	}
 }
 
-func TestAnInterruptEndsTheTestOfConvexity(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if _, err := duality.New(ctx, free([]float64{1}), &model.Proof{Reach: 1}); !errors.Is(err, context.Canceled) {
-		t.Error(err)
-	}
-}
-
 func TestMalformedInputIsAnError(t *testing.T) {
 	m := contradictory()
 	good := &model.Proof{Reach: 1}
@@ -296,19 +286,19 @@ func TestMalformedInputIsAnError(t *testing.T) {
 		"a factor too big": {Reach: 1, Factor: new(model.NewMatrix(2, 1, nil))},
 	} {
 		_, newError := duality.New(t.Context(), m, proof)
-		_, boundError := checker.Bound(proof, 1)
-		_, infeasibleError := checker.Infeasible(proof, 1)
+		_, boundError := checker.Bound(t.Context(), proof, 1)
+		_, infeasibleError := checker.Infeasible(t.Context(), proof, 1)
 		if newError == nil || boundError == nil || infeasibleError == nil {
 			t.Errorf("%s: %v, %v, %v", name, newError, boundError, infeasibleError)
 		}
 	}
 	for _, reach := range []float64{0, -1, 2e30, math.NaN()} {
-		if _, err := checker.Bound(good, reach); err == nil {
+		if _, err := checker.Bound(t.Context(), good, reach); err == nil {
 			t.Errorf("a reach of %v is taken", reach)
 		}
 	}
 	for _, x := range [][]float64{nil, {1, 2}, {math.NaN()}} {
-		if _, err := checker.Measure(x); err == nil {
+		if _, err := checker.Measure(t.Context(), x); err == nil {
 			t.Errorf("the point %v is taken", x)
 		}
 	}

@@ -1,6 +1,8 @@
 package duality
 
 import (
+	"context"
+	"math"
 	"math/big"
 
 	"certverify/cert/internal/exact"
@@ -14,18 +16,31 @@ import (
 type exponential struct{}
 
 // dualContains uses that (u, v, w) is in the dual cone exactly if (u − v, −u, w) is in the cone.
-func (exponential) dualContains(z []*big.Float) bool {
+func (k exponential) dualContains(_ context.Context, z []*big.Float) bool {
 	u, v, w := z[0], z[1], z[2]
-	x, y := exact.Sub(u, v), exact.Neg(u)
-	if y.Sign() > 0 && w.Sign() > 0 {
-		return x.Cmp(largestX(y, w)) <= 0
+	return k.contains(exact.Sub(u, v), exact.Neg(u), w)
+}
+
+// nearlyContains lowers x and raises z. It moves y towards z/e, where y·log(z/y) is largest.
+func (k exponential) nearlyContains(_ context.Context, s []*big.Float, slack []float64) bool {
+	x := exact.Sub(s[0], exact.From(slack[0]))
+	z := exact.Add(s[2], exact.From(slack[2]))
+	y := exact.Scale(z, 1/math.E)
+	y = exact.Max(y, exact.Sub(s[1], exact.From(slack[1])))
+	y = exact.Min(y, exact.Add(s[1], exact.From(slack[1])))
+	return k.contains(x, y, z)
+}
+
+func (exponential) contains(x, y, z *big.Float) bool {
+	if y.Sign() > 0 && z.Sign() > 0 {
+		return x.Cmp(largestX(y, z)) <= 0
 	}
-	return distanceToFace(x, y, w).Sign() == 0
+	return distanceToFace(x, y, z).Sign() == 0
 }
 
 // violation takes the shortest of three ways into the cone: to the face, down in x, or up in z.
 // Where the boundary is steep in one of x and z, the other is the short way.
-func (exponential) violation(s []*big.Float) *big.Float {
+func (exponential) violation(_ context.Context, s []*big.Float) *big.Float {
 	x, y, z := s[0], s[1], s[2]
 	shortest := distanceToFace(x, y, z)
 	if y.Sign() <= 0 {

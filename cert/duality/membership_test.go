@@ -187,10 +187,10 @@ func TestEachDualConeOnBothSidesOfItsBoundary(t *testing.T) {
 		for range 12 {
 			outside, inside := c.straddle(random, c.dual)
 			for _, distance := range []float64{0, 1e-37, 1e-30, 1e-17, 1e-15, 1e-12, 1} {
-				if z := moved(outside, exact.From(-distance), c.inward); c.cone.dualContains(z) {
+				if z := moved(outside, exact.From(-distance), c.inward); c.cone.dualContains(t.Context(), z) {
 					t.Errorf("%s: %.20v is accepted, though %v outside", c.name, z, distance)
 				}
-				if z := moved(inside, exact.From(distance), c.inward); distance >= c.margin && !c.cone.dualContains(z) {
+				if z := moved(inside, exact.From(distance), c.inward); distance >= c.margin && !c.cone.dualContains(t.Context(), z) {
 					t.Errorf("%s: %.20v is refused, though %v inside", c.name, z, distance)
 				}
 			}
@@ -224,12 +224,12 @@ func TestAViolationIsEnoughAndNotFarTooMuch(t *testing.T) {
 			outside, inside := c.straddle(random, c.primal)
 			for _, distance := range []float64{0, 1e-17, 1e-12, 1e-6, 1} {
 				s := moved(outside, exact.From(-distance), c.inward)
-				v := c.cone.violation(s)
+				v := c.cone.violation(t.Context(), s)
 				if v.Sign() <= 0 || !c.isWithin(s, v) || exact.Up(v) > 10*distance+c.margin+1e-39 {
 					t.Errorf("%s: %.20v is %v outside, but the violation is %.5g", c.name, s, distance, v)
 				}
 				s = moved(inside, exact.From(distance), c.inward)
-				if v := c.cone.violation(s); distance >= c.margin && v.Sign() != 0 {
+				if v := c.cone.violation(t.Context(), s); distance >= c.margin && v.Sign() != 0 {
 					t.Errorf("%s: %.20v is %v inside, but the violation is %.5g", c.name, s, distance, v)
 				}
 			}
@@ -252,10 +252,10 @@ func TestHostileEntriesGetNothingFalse(t *testing.T) {
 					s[i] = exact.Mul(s[i], exact.Abs(s[i]))
 				}
 			}
-			if c.cone.dualContains(s) && !c.dual(s) {
+			if c.cone.dualContains(t.Context(), s) && !c.dual(s) {
 				t.Errorf("%s: %.5g is not in the dual cone", c.name, s)
 			}
-			if v := c.cone.violation(s); v.Sign() < 0 || v.IsInf() || !c.isWithin(s, v) {
+			if v := c.cone.violation(t.Context(), s); v.Sign() < 0 || v.IsInf() || !c.isWithin(s, v) {
 				t.Errorf("%s: %.5g is farther than %.5g from the cone", c.name, s, v)
 			}
 		}
@@ -293,7 +293,7 @@ func TestTheEdgesOfTheDualCones(t *testing.T) {
 		{semidefinite{2}, []float64{1e-300, 2.1, 1e300}, false},
 		{semidefinite{2}, []float64{0, 5e-324, 1}, false},
 	} {
-		if got := c.cone.dualContains(exactly(c.z...)); got != c.want {
+		if got := c.cone.dualContains(t.Context(), exactly(c.z...)); got != c.want {
 			t.Errorf("%T: %v: got %v", c.cone, c.z, got)
 		}
 	}
@@ -315,7 +315,7 @@ func TestASteepBoundaryIsReachedTheShortWay(t *testing.T) {
 		{power{[]float64{1, 2}}, []float64{8, 8, 9}, 1},
 		{semidefinite{2}, []float64{1, 3, 1}, 2},
 	} {
-		if got := exact.Up(c.cone.violation(exactly(c.s...))); math.Abs(got-c.want) > 1e-4*c.want {
+		if got := exact.Up(c.cone.violation(t.Context(), exactly(c.s...))); math.Abs(got-c.want) > 1e-4*c.want {
 			t.Errorf("%T: %v: got %v, want %v", c.cone, c.s, got, c.want)
 		}
 	}
@@ -347,10 +347,10 @@ func TestALargeMatrixNeedsOnlyTheStatedMargin(t *testing.T) {
 	const n = 80
 	random := rand.New(rand.NewPCG(4, 4))
 	for _, rank := range []int{1, 5, n - 1} {
-		if !(semidefinite{n}).contains(gram(random, n, rank, 2e-15*math.Pow(n, 1.5))) {
+		if !(semidefinite{n}).contains(t.Context(), gram(random, n, rank, 2e-15*math.Pow(n, 1.5))) {
 			t.Errorf("rank %d: refused", rank)
 		}
-		if (semidefinite{n}).contains(gram(random, n, rank, -1e-30)) {
+		if (semidefinite{n}).contains(t.Context(), gram(random, n, rank, -1e-30)) {
 			t.Errorf("rank %d: accepted", rank)
 		}
 	}

@@ -3,9 +3,11 @@ package duality
 // This file measures a point: its value, and what it breaks.
 
 import (
+	"context"
 	"errors"
 	"math"
 	"math/big"
+	"slices"
 
 	"certverify/cert/internal/exact"
 	"certverify/protocol/model"
@@ -13,7 +15,8 @@ import (
 
 // A Point is what is proved of one point.
 type Point struct {
-	// value is the model's objective, or nil for a stated answer.
+	// x is the point, and value the model's objective there. Both are nil for a stated answer.
+	x     []float64
 	value *big.Float
 	// The problem's objective is between low and high, which differ only for an exponential or a stated value.
 	low, high *big.Float
@@ -46,8 +49,9 @@ func (c *Checker) Assume(answer *model.StatedAnswer) (*Point, error) {
 	return &Point{low: exact.Sub(value, delta), high: exact.Add(value, delta)}, nil
 }
 
-// Measure evaluates the objective and the constraints at x. It fails unless x has a finite number for each variable.
-func (c *Checker) Measure(x []float64) (*Point, error) {
+// Measure evaluates the objective and the constraints at x. It fails unless x has a finite number for each
+// variable, or with the context's error.
+func (c *Checker) Measure(ctx context.Context, x []float64) (*Point, error) {
 	if x == nil {
 		return nil, errors.New("there is no point")
 	}
@@ -60,18 +64,22 @@ func (c *Checker) Measure(x []float64) (*Point, error) {
 	for k, cost := range c.m.C {
 		sum.Add(c.sign*cost, x[k])
 	}
-	value := exact.Add(sum.Take(), exact.Half(c.quadratic(model.Long{x})))
+	value := exact.Add(sum.Take(), exact.Half(c.quadratic(ctx, model.Long{x})))
 	p := &Point{
+		x:            slices.Clone(x),
 		value:        value,
 		low:          c.objectiveDown(value),
 		high:         c.objectiveUp(value),
-		ConeBreaches: c.coneBreaches(x),
+		ConeBreaches: c.coneBreaches(ctx, x),
 		Breaches:     make([]float64, c.m.Rows()),
 	}
-	for i := range p.Breaches {
+	for i := range untilDone(ctx, c.m.Rows()) {
 		below := c.excess(&sum, i, x, -1, c.m.Low[i])
 		above := c.excess(&sum, i, x, +1, c.m.High[i])
 		p.Breaches[i] = max(below, above)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	return p, nil
 }

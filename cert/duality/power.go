@@ -1,6 +1,7 @@
 package duality
 
 import (
+	"context"
 	"math/big"
 	"slices"
 
@@ -16,7 +17,7 @@ import (
 type power struct{ weights []float64 }
 
 // dualContains uses that (u, v) is in the dual cone exactly if (u/α, v) is in the cone.
-func (k power) dualContains(z []*big.Float) bool {
+func (k power) dualContains(ctx context.Context, z []*big.Float) bool {
 	u, v := z[:len(k.weights)], z[len(k.weights):]
 	least := slices.MinFunc(u, (*big.Float).Cmp)
 	norm := normUp(v)
@@ -25,7 +26,8 @@ func (k power) dualContains(z []*big.Float) bool {
 	}
 	total := k.total()
 	sum := exact.Zero()
-	for i, w := range k.weights {
+	for i := range untilDone(ctx, len(k.weights)) {
+		w := k.weights[i]
 		logarithm := exact.LogDown(exact.Mul(u[i], total), exact.Scale(norm, w))
 		sum.Add(sum, exact.Scale(logarithm, w))
 	}
@@ -34,7 +36,7 @@ func (k power) dualContains(z []*big.Float) bool {
 
 // violation takes the shortest of three ways into the cone: to the face y = 0, down in ‖y‖,
 // or up in the least xᵢ. The last is the short way where that is near 0, and the boundary is steep.
-func (k power) violation(s []*big.Float) *big.Float {
+func (k power) violation(ctx context.Context, s []*big.Float) *big.Float {
 	x, y := s[:len(k.weights)], s[len(k.weights):]
 	least := slices.MinFunc(x, (*big.Float).Cmp)
 	norm := normUp(y)
@@ -45,14 +47,14 @@ func (k power) violation(s []*big.Float) *big.Float {
 
 	lowest := slices.Index(x, least)
 	others := exact.Zero() // At most the sum of wᵢ·log(xᵢ/‖y‖), without the least xᵢ.
-	for i, w := range k.weights {
+	for i := range untilDone(ctx, len(k.weights)) {
 		if i == lowest {
 			continue
 		}
 		if x[i].Sign() <= 0 {
 			return shortest
 		}
-		others.Add(others, exact.Scale(exact.LogDown(x[i], norm), w))
+		others.Add(others, exact.Scale(exact.LogDown(x[i], norm), k.weights[i]))
 	}
 	weight := exact.From(k.weights[lowest])
 	if least.Sign() > 0 {
@@ -66,6 +68,15 @@ func (k power) violation(s []*big.Float) *big.Float {
 	}
 	leastX := exact.Mul(norm, exact.ExpUp(exact.QuoUp(exact.Neg(others), weight)))
 	return exact.Min(shortest, largest(exact.Sub(leastX, least)))
+}
+
+// nearlyContains raises x, and shrinks y.
+func (k power) nearlyContains(ctx context.Context, s []*big.Float, slack []float64) bool {
+	eased := shrunk(s, slack)
+	for i := range k.weights {
+		eased[i] = exact.Add(s[i], exact.From(slack[i]))
+	}
+	return k.violation(ctx, eased).Sign() == 0
 }
 
 // total returns Σw.

@@ -221,7 +221,7 @@ func newChecker(t *testing.T, m *model.Model, proof *model.Proof) *duality.Check
 
 func boundOf(t *testing.T, m *model.Model, proof *model.Proof) duality.Bound {
 	t.Helper()
-	bound, err := newChecker(t, m, proof).Bound(proof, proof.Reach)
+	bound, err := newChecker(t, m, proof).Bound(t.Context(), proof, proof.Reach)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -50,8 +50,8 @@ func (s *remainder) scale(k int) float64 {
 	return s.scaling[k]
 }
 
-// deficits returns Σᵢ≠ₖ |Sᵢₖ| − Sₖₖ for each k. It returns nil if that is too much work, or with the context's error.
-func (s *remainder) deficits(ctx context.Context) ([]*big.Float, error) {
+// deficits returns Σᵢ≠ₖ |Sᵢₖ| − Sₖₖ for each k. It returns nil if that is too much work, or the context ends.
+func (s *remainder) deficits(ctx context.Context) []*big.Float {
 	// A Cholesky factor with N entries takes a few times N^1.5 steps. One dense column would take N².
 	entries := float64(len(s.factor.Value) + len(s.hessian.Value))
 	mostWork := 8 * entries * math.Sqrt(entries)
@@ -62,7 +62,7 @@ func (s *remainder) deficits(ctx context.Context) ([]*big.Float, error) {
 	}
 	for k := range deficits {
 		if ctx.Err() != nil || s.work > mostWork {
-			return nil, ctx.Err()
+			return nil
 		}
 		s.enterRow(k)
 		for _, i := range s.pattern {
@@ -77,7 +77,7 @@ func (s *remainder) deficits(ctx context.Context) ([]*big.Float, error) {
 		}
 		s.leaveRow(k)
 	}
-	return deficits, nil
+	return deficits
 }
 
 // precedes orders the rows of L by their length, so that a product of two runs along the shorter one.

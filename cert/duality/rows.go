@@ -9,6 +9,7 @@ package duality
 // lowers the bound, and a nearly feasible anchor costs next to nothing.
 
 import (
+	"context"
 	"math"
 
 	"certverify/cert/internal/exact"
@@ -17,9 +18,9 @@ import (
 
 // addRows adds Σ λᵢ(sideᵢ − aᵢx) to l, with the sides moved out to the anchor unless that is nil.
 // It reports false if a multiplier points at a side that is open, or is moved beyond the range of float64.
-func (c *Checker) addRows(l *lagrangian, multipliers model.Long, anchor []float64) bool {
+func (c *Checker) addRows(ctx context.Context, l *lagrangian, multipliers model.Long, anchor []float64) bool {
 	var sum, constant exact.Accumulator
-	for i := range c.m.Rows() {
+	for i := range untilDone(ctx, c.m.Rows()) {
 		for _, term := range multipliers {
 			sum.Add(term[i], 1)
 		}

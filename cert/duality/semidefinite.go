@@ -22,7 +22,7 @@ type semidefinite struct{ order int }
 func place(i, j int) int { return j*(j+1)/2 + i }
 
 // dualContains halves the multipliers above the diagonal, as each weighs an entry and its mirror image.
-func (k semidefinite) dualContains(z []*big.Float) bool {
+func (k semidefinite) dualContains(ctx context.Context, z []*big.Float) bool {
 	triangle := make([]*big.Float, len(z))
 	for j := range k.order {
 		for i := range j {
@@ -30,22 +30,22 @@ func (k semidefinite) dualContains(z []*big.Float) bool {
 		}
 		triangle[place(j, j)] = z[place(j, j)]
 	}
-	return k.contains(triangle)
+	return k.contains(ctx, triangle)
 }
 
 // contains reports whether a matrix is proved positive semidefinite. Its diagonal is
 // first scaled to about 1, so that the sizes of its rows do not matter.
-func (k semidefinite) contains(triangle []*big.Float) bool {
+func (k semidefinite) contains(ctx context.Context, triangle []*big.Float) bool {
 	exponents := make([]int, k.order)
 	for j := range exponents {
 		exponents[j] = triangle[place(j, j)].MantExp(nil) >> 1
 	}
-	a := roundMatrix(triangle, exponents)
+	a := roundMatrix(ctx, triangle, exponents)
 	// With a margin, the remainder has a diagonal that outweighs the factor's rounding. A singular
 	// matrix has no room for one, and passes only if its factor happens to be exact.
 	for _, margin := range []float64{choleskyMargin(k.order), 0} {
-		factor := cholesky(a.rounded, k.order, 1-margin, 0)
-		if factor != nil && a.deficit(factor).Sign() == 0 {
+		factor := cholesky(ctx, a.rounded, k.order, 1-margin, 0)
+		if factor != nil && a.deficit(ctx, factor).Sign() == 0 {
 			return true
 		}
 	}
@@ -53,8 +53,8 @@ func (k semidefinite) contains(triangle []*big.Float) bool {
 }
 
 // violation raises the diagonal, by a bound on minus the least eigenvalue.
-func (k semidefinite) violation(s []*big.Float) *big.Float {
-	if k.contains(s) {
+func (k semidefinite) violation(ctx context.Context, s []*big.Float) *big.Float {
+	if k.contains(ctx, s) {
 		return exact.Zero()
 	}
 	size := exact.Zero()
@@ -66,9 +66,23 @@ func (k semidefinite) violation(s []*big.Float) *big.Float {
 	for j := range exponents {
 		exponents[j] = exponent
 	}
-	a := roundMatrix(s, exponents)
-	deficit := a.deficit(leastShiftedCholesky(a.rounded, k.order))
+	a := roundMatrix(ctx, s, exponents)
+	deficit := a.deficit(ctx, leastShiftedCholesky(ctx, a.rounded, k.order))
 	return exact.Zero().SetMantExp(deficit, 2*exponent)
+}
+
+// nearlyContains shrinks the entries off the diagonal, and raises the diagonal. Not every rounding of an entry
+// is undone by shrinking it, so each entry of the diagonal rises by its slack twice for every entry in its
+// row. It also rises by the margin that the test itself needs.
+func (k semidefinite) nearlyContains(ctx context.Context, s []*big.Float, slack []float64) bool {
+	eased := shrunk(s, slack)
+	for j := range k.order {
+		diagonal := place(j, j)
+		rise := exact.Scale(exact.From(slack[diagonal]), float64(2*k.order))
+		margin := exact.Scale(s[diagonal], 2*choleskyMargin(k.order))
+		eased[diagonal] = exact.Add(s[diagonal], exact.Add(rise, margin))
+	}
+	return k.contains(ctx, eased)
 }
 
 // A roundedMatrix is a symmetric matrix A in floats, with the errors of that.
@@ -80,11 +94,11 @@ type roundedMatrix struct {
 }
 
 // roundMatrix returns the matrix whose entry (i, j) is the triangle's, divided by 2^(exponents[i] + exponents[j]).
-func roundMatrix(triangle []*big.Float, exponents []int) roundedMatrix {
+func roundMatrix(ctx context.Context, triangle []*big.Float, exponents []int) roundedMatrix {
 	a := roundedMatrix{rounded: make([]float64, len(triangle)), errors: make([]*big.Float, len(exponents))}
 	for j := range exponents {
 		a.errors[j] = exact.Zero()
-		for i := range j + 1 {
+		for i := range untilDone(ctx, j+1) {
 			scaled := new(big.Float).SetMantExp(triangle[place(i, j)], -exponents[i]-exponents[j])
 			rounded, _ := scaled.Float64()
 			if math.IsInf(rounded, 0) {
@@ -101,8 +115,8 @@ func roundMatrix(triangle []*big.Float, exponents []int) roundedMatrix {
 	return a
 }
 
-// deficit returns a number δ ≥ 0 such that A + δI is positive semidefinite.
-func (a roundedMatrix) deficit(factor *model.Matrix) *big.Float {
+// deficit returns a number δ ≥ 0 such that A + δI is positive semidefinite. It is +Inf if the context ends.
+func (a roundedMatrix) deficit(ctx context.Context, factor *model.Matrix) *big.Float {
 	order := len(a.errors)
 	upper := model.Matrix{Rows: order, Columns: order, Start: []int{0}, Value: a.rounded}
 	for j := range order {
@@ -112,8 +126,10 @@ func (a roundedMatrix) deficit(factor *model.Matrix) *big.Float {
 		upper.Start = append(upper.Start, len(upper.Index))
 	}
 	whole := symmetric(&upper, 1)
-	// It cannot fail: the context never ends, and a dense matrix is allowed the work of any square factor.
-	deficits, _ := newRemainder(&whole, factor, nil).deficits(context.Background())
+	deficits := newRemainder(&whole, factor, nil).deficits(ctx)
+	if deficits == nil {
+		return exact.Inf(1)
+	}
 	most := exact.Zero()
 	for j, rounding := range a.errors {
 		most = exact.Max(most, exact.Add(deficits[j], rounding))

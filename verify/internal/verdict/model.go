@@ -51,10 +51,8 @@ type ModelDecision struct {
 	Contradicted bool
 }
 
-// Decide holds a file's answer, if it has one, against the gates. The file has this model and a proof. The
-// reach takes the place of the proof's own. It fails only if the answer, the proof or the reach is malformed.
-func (m *Model) Decide(f *model.File, reach float64, g Gates) (*ModelDecision, error) {
-	proof := f.Proof
+// Undecided returns the decision that shows nothing.
+func Undecided() *ModelDecision {
 	d := &ModelDecision{Value: math.Inf(1)}
 	d.Point = Solution
 	d.Standing = unknownStanding
@@ -63,26 +61,42 @@ func (m *Model) Decide(f *model.File, reach float64, g Gates) (*ModelDecision, e
 	d.Bound = math.Inf(-1)
 	d.Upper = noWitness
 	d.Better = noWitness
+	return d
+}
 
-	var err error
+// Decide holds a file's answer, if it has one, against the gates. The file has this model and a proof. The
+// reach takes the place of the proof's own. It fails if any of them is malformed, or with the context's error.
+func (m *Model) Decide(ctx context.Context, f *model.File, reach float64, g Gates) (*ModelDecision, error) {
+	proof := f.Proof
+	d := Undecided()
 	if _, crossed := m.m.Crossed(); crossed {
 		d.Infeasible = true
-	} else if proof.Infeasible {
-		d.Infeasible, err = m.checker.Infeasible(proof, reach)
+		return d, nil
 	}
-	if d.Infeasible || err != nil {
-		return d, err
+	point, err := m.answer(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	if proof.Infeasible {
+		isEmpty, err := m.checker.Infeasible(ctx, proof, reach)
+		if err != nil {
+			return nil, err
+		}
+		// The proof says nothing of a feasible answer beyond the reach. A stated answer may lie there
+		// unseen, in a variable that its tool added: that of exp(80), say.
+		isFeasible := point != nil && (point.Feasible || point.Allowed(g.MaxViolation))
+		d.Unreached = isEmpty && isFeasible && (f.Stated != nil || beyond(f.Answer, reach))
+		d.Infeasible = isEmpty && !d.Unreached
+		if d.Infeasible {
+			return d, nil
+		}
 	}
 
-	point, err := m.answer(f)
+	better, err := m.better(ctx, proof)
 	if err != nil {
 		return nil, err
 	}
-	better, err := m.better(proof)
-	if err != nil {
-		return nil, err
-	}
-	bound, err := m.checker.Bound(proof, reach)
+	bound, err := m.checker.Bound(ctx, proof, reach)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +104,7 @@ func (m *Model) Decide(f *model.File, reach float64, g Gates) (*ModelDecision, e
 	d.Allowed = point != nil && d.Standing.Allowed(g.MaxViolation)
 
 	betterIsUnreached := better != nil && better.Feasible && beyond(proof.Better, reach) && better.Value < bound.Value()
-	d.Unreached = beyond(f.Answer, reach) || betterIsUnreached
+	d.Unreached = d.Unreached || beyond(f.Answer, reach) || betterIsUnreached
 	// Unless someone has lowered it, the reach stands for infinity.
 	d.Slanted = reach == model.MaxReach && bound.Slanted
 	if !d.Unreached && !d.Slanted {

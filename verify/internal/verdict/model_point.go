@@ -3,6 +3,7 @@ package verdict
 // This file holds a point against a model's bounds, rows and cones, by the rule of standing.go.
 
 import (
+	"context"
 	"math"
 
 	"certverify/cert/duality"
@@ -43,9 +44,9 @@ func newModelPoint(exact *duality.Point) *modelPoint {
 }
 
 // answer returns the value and the standing of a valid file's answer, or nil if it has none.
-func (m *Model) answer(f *model.File) (*modelPoint, error) {
+func (m *Model) answer(ctx context.Context, f *model.File) (*modelPoint, error) {
 	if f.Stated == nil {
-		return m.measure(f.Answer)
+		return m.measure(ctx, f.Answer)
 	}
 	exact, err := m.checker.Assume(f.Stated)
 	if err != nil {
@@ -61,24 +62,28 @@ func (m *Model) answer(f *model.File) (*modelPoint, error) {
 }
 
 // better measures the proof's better point, if it has one, and charges it for what it breaks.
-func (m *Model) better(proof *model.Proof) (*modelPoint, error) {
-	p, err := m.measure(proof.Better)
+func (m *Model) better(ctx context.Context, proof *model.Proof) (*modelPoint, error) {
+	p, err := m.measure(ctx, proof.Better)
 	if p == nil {
 		return nil, err
 	}
-	if p.exact, err = m.checker.Charge(p.exact, proof); err != nil {
+	if p.exact, err = m.checker.Charge(ctx, p.exact, proof); err != nil {
 		return nil, err
 	}
 	p.Value = p.exact.Value()
+	// A bound has no multiplier to charge by, and a float64 can always meet it exactly.
+	for k, v := range proof.Better {
+		p.WithinRounding = p.WithinRounding && m.m.Lower[k] <= v && v <= m.m.Upper[k]
+	}
 	return p, nil
 }
 
 // measure returns the value and the standing of x, or nil if x is.
-func (m *Model) measure(x []float64) (*modelPoint, error) {
+func (m *Model) measure(ctx context.Context, x []float64) (*modelPoint, error) {
 	if x == nil {
 		return nil, nil
 	}
-	exact, err := m.checker.Measure(x)
+	exact, err := m.checker.Measure(ctx, x)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +95,11 @@ func (m *Model) measure(x []float64) (*modelPoint, error) {
 	for i, allowed := range rowAllowances(&m.m.A, x) {
 		p.noteBreach(Breach{Violation: exact.Breaches[i], Of: Row, Index: i}, allowed)
 	}
-	for j, allowed := range coneAllowances(m.m, x) {
+	cones, err := m.coneAllowances(ctx, exact, x)
+	if err != nil {
+		return nil, err
+	}
+	for j, allowed := range cones {
 		p.noteBreach(Breach{Violation: exact.ConeBreaches[j], Of: Cone, Index: j}, allowed)
 	}
 	return p, nil
@@ -108,20 +117,40 @@ func rowAllowances(a *model.Matrix, x []float64) []allowance {
 }
 
 // coneAllowances gives each cone the Euclidean norm of its rows' allowances, in which the offset is a term.
-func coneAllowances(m *model.Model, x []float64) []allowance {
-	if len(m.Cones) == 0 {
-		return nil
+// That holds only if each row can keep to its own: in exp(x) ≤ 10¹², the large side must not excuse x = 1000.
+func (m *Model) coneAllowances(ctx context.Context, p *duality.Point, x []float64) ([]allowance, error) {
+	if len(m.m.Cones) == 0 {
+		return nil, nil
 	}
-	rows := rowAllowances(&m.G, x)
-	cones := make([]allowance, len(m.Cones))
-	for j, first := range m.ConeStarts() {
-		for i := first; i < first+m.Cones[j].Size; i++ {
-			rows[i].addTerm(m.H[i], 1, 1)
-			cones[j].share = math.Hypot(cones[j].share, rows[i].share)
-			cones[j].rounding = math.Hypot(cones[j].rounding, rows[i].rounding)
+	rows := rowAllowances(&m.m.G, x)
+	whole := make([]float64, len(rows))
+	rounding := make([]float64, len(rows))
+	for i := range rows {
+		rows[i].addTerm(m.m.H[i], 1, 1)
+		whole[i] = min(rows[i].share+rows[i].rounding, math.MaxFloat64)
+		rounding[i] = min(rows[i].rounding, math.MaxFloat64)
+	}
+	isNear, err := m.checker.NearCones(ctx, p, whole)
+	if err != nil {
+		return nil, err
+	}
+	isWithinRounding, err := m.checker.NearCones(ctx, p, rounding)
+	if err != nil {
+		return nil, err
+	}
+
+	cones := make([]allowance, len(m.m.Cones))
+	for j, first := range m.m.ConeStarts() {
+		for _, row := range rows[first : first+m.m.Cones[j].Size] {
+			if isNear[j] {
+				cones[j].share = math.Hypot(cones[j].share, row.share)
+			}
+			if isWithinRounding[j] {
+				cones[j].rounding = math.Hypot(cones[j].rounding, row.rounding)
+			}
 		}
 	}
-	return cones
+	return cones, nil
 }
 
 func (p *modelPoint) noteBreach(b Breach, allowed allowance) {
