@@ -19,7 +19,8 @@ def _in_a_new_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("code", "shown"), blocks("python", "README.md", "python/README.md", "docs/python.md", "docs/cvxpy.md")
+    ("code", "shown"),
+    blocks("python", "README.md", "python/README.md", "docs/python.md", "docs/fits.md", "docs/cvxpy.md"),
 )
 def test_certifying(code, shown):
     if "import torch" in code and not importlib.util.find_spec("torch"):
