@@ -79,6 +79,15 @@ def pinball(quantile):
     return lambda y, z: max(q * (y - z), (q - 1) * (y - z))
 
 
+def excess(epsilon):
+    return lambda y, z: max(abs(y - z) - Decimal(epsilon), 0)
+
+
+def huber(miss, scale, epsilon):
+    u = abs(miss) / scale
+    return scale + scale * (u * u if u <= epsilon else 2 * epsilon * u - epsilon * epsilon)
+
+
 def multinomial(chosen, z):
     """The loss of a whole row."""
     odds = sorted((entry - max(z)).exp() for entry in z)

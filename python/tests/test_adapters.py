@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from sklearn.base import clone
 from sklearn.linear_model import LinearRegression, LogisticRegression
 
 from certverify import Box, certify_fit, certify_problem
-from models import ESTIMATORS, RESULTS, TARGETS, WEIGHTS, X, dummies
+from models import ESTIMATORS, RESULTS, TARGETS, WEIGHTS, X, dummies, tight_fit
 from problems import PROBLEMS, solved
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -15,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(("model", "target"), ESTIMATORS, ids=str)
 def test_scikit_learn(model, target):
     y = TARGETS[target]
-    model = clone(model).fit(X, y, sample_weight=WEIGHTS)
+    model = tight_fit(model, y, WEIGHTS)
     assert certify_fit(model, X, y, sample_weight=WEIGHTS, rel_eps=1e-8)
     model.coef_ = model.coef_ * 1.05
     assert certify_fit(model, X, y, sample_weight=WEIGHTS, rel_eps=1e-8).stop == "disproved"

@@ -11,6 +11,7 @@ from sklearn import linear_model as lm
 
 import exact
 from certverify import _losses
+from certverify._huber import LEAST_SCALE, HuberFit
 from certverify._linear import Data, LinearFit, Penalty
 from certverify._rounding import UNDERFLOW, pairwise_sum, rounded_down, sum_from_above
 from certverify._sklearn import read_estimator
@@ -29,6 +30,14 @@ LOSSES = {
     "pinball": (_losses.pinball(0.3), exact.pinball(0.3), REAL, np.array),
     "hinge": (_losses.hinge, lambda y, z: max(1 - y * z, 0), SIGNS, np.array),
     "squared hinge": (_losses.squared_hinge, lambda y, z: max(1 - y * z, 0) ** 2, SIGNS, np.array),
+    "absolute": (_losses.epsilon_insensitive(0.0), exact.excess(0), REAL, np.array),
+    "insensitive": (_losses.epsilon_insensitive(0.3), exact.excess(0.3), REAL, lambda y: y + 0.3),
+    "squared insensitive": (
+        _losses.squared_epsilon_insensitive(0.3),
+        lambda y, z: exact.excess(0.3)(y, z) ** 2,
+        REAL,
+        lambda y: y - 0.3,
+    ),
     "logit": (_losses.logit, exact.binomial(exact.logistic, lambda z: exact.logistic(-z)), SHARES, np.array),
     "probit": (_losses.probit, exact.binomial(exact.normal, lambda z: exact.normal(-z)), SHARES, np.array),
     "cloglog": (_losses.cloglog, exact.binomial(exact.some_event, Decimal.exp), SHARES, np.array),
@@ -144,7 +153,7 @@ def test_features_that_cancel(name, form):
     assert_true_answer(fit, objective, x, moves)
 
 
-@pytest.mark.parametrize("name", ["squared", "pinball", "hinge"])
+@pytest.mark.parametrize("name", ["squared", "pinball", "hinge", "absolute", "insensitive", "squared insensitive"])
 def test_a_cut_is_lowered_by_enough_where_the_prediction_is_rounded_across_the_minimum(name):
     loss, exact_loss, _, _ = LOSSES[name]
     X = np.array([[1e17, 1, -1e17]])  # The middle term is lost.
@@ -164,6 +173,44 @@ def test_multinomial(spread):
         return sum(map(exact.multinomial, decimals(chosen), decimals(X) @ w.reshape(3, 2).T))
 
     assert_true_answer(fit_of(_losses.multinomial, X, chosen), objective, x, 1e-9 * random.normal(size=(4, 6)))
+
+
+@pytest.mark.parametrize("spread", [0.1, 30, 800])
+@pytest.mark.parametrize("size", [0, 1e7])
+def test_multinomial_with_a_baseline(spread, size):
+    random = np.random.default_rng(2)
+    X = size + random.normal(size=(4, 2))
+    chosen = np.eye(3)[[0, 1, 2, 0]]
+    x = np.outer(spread * random.normal(size=2), [1, -1]).ravel()
+
+    def objective(w):
+        coef = np.append(decimals([0, 0]), w).reshape(3, 2)
+        return sum(map(exact.multinomial, decimals(chosen), decimals(X) @ coef.T))
+
+    fit = fit_of(_losses.baseline_multinomial, X, chosen[:, 1:])
+    assert_true_answer(fit, objective, x, 1e-9 * random.normal(size=(4, 4)))
+
+
+@pytest.mark.parametrize("epsilon", [1.0, 1.35, 1e6])
+@pytest.mark.parametrize("scale", [LEAST_SCALE, 1e-7, 0.7, 1e12])
+@pytest.mark.parametrize("size", [0, 1e9])
+def test_huber(size, scale, epsilon):
+    """The misses are 0, on both sides of where the loss turns linear, and far beyond. With a size, features cancel."""
+    random = np.random.default_rng(5)
+    X = size + random.normal(size=(6, 2))
+    x = np.array([0.7, -0.4, -0.3 * size, scale])
+    y = X @ x[:2] + x[2] + epsilon * scale * np.array([0, 0.3, 1, -1, -1.001, 40])
+    weights = random.uniform(0.1, 9, 6)
+
+    def objective(w):
+        misses = decimals(X) @ w[:2] + w[2] - decimals(y)
+        return decimals(weights) @ [exact.huber(miss, w[3], Decimal(epsilon)) for miss in misses]
+
+    fit = HuberFit(fit_of(_losses.squared, X, y, weights[:, None], intercept=np.zeros(1)), epsilon, scale)
+    lengths = [sign * length for sign in SIGNS for length in (0, 3e-16, 3e-8, 3e-7, 1e-3)]
+    moves = [[0, 0, length, share * scale] for length in lengths for share in (-0.9, -1e-9, 0, 1e-9, 50)]
+    assert_true_answer(fit, objective, x, moves)
+    assert "undefined" in fit.oracle(x * [1, 1, 1, -1]).record()
 
 
 @pytest.mark.parametrize(

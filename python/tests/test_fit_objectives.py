@@ -10,17 +10,19 @@ from sklearn import linear_model as lm
 from sklearn.base import clone
 from sklearn.compose import make_column_transformer
 from sklearn.decomposition import NMF, PCA
+from sklearn.experimental import enable_halving_search_cv  # noqa: F401
+from sklearn.linear_model._huber import _huber_loss_and_gradient
 from sklearn.metrics import log_loss, mean_tweedie_deviance
-from sklearn.model_selection import GridSearchCV
+from sklearn.model_selection import GridSearchCV, HalvingGridSearchCV, HalvingRandomSearchCV, RandomizedSearchCV
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import MinMaxScaler, StandardScaler, TargetEncoder
-from sklearn.svm import SVC, LinearSVC
+from sklearn.svm import SVC, LinearSVC, LinearSVR
 
 from certverify import certify_fit
 from certverify._flat import redundant_columns
 from certverify._sklearn import read_estimator
 from certverify._statsmodels import read_results
-from models import ESTIMATORS, RESULTS, TARGETS, WEIGHTS, X, dummies
+from models import ESTIMATORS, RESULTS, TARGETS, WEIGHTS, X, dummies, tight_fit
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -49,7 +51,7 @@ def least_slope(fit):
 @pytest.mark.parametrize("weights", [None, WEIGHTS], ids=["unweighted", "weighted"])
 @pytest.mark.parametrize(("model", "target"), ESTIMATORS, ids=str)
 def test_scikit_learn(model, target, weights):
-    model = clone(model).fit(X, TARGETS[target], sample_weight=weights)
+    model = tight_fit(model, TARGETS[target], weights)
     assert least_slope(read_estimator(model, X, TARGETS[target], weights)) < 1e-5
 
 
@@ -107,6 +109,46 @@ def test_values_are_in_the_documented_units():
     assert fit.oracle(fit.point()).value == pytest.approx(deviance / 2)
 
 
+def test_the_values_of_huber_and_mnlogit_are_their_libraries():
+    model = lm.HuberRegressor(alpha=3).fit(X, TARGETS["real"])
+    fit = read_estimator(model, X, TARGETS["real"], WEIGHTS)
+    x = fit.point() * 1.3
+    value, slope = _huber_loss_and_gradient(x, X, TARGETS["real"], model.epsilon, model.alpha, WEIGHTS)
+    l2 = fit.keys(pin=False)["l2"]
+    assert fit.oracle(x).value + l2 @ x**2 / 2 == pytest.approx(value, rel=1e-13)
+    np.testing.assert_allclose(fit.oracle(x).slope + l2 * x, slope, rtol=1e-12)
+    results = RESULTS["MNLogit"]()
+    fit = read_results(results)
+    assert fit.oracle(fit.point()).value == pytest.approx(-results.llf, rel=1e-13)
+
+
+@pytest.mark.parametrize("search", [GridSearchCV, RandomizedSearchCV, HalvingGridSearchCV, HalvingRandomSearchCV])
+@pytest.mark.parametrize("around", [True, False], ids=["around a pipeline", "inside one"])
+def test_a_search_is_its_last_fit(search, around):
+    if around:
+        model = search(make_pipeline(StandardScaler(), lm.Ridge()), {"ridge__alpha": [7, 9000]}, cv=2)
+        key = "ridge__sample_weight"
+    else:
+        model = make_pipeline(StandardScaler(), search(lm.Ridge(), {"alpha": [7, 9000]}, cv=2))
+        key = f"{search.__name__.lower()}__sample_weight"
+    model.fit(5 * X + 3, TARGETS["real"], **{key: WEIGHTS})
+    assert least_slope(read_estimator(model, 5 * X + 3, TARGETS["real"], WEIGHTS)) < 1e-5
+
+
+def test_an_intercept_scaling_whose_use_is_unknown_is_refused(monkeypatch):
+    model = lm.LogisticRegressionCV(Cs=1, cv=2, solver="liblinear", intercept_scaling=3).fit(X, TARGETS["two"])
+    monkeypatch.setattr("certverify._sklearn_objectives.VERSION", (2, 0))
+    with pytest.raises(TypeError, match="intercept_scaling"):
+        certify_fit(model, X, TARGETS["two"])
+
+
+@pytest.mark.parametrize(("model", "epsilon"), [(lm.HuberRegressor(), 0.5), (LinearSVR(), -0.1)])
+def test_an_epsilon_that_no_fit_takes_is_refused(model, epsilon):
+    model.fit(X, TARGETS["real"]).set_params(epsilon=epsilon)
+    with pytest.raises(ValueError, match="cannot have been fitted"):
+        certify_fit(model, X, TARGETS["real"])
+
+
 def test_a_confident_softmax_keeps_its_digits():
     model = lm.LogisticRegression(fit_intercept=False).fit(np.eye(3), [0, 1, 2])
     answer = read_estimator(model, np.eye(3), [0, 1, 2], None).oracle(50 * np.eye(3).ravel())
@@ -161,10 +203,10 @@ def test_what_is_fixed_in_a_multinomial():
     ("model", "target", "message"),
     [
         (SVC(), "two", "SVC is not covered"),
-        (lm.HuberRegressor(), "real", "HuberRegressor is not covered"),
         (lm.MultiTaskLasso(), "pair", "MultiTaskLasso is not covered"),
-        (lm.LogisticRegressionCV(Cs=2, cv=2), "two", "CV is not covered; fit a LogisticRegression with"),
-        (GridSearchCV(lm.Ridge(), {"alpha": [1]}, cv=2), "real", "best_estimator_"),
+        (lm.LogisticRegressionCV(Cs=2, cv=2, refit=False), "two", "an average over the folds"),
+        (GridSearchCV(lm.Ridge(), {"alpha": [1]}, cv=2, refit=False), "real", "keeps no fitted model"),
+        (GridSearchCV(SVC(), {"C": [1]}, cv=2), "two", "SVC is not covered.*certverify.certify"),
         (LinearSVC(multi_class="crammer_singer"), "three", "crammer_singer"),
         (lm.TweedieRegressor(power=3), "positive", "power=3"),
         (lm.TweedieRegressor(power=0, link="log"), "positive", "link='log'"),
@@ -216,6 +258,8 @@ def glm(family, target="positive"):
         (lambda: glm(sm.families.Gaussian(sm.families.links.Log())).fit(), "Gaussian and the link Log"),
         (lambda: glm(sm.families.Tweedie(var_power=2.5)).fit(), "var_power 2.5"),
         (lambda: glm(sm.families.Binomial(sm.families.links.Cauchy()), "two").fit(), "Cauchy"),
+        (lambda: sm.MNLogit(0.1 + 0.7 * dummies(), X).fit(disp=0), "MNLogit of shares"),
+        (lambda: sm.MNLogit(TARGETS["three"], X).fit_regularized(alpha=0.1, disp=0), "fit_regularized"),
         (lambda: sm.Poisson(TARGETS["counts"] - 0.5, X).fit(disp=0), "impossible for Poisson"),
     ],
 )

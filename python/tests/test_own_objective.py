@@ -145,8 +145,11 @@ def reweighted():
 @pytest.mark.parametrize(
     ("fit", "message"),
     [
-        (lambda: sm.GLM(TWO, DESIGN, sm.families.Binomial(links.Probit(stats.t(3)))).fit(), "another distribution"),
-        (lambda: sm.GLM(TWO, DESIGN, sm.families.Binomial(links.Probit(stats.norm(0, 2)))).fit(), "another distrib"),
+        (lambda: sm.GLM(TWO, DESIGN, sm.families.Binomial(links.Probit(stats.t(3)))).fit(), "not the standard normal"),
+        (
+            lambda: sm.GLM(TWO, DESIGN, sm.families.Binomial(links.Probit(stats.norm(0, 2)))).fit(),
+            "not the standard normal",
+        ),
         (lambda: sm.GLM(COUNTS, DESIGN, altered(sm.families.Poisson(), variance=varfuncs.mu_squared)).fit(), "score"),
         (lambda: sm.GLM(REAL + 9, DESIGN, sm.families.Gaussian(altered(links.Identity(), power=2))).fit(), "score"),
         (lambda: sm.Probit(0.1 + 0.8 * TWO, DESIGN, offset=OFFSET).fit(disp=0), "Probit of shares"),

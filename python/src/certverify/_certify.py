@@ -2,19 +2,22 @@
 
 import inspect
 from collections.abc import Callable, Container
+from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from ._answers import Answer, InexactAnswer, Oracle
+from ._labels import labelled_like, names_of
 from ._numbers import Vector, gradient_vector, number, vector
+from ._refusals import USE_CERTIFY, full_name
 from ._result import PLAIN, Result, Terms
 from ._serve import Flags, serve
 from ._statement import Statement
 from ._trees import JAX_IN_FLOAT64, as_array, copied, leaves, shaped_like
 
 if TYPE_CHECKING:  # It needs SciPy, which is optional.
-    from ._linear import LinearFit
+    from ._fitted import Fitted
 
 NO_GRADIENT = (
     "a proof needs the exact gradient, and finite differences are not exact: let fun return (value, gradient), "
@@ -52,19 +55,28 @@ def certify(
     Args:
         fun, jac, args: As for scipy.optimize.minimize: fun returns (value, gradient), unless jac is a function.
         x: The answer, or SciPy's result. It may be a NumPy, PyTorch or JAX array, or lists and dicts of them.
-            The functions are called with points of the same form, in float64.
+            The functions are called with points of the same form, in float64. A pandas Series or DataFrame reaches
+            them as an array. Its labels, and the keys of dicts, name the variables in the result.
         bounds, constraints: In any of the forms that scipy.optimize.minimize takes.
         l1, l2: The objective is fun + sum(l1 * |x|) + sum(l2 * x**2) / 2. Each is one number, or shaped like x.
         eps, rel_eps: The threshold. Without one the gap is measured, and the result is never true.
         max_violation, distance, strict, max_calls, policy: The command's flags of the same names.
+        time_limit: The seconds after which to stop, and report what is proved so far.
+        progress: Whether to show a progress line. By default a terminal or a notebook gets one, after a second.
         path: Where to keep the protocol, on which `certverify check` reaches the same verdict with no oracle.
         delta, value_delta, slope_delta, slope_units: The errors of fun and jac. Those not stated are measured.
-        sense, value_limit, strong_convexity, domain, contains, ...: The header keys of the same names.
+        sense, value_limit, strong_convexity, domain, contains, names, ...: The header keys of the same names.
+
+    Returns:
+        A Result, which is true only if x is certified. If a better point was found, `better` has it, shaped like x.
     """
     flags, settings = _split(inspect.signature(Statement).parameters, eps=eps, rel_eps=rel_eps, **options)
     if jac is not True and not callable(jac):
         raise TypeError(f"jac is {jac!r}, but {NO_GRADIENT}")
-    point = _point_of(x)
+    given = _point_of(x)
+    point = copied(given)
+    if "names" not in settings:
+        settings["names"] = names_of(given)
     statement = Statement(bounds=bounds, constraints=constraints, l1=l1, l2=l2, **settings)
     statement.settle(point)
     args = args if isinstance(args, tuple) else (args,)
@@ -86,7 +98,7 @@ def certify(
         return Answer(number(value, "the value"), slope, statement.cuts(y, steady=True))
 
     name = settings.get("problem") or getattr(fun, "__name__", "fun")
-    return serve(name, statement.header(), vector(point), oracle, flags)
+    return serve(name, statement.header(), vector(point), oracle, flags, Terms(form=partial(labelled_like, given)))
 
 
 def certify_fit(
@@ -102,9 +114,15 @@ def certify_fit(
     """Prove how far a fitted model's coefficients are from minimizing the objective that its library minimizes.
 
     Args:
-        model: A fitted scikit-learn estimator or Pipeline, or the result of a statsmodels fit.
+        model: A fitted scikit-learn estimator, Pipeline or search, or the result of a statsmodels fit. Where
+            cross-validation chose parameters, what is judged is the last fit, at those parameters, and not the choice.
         X, y, sample_weight: What was given to scikit-learn's fit. A statsmodels result holds its own data.
-        eps, rel_eps, distance, path, ...: As for `certify`.
+        eps, rel_eps, distance, time_limit, progress, path, ...: As for `certify`.
+
+    Returns:
+        A Result, which prints the objective, and is true only if the fit is certified. If better coefficients were
+        found, `better` is a copy of the scikit-learn model that predicts with them, or has the form of statsmodels'
+        `params`. What the copy records of the solver's run, such as `n_iter_`, is still the original's.
     """
     flags, settings = _split(FIT_KEYS, eps=eps, rel_eps=rel_eps, **options)
     libraries = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}
@@ -119,8 +137,11 @@ def certify_fit(
             raise TypeError("a statsmodels result holds its own data; leave out X, y and sample_weight")
         fit = read_results(model)
     else:
-        raise TypeError(f"{type(model).__name__} is neither a scikit-learn estimator nor a statsmodels result")
-    return certify_adapted(fit, _oracle_of(fit, settings), settings, flags)
+        raise TypeError(
+            f"{full_name(type(model))} is neither a scikit-learn estimator nor a statsmodels result. "
+            f"For any other convex objective, {USE_CERTIFY}"
+        )
+    return certify_adapted(fit, _oracle_of(fit, settings), settings, flags, fit.terms)
 
 
 def _split(keys: Container[str], /, **options: Any) -> tuple[Flags, dict[str, Any]]:
@@ -131,7 +152,7 @@ def _split(keys: Container[str], /, **options: Any) -> tuple[Flags, dict[str, An
     return flags, {name: value for name, value in settings.items() if value is not None}
 
 
-def _oracle_of(fit: "LinearFit", settings: dict[str, Any]) -> Oracle:
+def _oracle_of(fit: "Fitted", settings: dict[str, Any]) -> Oracle:
     """An answer's own errors take the place of the header's, so they must be at least those that the caller states."""
     strong = bool(settings.get("strong_convexity"))
     delta = number(settings.get("delta", 0.0), "delta")
@@ -160,7 +181,7 @@ def _point_of(x: Any) -> Any:
         x = x["x"]
     if hasattr(x, "__next__"):  # PyTorch's model.parameters().
         x = list(x)
-    return copied([x] if np.isscalar(x) else x)  # SciPy too passes one number as an array.
+    return [x] if np.isscalar(x) else x  # SciPy too passes one number as an array.
 
 
 def _require_float64(arrays: list[Any]) -> None:

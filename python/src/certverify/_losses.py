@@ -80,6 +80,31 @@ def squared_hinge(signs: Matrix, z: Matrix, drift: Matrix) -> Losses:
     return _relative(short * short, -2 * signs * short, 3 * UNIT, drift, turn=2 * drift)
 
 
+def epsilon_insensitive(epsilon: float) -> Loss:
+    """By how much the miss exceeds epsilon, which is at least 0. Both kinks may lie within the drift."""
+
+    def loss(y: Matrix, z: Matrix, drift: Matrix) -> Losses:
+        miss, excess, drift = _excess(y, z, drift, epsilon)
+        turn = _near_kink(miss - epsilon, drift) + _near_kink(miss + epsilon, drift)
+        return _relative(excess, np.sign(miss) * (excess > 0), UNIT, drift, turn)
+
+    return loss
+
+
+def squared_epsilon_insensitive(epsilon: float) -> Loss:
+    def loss(y: Matrix, z: Matrix, drift: Matrix) -> Losses:
+        miss, excess, drift = _excess(y, z, drift, epsilon)
+        return _relative(excess * excess, 2 * np.sign(miss) * excess, 3 * UNIT, drift, turn=2 * drift)
+
+    return loss
+
+
+def _excess(y: Matrix, z: Matrix, drift: Matrix, epsilon: float) -> tuple[Matrix, Matrix, Matrix]:
+    """Return the miss, its excess, and the drift. The miss's rounding counts as drift, since epsilon may cancel it."""
+    miss = z - y
+    return miss, np.maximum(np.abs(miss) - epsilon, 0), drift + 2 * UNIT * np.abs(miss)
+
+
 def multinomial(chosen: Matrix, z: Matrix, drift: Matrix) -> Losses:
     """The cross entropy of softmax, for one-hot rows. The whole loss of a row is put at its chosen class."""
     classes = z.shape[1]
@@ -94,6 +119,27 @@ def multinomial(chosen: Matrix, z: Matrix, drift: Matrix) -> Losses:
     # The sizes in a row of the Hessian sum to 2p(1 − p), which is at most 1/2.
     turn = drift.max(axis=1, keepdims=True) / 2
     return _relative(value, slope, FORMULA + 2 * classes * UNIT, drift, turn)
+
+
+def baseline_multinomial(chosen: Matrix, z: Matrix, drift: Matrix) -> Losses:
+    """The same, where the first class has no column: its prediction is 0, and a row of zeros chooses it."""
+    zeros = np.zeros((len(z), 1))
+    first = 1 - chosen.sum(axis=1, keepdims=True)
+    full = multinomial(np.hstack([first, chosen]), np.hstack([zeros, z]), np.hstack([zeros, drift]))
+    return Losses(
+        value=_folded(full.value),
+        slope=full.slope[:, 1:],
+        value_error=_folded(full.value_error),
+        slope_error=full.slope_error[:, 1:],
+        # To move the first prediction is to move all the others the opposite way.
+        drift=full.drift[:, 1:] + full.drift[:, :1],
+        turn=full.turn,
+    )
+
+
+def _folded(columns: Matrix) -> Matrix:
+    """Add the first column to the second. In each row one of the two is 0, so nothing is rounded."""
+    return np.hstack([columns[:, :1] + columns[:, 1:2], columns[:, 2:]])
 
 
 # For an event of probability p: −log p as a function of z and its drift, whose errors are shares of the results.

@@ -1,9 +1,9 @@
-"""The features on which a scikit-learn pipeline fitted its last step.
+"""The last step of a scikit-learn pipeline or search, and the features on which it was fitted.
 
-The pipeline does not keep them. They came from the earlier steps' `fit_transform`, and all that we can call now is
-`transform`. That gives others if a step samples, or treats its training data apart, as a cross-fitted encoder does.
-Both are found by trying, whatever the step's class: `transform` must give the same features twice, and where a step
-has a `fit_transform` of its own, copies of the steps are fitted afresh to see that the two methods agree.
+A pipeline does not keep those features. They came from the earlier steps' `fit_transform`, and all that we can call
+now is `transform`. That gives others if a step samples, or treats its training data apart, as a cross-fitted encoder
+does. Both are found by trying, whatever the step's class: `transform` must give the same features twice, and where a
+step has a `fit_transform` of its own, copies of the steps are fitted afresh to see that the two methods agree.
 """
 
 import copy
@@ -17,21 +17,61 @@ from scipy import sparse
 from sklearn.base import TransformerMixin, clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils import check_array
+from sklearn.utils.validation import check_is_fitted
 
 # By name, since not every version of scikit-learn has them all.
 KNOWN_TO_DIFFER = ("TargetEncoder", "NMF", "MiniBatchNMF", "DictionaryLearning", "LocallyLinearEmbedding")
+# By name too, since the halving ones cannot be imported without enabling them for the whole program.
+SEARCHES = ("GridSearchCV", "RandomizedSearchCV", "HalvingGridSearchCV", "HalvingRandomSearchCV")
 
 
 def steps_of(model: Any) -> list[Any]:
-    """List the steps, through nested pipelines. A subclass of Pipeline may do anything, so it counts as one step."""
+    """List the steps that do something, through nested pipelines, and through a search to the model that it chose.
+
+    A subclass of Pipeline or of a search may do anything, so it counts as one step.
+    """
+    if _is_search(model):
+        return steps_of(_best_of(model))
     if type(model) is not Pipeline:
         return [model]
-    return [inner for _, step in model.steps for inner in steps_of(step)]
+    *earlier, last = (step for _, step in model.steps)
+    return [inner for step in earlier for inner in _transformers(step)] + steps_of(last)
+
+
+def with_last_step(model: Any, last: Any) -> Any:
+    """Return a copy of the model that ends in another step. To fit the copy again leaves the model as it is."""
+    if _is_search(model):
+        changed = copy.copy(model)
+        changed.best_estimator_ = with_last_step(model.best_estimator_, last)
+        return changed
+    if type(model) is not Pipeline:
+        return last
+    *earlier, (name, final) = model.steps
+    changed = copy.copy(model)
+    changed.steps = [*map(_copy_if_possible, earlier), (name, with_last_step(final, last))]
+    return changed
+
+
+def feature_names(steps: list[Any], last: Any, X: Any, count: int, *, make_up: bool) -> list[str] | None:
+    """Name the features that `last` was fitted on. Where nobody has, return x0, x1, ... with `make_up`, or None."""
+    first = [*steps, last][0]
+    given = getattr(X, "columns", getattr(first, "feature_names_in_", None))
+    # A step that reads texts or dicts, and not columns, names the features itself.
+    if given is None and hasattr(first, "n_features_in_") and not make_up:
+        return None
+    names = None if given is None else [str(name) for name in given]
+    try:
+        for step in steps:
+            names = step.get_feature_names_out(names)
+    except Exception:  # A step need not have the method, and no verdict should be lost for want of names.
+        names = getattr(last, "feature_names_in_", None)
+    if names is not None and len(names) == count:
+        return [str(name) for name in names]
+    return [f"x{k}" for k in range(count)] if make_up else None
 
 
 def features(steps: list[Any], last: Any, X: Any, y: Any) -> Any:
     """Return what `last` was fitted on after the steps, in float64."""
-    steps = [step for step in steps if step is not None and step != "passthrough"]
     parts = [part for step in steps for part in _parts(step)]
     for part in parts:
         _refuse_if_known_to_differ(part)
@@ -47,6 +87,33 @@ def features(steps: list[Any], last: Any, X: Any, y: Any) -> Any:
     if names is not None and hasattr(transformed, "columns") and [*transformed.columns] != [*names]:
         raise ValueError("X does not have the columns that the model was fitted on, in the same order")
     return _matrix(transformed, np.float64)
+
+
+def _is_search(model: Any) -> bool:
+    return type(model).__module__.startswith("sklearn.") and type(model).__name__ in SEARCHES
+
+
+def _best_of(search: Any) -> Any:
+    if not search.refit:
+        raise TypeError(
+            f"{type(search).__name__} with refit=False is not covered: it only scores parameters, and keeps no fitted "
+            "model. Search with refit=True, or fit a model with the best parameters and pass that"
+        )
+    check_is_fitted(search)
+    return search.best_estimator_
+
+
+def _transformers(step: Any) -> list[Any]:
+    if type(step) is Pipeline:
+        return [inner for _, part in step.steps for inner in _transformers(part)]
+    return [] if step is None or step == "passthrough" else [step]
+
+
+def _copy_if_possible(step: Any) -> Any:
+    try:
+        return copy.deepcopy(step)
+    except Exception:  # It may hold a lock or an open file.
+        return step
 
 
 def _parts(step: Any) -> Iterator[Any]:
@@ -137,6 +204,6 @@ def _listed(steps: list[Any]) -> str:
 
 def _not_covered(what: str) -> TypeError:
     return TypeError(
-        f"{what} is not covered: its transform may not give the features that the model was fitted on; "
-        "fit and certify the last step on the output of fit_transform"
+        f"{what} is not covered: its transform may not give the features that the model was fitted on. "
+        "Fit the last step on the output of fit_transform, and pass that step and that output to certify_fit"
     )

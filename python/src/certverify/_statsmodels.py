@@ -7,11 +7,12 @@ A statsmodels model keeps any keyword as an attribute, whether it uses it or not
 ways. So each kind of model is read by its own function, and what is read is then held against the library's numbers.
 """
 
+import functools
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
-from statsmodels.discrete.discrete_model import Logit, Poisson, Probit
+from statsmodels.discrete.discrete_model import Logit, MNLogit, Poisson, Probit
 from statsmodels.genmod import families
 from statsmodels.genmod.families import links
 from statsmodels.genmod.generalized_linear_model import GLM
@@ -19,13 +20,30 @@ from statsmodels.regression.linear_model import GLS, OLS, WLS
 from statsmodels.regression.quantile_regression import QuantReg
 
 from . import _losses
+from ._fitted import Fitted, coefficient_names, objective_line
 from ._linear import Data, LinearFit, Penalty
 from ._numbers import Matrix, Vector
+from ._refusals import USE_CERTIFY, full_name, not_covered, unknown_class
+from ._result import Terms
 from ._rounding import UNIT
+from ._separation import Outcomes, separation_hint
 
 DISCRETE = {Logit: _losses.logit, Probit: _losses.probit, Poisson: _losses.tweedie(1)}
-LEAST_SQUARES = (OLS, WLS, GLS)
-COVERED = (*LEAST_SQUARES, QuantReg, *DISCRETE, GLM)
+LEAST_SQUARES = {
+    OLS: "sum of squared residuals",
+    WLS: "weighted sum of squared residuals",
+    GLS: "sum of squared whitened residuals",
+}
+COVERED = (*LEAST_SQUARES, QuantReg, *DISCRETE, MNLogit, GLM)
+# The models and families whose data can be separable, and what their targets are.
+OUTCOMES: dict[str, Outcomes] = {
+    "Logit": "later classes",
+    "Probit": "later classes",
+    "Binomial": "later classes",
+    "Poisson": "counts",
+    "NegativeBinomial": "counts",
+    "Tweedie": "counts",
+}
 # The library's numbers must agree with ours to this share, which leaves room for data in float32.
 AGREEMENT = 1e-6
 # The library clips a mean near the ends of its range. So only means this far inside count.
@@ -44,33 +62,44 @@ GLM_LOSSES = {
 }
 
 
-def read_results(results: Any) -> LinearFit:
-    if not (hasattr(results, "model") and hasattr(results, "params")):
-        raise TypeError(f"{type(results).__name__} is not the result of a fit; pass what its fit() returns")
+def read_results(results: Any) -> Fitted:
+    _refuse_unless_covered(results)
     model = results.model
     kind = type(model)
-    if kind not in COVERED:  # A subclass may minimize something else.
-        raise TypeError(f"{kind.__name__} is not covered; these are: {', '.join(k.__name__ for k in COVERED)}")
-    if _is_regularized(results):
-        raise TypeError("fit_regularized is not covered, since its result does not keep the penalty; use certify")
-    if hasattr(results, "results_constrained"):
-        raise TypeError("fit_constrained is not covered; use certify, with the constraints")
-    if model.exog is None:
-        raise ValueError("the result no longer holds its data, as after remove_data()")
+    if kind is MNLogit:
+        return _multinomial(results)
 
     coef = np.asarray(results.params, np.float64)
     if coef.shape != model.exog.shape[1:] or np.size(model.endog) != len(model.exog):
-        raise TypeError(f"{kind.__name__} with several outputs is not covered")
+        raise TypeError(f"{kind.__name__} with several outputs is not covered; fit and certify one output at a time")
     if kind in LEAST_SQUARES:
-        return _fit(model, _least_squares(model), _losses.squared, coef)
+        return _fitted(results, _least_squares(model), _losses.squared, LEAST_SQUARES[kind])
     if kind is QuantReg:
-        return _fit(model, _data(model), _losses.pinball(float(results.q)), coef)
+        words = f"sum of pinball losses at the quantile {results.q:.4g}"
+        return _fitted(results, _data(model), _losses.pinball(float(results.q)), words)
 
     loss = _glm_loss(model.family) if kind is GLM else DISCRETE[kind]
     data = _likelihood(model)
     _check_range(model, data.targets)
     _check_slopes(model, data, loss, coef)
-    return _fit(model, data, loss, coef)
+    family = type(model.family if kind is GLM else model).__name__
+    return _fitted(results, data, loss, _likelihood_in_words(model, data), OUTCOMES.get(family))
+
+
+def _refuse_unless_covered(results: Any) -> None:
+    if not (hasattr(results, "model") and hasattr(results, "params")):
+        raise TypeError(f"{type(results).__name__} is not the result of a fit; pass what its fit() returns")
+    if type(results.model) not in COVERED:  # Even a subclass may minimize something else.
+        raise unknown_class(type(results.model), "statsmodels", COVERED)
+    if _is_regularized(results):
+        raise TypeError(
+            "fit_regularized is not covered: its result does not keep the penalty. "
+            f"If you know the objective, {USE_CERTIFY}, which takes a penalty as l1 and l2"
+        )
+    if hasattr(results, "results_constrained"):
+        raise not_covered("fit_constrained", "certify_fit does not read its constraints, which certify takes")
+    if results.model.exog is None:
+        raise ValueError("the result no longer holds its data, as after remove_data(); certify it before that")
 
 
 def _is_regularized(results: Any) -> bool:
@@ -79,8 +108,44 @@ def _is_regularized(results: Any) -> bool:
     return penalized or getattr(results, "regularized", False)
 
 
-def _fit(model: Any, data: Data, loss: _losses.Loss, coef: Vector) -> LinearFit:
-    return LinearFit(type(model).__name__, data, loss, coef[None, :], None, Penalty())
+def _fitted(results: Any, data: Data, loss: _losses.Loss, words: str, outcomes: Outcomes | None = None) -> Fitted:
+    model = results.model
+    features = [str(name) for name in model.exog_names]
+    coef = np.asarray(results.params, np.float64).reshape(data.X.shape[1], -1).T
+    fit = LinearFit(type(model).__name__, data, loss, coef, None, Penalty())
+    if len(features) != coef.shape[1]:  # Users write into this list.
+        features = [f"x{k}" for k in range(coef.shape[1])]
+    outputs = [f"class {model._ynames_map[k]}" for k in range(1, model.J)] if type(model) is MNLogit else ["y"]
+
+    def params(x: Vector) -> Any:
+        """Return x as an array, a Series or a DataFrame, as the result has its params."""
+        changed = results.params.astype(np.float64)
+        changed[:] = x.reshape(coef.shape).T.reshape(changed.shape)
+        return changed
+
+    diagnose = functools.partial(separation_hint, fit.data, outcomes, coef, None, features) if outcomes else None
+    terms = Terms(form=params, objective=objective_line(words, Penalty()), ours=True, diagnose=diagnose)
+    return Fitted(fit, coefficient_names(features, outputs, intercept=False), terms)
+
+
+def _multinomial(results: Any) -> Fitted:
+    """Its first class has no coefficients. It ignores offsets and weights."""
+    chosen = np.asarray(results.model.wendog, np.float64)
+    if not (np.isin(chosen, (0, 1)).all() and np.all(chosen.sum(axis=1) == 1)):
+        raise not_covered("an MNLogit of shares or counts", "certify_fit takes one class for each sample")
+    data = Data(np.asarray(results.model.exog, np.float64), chosen[:, 1:], np.ones((len(chosen), 1)))
+    words = _likelihood_in_words(results.model, data)
+    return _fitted(results, data, _losses.baseline_multinomial, words, "later classes")
+
+
+def _likelihood_in_words(model: Any, data: Data) -> str:
+    samples = f"summed over {len(data.targets):,} samples"
+    if type(model) is GLM:
+        family = model.family
+        return f"0.5*{type(family).__name__} deviance with the {type(family.link).__name__} link, {samples}"
+    if type(model) is not Poisson and np.isin(data.targets, (0, 1)).all():
+        return f"negative log-likelihood, {samples}"
+    return f"0.5*deviance (the negative log-likelihood, less a constant), {samples}"
 
 
 def _data(model: Any, weights: Matrix | float = 1.0, offsets: Matrix | float = 0.0) -> Data:
@@ -123,28 +188,28 @@ def _check_slopes(model: Any, data: Data, loss: _losses.Loss, coef: Vector) -> N
         allowed = ours.turn + AGREEMENT * np.abs(ours.slope) + AGREEMENT**2 * (1 + np.abs(data.targets))
         differs = np.abs(data.weights * ours.slope - theirs) > data.weights * allowed
     if np.any(differs & (np.abs(mean) > INSIDE) & (np.abs(1 - mean) > INSIDE) & np.isfinite(theirs)):
-        raise TypeError(
-            f"this {type(model).__name__} is not covered: its score is not that of its likelihood, as with an altered "
-            "link or variance, or a Probit of shares; state the objective as a function, and use certify"
-        )
+        why = "its score is not that of its likelihood, as with an altered link or variance, or a Probit of shares"
+        raise not_covered(f"this {type(model).__name__}", why)
 
 
 def _glm_loss(family: Any) -> _losses.Loss:
     kinds = type(family), type(family.link)
     names = tuple(kind.__name__.lower().replace("_", "") for kind in kinds)
-    if kinds[0].__module__ == families.Family.__module__ and kinds[1].__module__ == links.__name__:
-        if names[1] == "probit" and not _is_standard_normal(family.link.dbn):
-            raise TypeError("a Probit link with another distribution than the standard normal is not covered")
-        if names in GLM_LOSSES:
-            return GLM_LOSSES[names[0], names[1]]
-        if names == ("negativebinomial", "log") and family.alpha > 0:
-            return _losses.negative_binomial(float(family.alpha))
-        if names == ("tweedie", "log") and 1 <= family.var_power <= 2:
-            return _losses.tweedie(float(family.var_power))
+    for kind, module in zip(kinds, (families.Family.__module__, links.__name__), strict=True):
+        if kind.__module__ != module:
+            raise not_covered(f"a GLM with {full_name(kind)}", "that is not one of statsmodels' own families or links")
+    if names[1] == "probit" and not _is_standard_normal(family.link.dbn):
+        raise not_covered("this Probit link", "its distribution is not the standard normal")
+    if names in GLM_LOSSES:
+        return GLM_LOSSES[names[0], names[1]]
+    if names == ("negativebinomial", "log") and family.alpha > 0:
+        return _losses.negative_binomial(float(family.alpha))
+    if names == ("tweedie", "log") and 1 <= family.var_power <= 2:
+        return _losses.tweedie(float(family.var_power))
     power = f" of var_power {family.var_power}" if hasattr(family, "var_power") else ""
-    raise TypeError(
-        f"a GLM with the family {kinds[0].__name__}{power} and the link {kinds[1].__name__} "
-        "is not convex, or not covered"
+    raise not_covered(
+        f"a GLM with the family {kinds[0].__name__}{power} and the link {kinds[1].__name__}",
+        "certify_fit knows no convex form of its deviance",
     )
 
 
