@@ -58,7 +58,7 @@ func CheckModel(ctx context.Context, f *model.File, o ModelOptions) (*Result, er
 	if r := c.begin(f); r.Verdict == Refuted {
 		return r, nil
 	}
-	limited, cancel := o.limit(ctx)
+	limited, cancel := withLimit(ctx, o.TimeLimit)
 	defer cancel()
 	r, err := c.check(limited, f)
 	if ranOutOfTime(ctx, err) {
@@ -94,13 +94,6 @@ func (c *modelCheck) unchecked(f *model.File) *Result {
 	r.Reason = "the time limit came before the proof was checked"
 	r.Add(Finding{Severity: Warning, Code: "no-certificate", Message: r.Reason, Hint: "raise --time-limit"})
 	return r
-}
-
-func (o *ModelOptions) limit(ctx context.Context) (context.Context, context.CancelFunc) {
-	if o.TimeLimit == 0 {
-		return ctx, func() {}
-	}
-	return context.WithTimeout(ctx, o.TimeLimit)
 }
 
 // ranOutOfTime reports whether err is from the time limit, and not from the caller's own context.

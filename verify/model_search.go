@@ -59,7 +59,7 @@ func CertifyModel(ctx context.Context, f *model.File, o ModelOptions) (*Result, 
 	if err != nil {
 		return nil, "", err
 	}
-	limited, cancel := o.limit(ctx)
+	limited, cancel := withLimit(ctx, o.TimeLimit)
 	defer cancel()
 	s := &modelSearch{modelCheck: modelCheck{options: o, reach: o.reachFor(nil)}, given: f}
 	s.bare = model.Proof{Reach: s.reach.Value}

@@ -10,6 +10,7 @@ import (
 	"context"
 	"math"
 	"math/big"
+	"slices"
 
 	"certverify/cert/internal/exact"
 	"certverify/protocol/model"
@@ -71,18 +72,20 @@ func (k semidefinite) violation(ctx context.Context, s []*big.Float) *big.Float 
 	return exact.Zero().SetMantExp(deficit, 2*exponent)
 }
 
-// nearlyContains shrinks the entries off the diagonal, and raises the diagonal. Not every rounding of an entry
-// is undone by shrinking it, so each entry of the diagonal rises by its slack twice for every entry in its
-// row. It also rises by the margin that the test itself needs.
+// nearlyContains raises each entry of the diagonal by its slack, twice for every entry in its row, and by the
+// margin that the test itself needs. That makes up for the others, unless their slack is far larger.
+// They are then shrunk, but only on a second try, as that can also lead out of the cone.
 func (k semidefinite) nearlyContains(ctx context.Context, s []*big.Float, slack []float64) bool {
-	eased := shrunk(s, slack)
-	for j := range k.order {
-		diagonal := place(j, j)
-		rise := exact.Scale(exact.From(slack[diagonal]), float64(2*k.order))
-		margin := exact.Scale(s[diagonal], 2*choleskyMargin(k.order))
-		eased[diagonal] = exact.Add(s[diagonal], exact.Add(rise, margin))
+	raised := func(eased []*big.Float) []*big.Float {
+		for j := range k.order {
+			diagonal := place(j, j)
+			rise := exact.Scale(exact.From(slack[diagonal]), float64(2*k.order))
+			margin := exact.Scale(s[diagonal], 2*choleskyMargin(k.order))
+			eased[diagonal] = exact.Add(s[diagonal], exact.Add(rise, margin))
+		}
+		return eased
 	}
-	return k.contains(ctx, eased)
+	return k.contains(ctx, raised(slices.Clone(s))) || k.contains(ctx, raised(shrunk(s, slack)))
 }
 
 // A roundedMatrix is a symmetric matrix A in floats, with the errors of that.
