@@ -92,7 +92,8 @@ func (c *modelCheck) check(ctx context.Context, f *model.File) (r *Result, err e
 func (c *modelCheck) unchecked(f *model.File) *Result {
 	r := c.begin(f)
 	r.Reason = "the time limit came before the proof was checked"
-	r.Add(Finding{Severity: Warning, Code: "no-certificate", Message: r.Reason, Hint: "raise --time-limit"})
+	hint := "raise " + audience.Option("time-limit")
+	r.Add(Finding{Severity: Warning, Code: "no-certificate", Message: r.Reason, Hint: hint})
 	return r
 }
 
@@ -139,10 +140,12 @@ func (c *modelCheck) begin(f *model.File) *Result {
 	}
 	if y := c.options.Policy; y != nil {
 		if sense := cmp.Or(y.Sense, protocol.Min); sense != a.Sense.Value {
-			r.refute("policy-mismatch", "", "the file's sense is %v, but the policy's is %v", a.Sense.Value, sense)
+			r.refute("policy-mismatch", "", "%s's sense is %v, but the policy's is %v",
+				audience.Problem(), a.Sense.Value, sense)
 		}
 		if y.Dim != 0 && y.Dim != r.Dim {
-			r.refute("policy-mismatch", "", "the file's dimension is %v, but the policy's is %v", r.Dim, y.Dim)
+			r.refute("policy-mismatch", "", "%s's dimension is %v, but the policy's is %v",
+				audience.Problem(), r.Dim, y.Dim)
 		}
 	}
 	return r

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 	"certverify/protocol/model"
 )
@@ -90,7 +91,9 @@ func fitsAModel(y *Policy) error {
 		if !slices.Contains(honoured, key) {
 			why := cmp.Or(unfitKeys[key], "a model states its whole problem, and has no oracle")
 			err := fmt.Errorf("the policy sets %q, which cannot apply to a model: %s", key, why)
-			return protocol.WithHint(err, "keep only gates in a policy for models, and pin the model with --model")
+			return protocol.WithHint(err, audience.Choose(
+				"keep only gates in a policy for models, and pin the model with --model",
+				"a policy for models holds only thresholds and limits"))
 		}
 	}
 	return nil

@@ -115,6 +115,9 @@ func (c *modelCheck) whyNoGap(r *Result, d *verdict.ModelDecision) (reason, hint
 	f := r.ModelFile
 	convexity, _ := c.model.Convexity()
 	switch {
+	case f.Proof.Infeasible && d.Unreached:
+		return fmt.Sprintf("no point within the reach of %v is feasible, but %s is: it, or a variable that "+
+			"a modelling tool added, lies beyond the reach", r.Reach, audience.Answer()), ""
 	case f.Proof.Infeasible:
 		return "the model seems to be infeasible, but the multipliers do not prove that", c.reachHint(f.Proof)
 	case c.distrusts(f):

@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"slices"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 )
 
@@ -113,7 +114,7 @@ func (policy *Policy) apply(r *Result) {
 	a := &r.Assumptions
 	mustMatch := func(what string, file, pinned any) {
 		if file != pinned {
-			message := fmt.Sprintf("the file's %s is %v, but the policy's is %v", what, file, pinned)
+			message := fmt.Sprintf("%s's %s is %v, but the policy's is %v", audience.Problem(), what, file, pinned)
 			r.Add(Finding{Severity: Error, Code: "policy-mismatch", Message: message})
 		}
 	}
@@ -133,7 +134,7 @@ func (policy *Policy) apply(r *Result) {
 }
 
 func (r *Result) differs(what string, file, policy any) {
-	r.warn("policy-differs", nil, "the file gives %s as %v; the policy's %v was used", what, file, policy)
+	r.warn("policy-differs", nil, "%s gives %s as %v; the policy's %v was used", audience.Problem(), what, file, policy)
 }
 
 func (policy *Policy) pinFeasibleSet(r *Result) {
@@ -141,7 +142,7 @@ func (policy *Policy) pinFeasibleSet(r *Result) {
 	a := &r.Assumptions
 	sealedDomain := sides(&p.Header)
 	if policy.Domain == nil {
-		r.warn("policy-open", nil, "the policy does not pin the domain, so the file's own was believed")
+		r.warn("policy-open", nil, "the policy does not pin the domain, so %s's own was believed", audience.Problem())
 	} else {
 		if !sameDomain(p.Domain, *policy.Domain, p.Dim) {
 			r.differs("the domain", p.Domain, *policy.Domain)
@@ -163,8 +164,8 @@ func (policy *Policy) pinFeasibleSet(r *Result) {
 		editSteps(p, isHidden, func(s *protocol.Step) { s.Infeasible = true })
 	}
 	if !slices.EqualFunc(p.Constraints, policy.Constraints, sameConstraint) {
-		r.warn("policy-differs", nil, "the file's %d constraints differ from the policy's %d, which were used",
-			len(p.Constraints), len(policy.Constraints))
+		r.warn("policy-differs", nil, "%s's %d constraints differ from the policy's %d, which were used",
+			audience.Problem(), len(p.Constraints), len(policy.Constraints))
 		p.Constraints = policy.Constraints
 		editWeights(p, func(w *protocol.Weights) { w.Constraints = nil })
 		// A shown point is measured again. A hidden one cannot be, so it is not known to meet the new constraints.
@@ -219,11 +220,11 @@ func (policy *Policy) pinObjective(r *Result) {
 	sameL1 := sameCoordinates(p.Penalty.L1, policy.Penalty.L1, p.Dim)
 	sameL2 := sameCoordinates(p.Penalty.L2, policy.Penalty.L2, p.Dim)
 	if !sameL1 || !sameL2 {
-		r.warn("policy-differs", nil, "the file's penalty differs from the policy's, which was used")
+		r.warn("policy-differs", nil, "%s's penalty differs from the policy's, which was used", audience.Problem())
 	}
 	if p.ValueLimit != nil && (policy.ValueLimit == nil || *p.ValueLimit != *policy.ValueLimit) {
-		r.warn("policy-differs", nil, "the file's value_limit, %v, is not the policy's, so it was not believed",
-			*p.ValueLimit)
+		r.warn("policy-differs", nil, "%s's value_limit, %v, is not the policy's, so it was not believed",
+			audience.Problem(), *p.ValueLimit)
 	}
 	p.Penalty = policy.Penalty
 	p.ValueLimit = policy.ValueLimit

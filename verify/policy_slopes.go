@@ -14,6 +14,7 @@ package verify
 import (
 	"math"
 
+	"certverify/internal/audience"
 	"certverify/protocol"
 )
 
@@ -23,7 +24,8 @@ func (policy *Policy) pinSlopes(r *Result) {
 	if pinned.SlopeDelta == 0 || coversSlopeError(p, pinned) {
 		return
 	}
-	r.warn("policy-differs", nil, "the file gives its slopes less error than the policy, whose error was used")
+	r.warn("policy-differs", nil, "%s gives its slopes less error than the policy, whose error was used",
+		audience.Problem())
 	scale := unitScale(&p.Header, pinned)
 	units := make(protocol.Coordinates, max(1, len(p.SlopeUnits), len(pinned.SlopeUnits)))
 	growth := 1.0 // The most that a unit grows by.

@@ -173,8 +173,6 @@ func (c *check) whyNoGap() string {
 		return "a disclosure does not say which step was the last"
 	case d.Point == verdict.Best && d.Step == 0:
 		return "no feasible step has a value, so there is no best step"
-	case d.Disproved && !audience.HasFile():
-		return "the gap has no proved upper bound, but the verdict needs none"
 	case c.found.Recession != nil && c.found.Recession.TooMany:
 		return fmt.Sprintf("more than %d variables have no side and no penalty, which is too many to enclose",
 			MaxEnclosed)

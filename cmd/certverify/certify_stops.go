@@ -3,6 +3,7 @@ package main
 // This file says why certify stopped, with an oracle or a model, and what the user can do about it.
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -17,22 +18,7 @@ type stopWords struct{ cause, cure string }
 
 func describeCertified(o *present.Outcome, r *solvers.Result) {
 	stop := oracleStops(r.Check)[r.Reason]
-	// A check's advice is for a log. Unless it is about a fault, certify has just followed it.
-	hinted := slices.ContainsFunc(r.Check.Findings, func(f verify.Finding) bool { return f.Code == "flat-direction" })
-	switch {
-	case r.Check.Verdict == verify.Refuted || r.Reason == solvers.Violation && r.Check.Hint != "":
-	case r.Reason == solvers.Flat && hinted:
-		r.Check.Hint = ""
-	case r.Descent == solvers.Unbounded:
-		r.Check.Hint = cureUnbounded()
-	default:
-		r.Check.Hint = stop.cure
-	}
-	for i, finding := range r.Check.Findings {
-		if finding.Code == "no-certificate" {
-			r.Check.Findings[i].Hint = ""
-		}
-	}
+	readvise(r, stop.cure)
 	o.Result = r.Check
 	calls := present.Count(r.Calls, audience.Choose("call", "evaluation"))
 	o.Rows = []present.Row{{Label: "stopped", Text: "after " + calls + ": " + stop.cause}}
@@ -45,6 +31,44 @@ func describeCertified(o *present.Outcome, r *solvers.Result) {
 		Stop    solvers.Reason `json:"stop"`
 		Descent solvers.Reason `json:"descent,omitempty"`
 	}{r.Check, r.Calls, r.Reason, r.Descent}
+}
+
+// readvise replaces what a check makes of a log by what the search knows. A check takes the steps for all
+// that there are, but the search chose them, and it ends as soon as it has its verdict or runs out.
+func readvise(r *solvers.Result, cure string) {
+	check := r.Check
+	endedEarly := []solvers.Reason{
+		solvers.Disproved, solvers.Violation, solvers.Unbounded, solvers.OpenDomain, solvers.CallLimit, solvers.TimeLimit,
+	}
+	var findings []verify.Finding
+	for _, f := range check.Findings {
+		switch {
+		case f.Code == "flat-direction" && slices.Contains(endedEarly, r.Reason):
+			continue // A few steps along one line look flat across it.
+		case f.Code == "flat-direction" && r.Reason == solvers.Flat:
+			cure = ""
+		case f.Code == "no-threshold" && r.Reason == solvers.Precision:
+			cure = ""
+		case f.Code == "no-certificate" && r.Reason == solvers.Disproved:
+			f.Message = "the gap has no proved upper bound, but the verdict needs none"
+			f.Hint = ""
+			check.Reason = f.Message
+		case f.Code == "no-certificate" && r.Reason == solvers.Violation:
+			cure = cmp.Or(f.Hint, cure)
+			f.Hint = ""
+		case f.Code == "no-certificate":
+			f.Hint = ""
+		}
+		findings = append(findings, f)
+	}
+	check.Findings = append(check.Findings[:0], findings...)
+	switch {
+	case check.Verdict == verify.Refuted || r.Reason == solvers.Violation && check.Hint != "":
+	case r.Descent == solvers.Unbounded:
+		check.Hint = cureUnbounded()
+	default:
+		check.Hint = cure
+	}
 }
 
 // descents say how near the truth the miss is.
@@ -81,7 +105,7 @@ func oracleStops(r *verify.Result) map[solvers.Reason]stopWords {
 		},
 		solvers.Flat: {
 			cause: "the objective seems not to rise along a direction that nothing bounds",
-			cure:  "fix a variable, add a constraint or a penalty, or give a " + option("domain") + " that holds a minimizer",
+			cure:  "fix a variable, add a constraint or a penalty, or give " + domainAroundMinimizer(),
 		},
 		solvers.NotUnique: {
 			cause: "the minimizer may not be unique: points beyond " + option("distance") + " seem as good, to " +
@@ -130,18 +154,28 @@ func curePrecision() string {
 		audience.Option("delta")
 }
 
+// domainAroundMinimizer names the options that bound the search without changing the problem.
+func domainAroundMinimizer() string {
+	text := "a bounded " + audience.Option("domain") + " that holds a minimizer"
+	if audience.OwnsOracle() { // The package's own oracles take that for granted.
+		text += ", with " + audience.Choice("contains", "minimizer")
+	}
+	return text
+}
+
 // openDomain offers more calls only where they are sure to be what is short.
 func openDomain(r *verify.Result) stopWords {
-	words := stopWords{
-		cause: fmt.Sprintf("too many variables have no bound and no penalty: each takes %s, and a proof holds at most %d",
-			audience.Choose("a call", "an evaluation"), verify.MaxEnclosed),
-		cure: fmt.Sprintf("give a bounded %s that holds a minimizer, or the %s that the objective really has",
-			audience.Option("domain"), audience.Option("strong-convexity")),
-	}
+	calls := audience.Choose("calls", "evaluations")
+	cure := "give " + domainAroundMinimizer() + "; or the " + audience.Option("strong-convexity") +
+		" that the objective really has"
 	if r.Dim <= verify.MaxEnclosed {
-		words.cure = "raise " + audience.Option("max-calls") + "; or " + words.cure
+		return stopWords{
+			cause: "too few " + calls + " are left, as each variable with no bound and no penalty takes one",
+			cure:  "raise " + audience.Option("max-calls") + "; or " + cure,
+		}
 	}
-	return words
+	const cause = "too many variables have no bound and no penalty, for the %s that are left or a proof's limit of %d"
+	return stopWords{cause: fmt.Sprintf(cause, calls, verify.MaxEnclosed), cure: cure}
 }
 
 func timeLimit() stopWords {
@@ -158,7 +192,8 @@ func describeModelStop(o *present.Outcome, stop verify.ModelStop, ownPoint bool)
 		r.Reason = words.cause // JUnit and annotations give this one line.
 	}
 	if ownPoint && r.Gap != nil {
-		text := "the search's own, since none was given" + audience.Choose(" with --at", "")
+		text := audience.Choose("the search's own, since none was given with --at",
+			"you gave none, so the search's own point stands for it")
 		o.Rows = append(o.Rows, present.Row{Label: "answer", Text: text})
 	}
 	if stop != verify.StopRefuted {

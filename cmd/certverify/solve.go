@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"certverify/internal/audience"
 	"certverify/internal/cmdline"
 	"certverify/internal/outfile"
 	"certverify/internal/present"
@@ -158,7 +159,7 @@ func positive(c *cli.Context, flags ...string) error {
 		whole, _ := c.Value(flag).(int)
 		number, _ := c.Value(flag).(float64)
 		if c.IsSet(flag) && whole <= 0 && !(number > 0) {
-			return fmt.Errorf("--%s must be above 0, not %v", flag, c.Value(flag))
+			return fmt.Errorf("%s must be above 0, not %v", audience.Option(flag), c.Value(flag))
 		}
 	}
 	return nil

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"certverify/protocol"
-
 )
 
 // Variable names the environment variable in which the Python package describes its call, as a Caller in JSON.
@@ -101,6 +100,9 @@ func Steps() string { return ByFile("steps", "trial points") }
 
 // Answer names the point that is judged.
 func Answer() string { return Choose("the answer", "your answer") }
+
+// Problem names what states the problem.
+func Problem() string { return ByFile("the file", "your problem") }
 
 // Oracle names what gives the values and the gradients.
 func Oracle() string {

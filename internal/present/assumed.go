@@ -43,11 +43,12 @@ func AssumptionRows(r *verify.Result) []Row {
 	if a.SlopeDelta != nil {
 		add(fmt.Sprintf("%s errs by at most %g in slopes", oracle, a.SlopeDelta.Value), a.SlopeDelta.Source)
 	}
-	if a.StepErrors != nil {
-		text := audience.ByFile("steps state their own errors, of", "its rounding errors are as measured:")
-		addPart(text+" up to "+stepErrors(a.StepErrors.Value), a.StepErrors.Source)
+	if errs := a.StepErrors; errs != nil && audience.HasFile() {
+		add("steps state their own errors, of up to "+stepErrors(errs.Value, 1), errs.Source)
+	} else if errs != nil {
+		addPart("its errors are as measured: up to "+stepErrors(errs.Value, largestUnit(a)), errs.Source)
 	}
-	if a.SlopeUnits != nil {
+	if a.SlopeUnits != nil && (audience.HasFile() || a.SlopeDelta != nil) {
 		addPart("errors in slopes are in units of "+weight(a.SlopeUnits.Value), a.SlopeUnits.Source)
 	}
 	if mu := a.StrongConvexity; mu.Value > 0 {
@@ -114,7 +115,14 @@ func credit(sources []verify.Source) (text string) {
 	return " (from " + names[sources[0]] + " and " + names[sources[1]] + ")"
 }
 
-func stepErrors(e verify.StepErrors) string {
+func largestUnit(a *verify.Assumptions) float64 {
+	if a.SlopeUnits == nil {
+		return 1
+	}
+	return slices.Max(a.SlopeUnits.Value)
+}
+
+func stepErrors(e verify.StepErrors, slopeUnit float64) string {
 	var parts []string
 	mention := func(size float64, where string) {
 		if size > 0 {
@@ -123,7 +131,7 @@ func stepErrors(e verify.StepErrors) string {
 	}
 	mention(e.Delta, "cuts")
 	mention(e.ValueDelta, "values")
-	mention(e.SlopeDelta, "slopes")
+	mention(e.SlopeDelta*slopeUnit, "slopes")
 	return strings.Join(parts, ", ")
 }
 
@@ -131,7 +139,7 @@ func stepErrors(e verify.StepErrors) string {
 func weight(c protocol.Coordinates) string {
 	least, most := slices.Min(c), slices.Max(c)
 	if least == most {
-		return fmt.Sprintf("%.8g", most)
+		return limit(most, 0)
 	}
-	return fmt.Sprintf("%.8g to %.8g, by variable", least, most)
+	return limit(least, 0) + " to " + limit(most, 0) + ", by variable"
 }

@@ -44,13 +44,18 @@ func BoundRows(r *verify.Result) (rows []Row) {
 	return append(rows, Row{"run", Count(r.Steps, "step") + " in " + Count(r.Dim, "variable")})
 }
 
-// provedBad reports whether another step is better than the point by more than its gate would pass.
-func provedBad(r *verify.Result) bool { return r.GapAtLeast != nil && r.Verdict != verify.Certified }
+// provedBad reports whether another point is better by enough to matter. A miss within the threshold is no fault.
+func provedBad(r *verify.Result) bool {
+	if r.GapAtLeast == nil || r.Verdict == verify.Certified {
+		return false
+	}
+	return r.Threshold == nil || *r.GapAtLeast > *r.Threshold
+}
 
 func shortfall(r *verify.Result) string {
 	point := audience.Step(r.BetterStep)
 	if IsOfModel(r) || !audience.HasFile() {
-		point = audience.Choose("another point", "the point in result.better")
+		point = audience.Choose("another point", "result.better")
 	}
 	better := point + " is better by at least " + miss(r)
 	if r.ShareAtLeast > 0 {
@@ -64,7 +69,7 @@ func shortfall(r *verify.Result) string {
 
 // miss returns GapAtLeast rounded down, with more digits if it takes them to show that it is beyond the threshold.
 func miss(r *verify.Result) string {
-	if r.Threshold == nil || *r.GapAtLeast <= *r.Threshold {
+	if r.Threshold == nil {
 		return Down(*r.GapAtLeast, Digits)
 	}
 	return shortest(Down, *r.GapAtLeast, func(shown float64) bool { return shown > *r.Threshold })
@@ -106,7 +111,7 @@ func Threshold(r *verify.Result) string {
 		return absoluteThreshold(r)
 	}
 	text := limit(*r.RelEps, 0) + " times the optimum's size"
-	if r.Threshold != nil && *r.Threshold > 0 {
+	if r.Gap != nil && r.Threshold != nil && *r.Threshold > 0 {
 		text += ", so at least " + absoluteThreshold(r)
 	}
 	return text
@@ -180,7 +185,7 @@ func enclosure(r *verify.Result) string {
 	}
 	text += "; that is no confidence interval"
 	if r.MaxDistance == nil {
-		text += ", and " + audience.Option("distance") + " tightens it"
+		text += ", and " + audience.Choose("--distance", "the keyword distance") + " tightens it"
 	}
 	return text
 }

@@ -39,8 +39,8 @@ func allRows(o *Outcome) []Row {
 	}
 	r := o.Result
 	rows := slices.Concat(BoundRows(r), o.Rows, AssumptionRows(r), findingRows(r.Findings))
-	if r.Hint != "" {
-		rows = append(rows, Row{"hint", r.Hint})
+	if hint := (Row{"hint", r.Hint}); r.Hint != "" && !slices.Contains(rows, hint) {
+		rows = append(rows, hint)
 	}
 	return rows
 }
@@ -80,13 +80,15 @@ func reason(o *Outcome) string {
 		}
 	}
 	switch r := o.Result; {
+	case r.Reason != "" && r.Gap == nil && provedBad(r):
+		return shortfall(r) + "; " + r.Reason
 	case r.Reason != "":
 		return r.Reason
 	case r.Gap == nil:
 		return string(r.Verdict)
 	case r.Threshold == nil:
 		return Gap(r)
-	case provedBad(r) && *r.GapAtLeast > *r.Threshold:
+	case provedBad(r):
 		return fmt.Sprintf("%s; the threshold is %s", shortfall(r), Threshold(r))
 	default:
 		return fmt.Sprintf("%s; the threshold is %s", Gap(r), Threshold(r))

@@ -53,5 +53,5 @@ func held(r *verify.Result) string {
 	if audience.OwnsOracle() {
 		return text + ", by equal bounds"
 	}
-	return text + ", as in your answer; the " + optimizer(r) + " meant here is one with the same"
+	return text + ", as redundant or fixed; of all " + optimizer(r) + "s, only those with the same value are meant"
 }

@@ -3,7 +3,6 @@
 import contextlib
 import math
 import os
-import re
 import shutil
 import tempfile
 import time
@@ -22,7 +21,7 @@ from ._expressions import is_a, nodes
 from ._faithful import NoConicForm
 from ._figures import Figures, NoValue, figures
 from ._model import FileName, ModelFlags, certify_keys
-from ._result import Finding, Result
+from ._result import Finding, Result, Terms, with_finding, with_hint
 
 # The problem's own figures may differ from the model's at one point by this share, for an atom such as sqrt, which
 # turns a rounding into its square root.
@@ -108,14 +107,15 @@ class _Attempt:
     def run(self, solver: Solver, proof: Path) -> Result:
         keys = self._keys | {"start": self.form.start(self._solution(solver))}
         time_limit = None if self._flags.time_limit is None else self._seconds_left()
-        return certify_keys("Problem", keys, replace(self._flags, proof=proof, time_limit=time_limit))
+        terms = Terms(form=lambda _: None, ours=True)  # `explained` checks the better point, and then adds it.
+        return certify_keys("Problem", keys, replace(self._flags, proof=proof, time_limit=time_limit), terms)
 
     def explained(self, result: Result, proof: Path) -> Result:
         """Add what only the problem can say: the better point's variables, and how to solve it more tightly."""
         if self.is_unbounded:
             result = with_finding(result, UNBOUNDED)
         if result.stop == "violation":
-            result = _with_hint(result, _tighter_solve(self._problem))
+            result = with_hint(result, "; ".join(filter(None, [result.hint, _tighter_solve(self._problem)])))
         if self._answer is None:
             return self._with_feasible_point(result, _read(proof).get("answer"))
         if result.gap_at_least:
@@ -208,19 +208,3 @@ def _tighter_solve(problem: Any) -> str:
         solver = "CLARABEL"
     geometric = "" if problem.is_dcp() else "gp=True, "
     return f'or solve it more tightly: problem.solve("{solver}", {geometric}{TIGHTER_SOLVES[solver]})'
-
-
-def with_finding(result: Result, finding: Finding) -> Result:
-    text = _with_row(result.text, finding.severity, finding.message)
-    return replace(result, findings=(*result.findings, finding), text=text)
-
-
-def _with_hint(result: Result, hint: str) -> Result:
-    return replace(result, hint="; ".join(filter(None, [result.hint, hint])), text=_with_row(result.text, "hint", hint))
-
-
-def _with_row(text: str, label: str, words: str) -> str:
-    """The text is a heading above a table of two columns."""
-    first_label = re.search(r"(?m)^  \S.*?  +", text)
-    width = len(first_label[0]) if first_label else 0
-    return text + "\n" + f"  {label}  ".ljust(width) + words

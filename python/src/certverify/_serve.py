@@ -4,7 +4,7 @@ import io
 import json
 import operator
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +62,7 @@ def serve(name: str, header: bytes, x: Vector, oracle: Oracle, flags: Flags, ter
     result = run(words, name, terms, progress=flags.progress, inputs=inputs, oracle=oracle)
     if result.verdict == "unreadable":
         raise RuntimeError("; ".join(filter(None, [text for f in result.findings for text in (f.message, f.hint)])))
-    return result
+    return replace(result, _values=x.copy())  # Time may run out before the program records it.
 
 
 def _refuse_another_problem(header: bytes, policy: Path) -> None:

@@ -40,8 +40,10 @@ func (t *Tester) Explain(tally Tally) []Fault {
 	}
 	const roundUp = 1.01 // So that the printed digits suffice.
 	first.Code, first.Hint = t.cause(tally)
-	first.Hint += fmt.Sprintf("; the least delta that would explain these %s is %.3g",
-		audience.Steps(), roundUp*tally.Delta)
+	if audience.HasFile() || first.Code == "delta-understated" {
+		first.Hint += fmt.Sprintf("; the least delta that would explain these %s is %.3g",
+			audience.Steps(), roundUp*tally.Delta)
+	}
 	return faults
 }
 

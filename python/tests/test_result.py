@@ -1,0 +1,181 @@
+"""What a Python user reads and gets back, on every route."""
+
+import copy
+import pickle
+import re
+import tempfile
+from pathlib import Path
+
+import cvxpy as cp
+import numpy as np
+import pandas as pd
+import pytest
+
+from certverify import Ball, Constraint, Recorder, certify, certify_lp, certify_model, certify_problem, check
+from certverify._answers import Answer
+from certverify._result import Terms
+from certverify._serve import Flags, serve
+from certverify._statement import Statement
+
+SHELL_WORDS = re.compile(r" --\w|\bgates?\b|\bsteps? \d|\bthe file\b|threshold +0$|" + re.escape(tempfile.gettempdir()))
+MPS = "NAME m\nROWS\n N cost\n E sum\nCOLUMNS\n a cost 1 sum 1\n b cost 2 sum 1\nRHS\n r sum 1\nENDATA\n"
+
+
+def bowl(x):
+    return np.sum((x - 1) ** 2) + 3, 2 * (x - 1)
+
+
+def valley(x):
+    return (x.sum() - 1) ** 2, np.full(x.size, 2 * (x.sum() - 1))
+
+
+def spoilt_problem(**options):
+    w = cp.Variable((1, 2), name="w")
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(w - np.array([[1, 2]])) + 3))
+    problem.solve()
+    w.value = np.array([[0.0, 3]])
+    return certify_problem(problem, eps=1e-6, **options)
+
+
+def recorded():
+    with Recorder("run.msgpack", names=["a", "b"]) as recorder:
+        for x in [0.0, 3], [1.0, 1]:
+            recorder.wrap(bowl)(np.array(x))
+        recorder.solution(np.array([0.0, 3]))
+    result = check("run.msgpack", eps=1e-6)
+    Path("run.msgpack").unlink()
+    return result
+
+
+def from_a_file(at):
+    Path("m.mps").write_text(MPS)
+    result = certify_model("m.mps", at, eps=1e-6)
+    Path("m.mps").unlink()
+    return result
+
+
+def served(oracle, terms, **flags):
+    statement = Statement(bounds=[(0, 2)] * 2)
+    statement.settle(np.ones(2))
+    return serve("fit", statement.header(), np.ones(2), oracle, Flags(**flags), terms)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    """Work in an empty folder, which takes the temporary files too."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("call", "values", "best"),
+    [
+        (lambda: certify(bowl, [0, 3], names=["<a>", "b"]), {"<a>": 0, "b": 3}, [1, 1]),
+        (recorded, {"a": 0, "b": 3}, [1, 1]),
+        (lambda: certify_lp([1, 2], [0, 1], A_eq=[[1, 1]], b_eq=[1], eps=1e-6), {"x[0]": 0, "x[1]": 1}, [1, 0]),
+        (lambda: from_a_file([0, 1]), {"a": 0, "b": 1}, [1, 0]),
+        (lambda: from_a_file({"b": 1, "a": 0}), {"a": 0, "b": 1}, {"a": 1, "b": 0}),
+        (spoilt_problem, {"w[0, 0]": 0, "w[0, 1]": 3}, {"w": [[1, 2]]}),
+        (lambda: spoilt_problem(max_calls=100), {"w[0, 0]": 0, "w[0, 1]": 3}, {"w": [[1, 2]]}),
+    ],
+)
+def test_every_route_has_a_better_point_a_table_and_a_report(call, values, best, folder):
+    result = pickle.loads(pickle.dumps(copy.deepcopy(call())))
+    assert not list(folder.iterdir())
+    if isinstance(best, dict):
+        better = {key if isinstance(key, str) else key.name(): value for key, value in result.better.items()}
+        assert better == {name: pytest.approx(np.array(value), abs=0.7) for name, value in best.items()}
+    else:
+        assert result.better == pytest.approx(best, abs=0.7)
+    assert pd.DataFrame(result.table()).set_index("name")["value"].to_dict() == values
+    result.report("page.html")
+    page = Path("page.html").read_text("utf-8")
+    assert "better by at least" in page
+    assert "<a>" not in page
+    assert [file.name for file in folder.iterdir()] == ["page.html"]
+
+
+def test_a_bar_holds_the_minimizer_or_is_infinite():
+    for row in certify(bowl, [1, 1.0001], distance=1e-3).table():
+        assert 0.998 < row["lower"] <= 1 <= row["upper"] < 1.002
+    for row in certify(valley, [1, 0], distance=1e-3).table():
+        assert (row["lower"], row["upper"]) == (-np.inf, np.inf)
+
+
+def test_a_report_is_refused_where_there_is_none():
+    with pytest.raises(ValueError, match="nothing to report"):
+        check("missing.msgpack").report("page.html")
+    with pytest.raises(ValueError, match="end its name in"):
+        certify(bowl, [1, 1], eps=1).report("page.png")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: certify(bowl, [0, 3], rel_eps=1e-6), "% of your answer's value"),
+        (lambda: certify(bowl, [1, 1.01], distance=1e-3), "miss the limit on the distance"),
+        (lambda: certify(bowl, [1, 1], bounds=[(0, 0.5)] * 2, eps=1), "max_violation=0.5"),
+        (lambda: certify(bowl, [1, 1], bounds=[(0, 2), (1, 1)], eps=1), "x[1], by equal bounds"),
+        (lambda: certify(bowl, [1, 1], bounds=[(0, 1)] * 2, constraints=Constraint([1, 1], 3, 4)), "no point"),
+        (lambda: certify(lambda x: (bowl(x)[0], -bowl(x)[1]), [0, 3], eps=1), "return the gradient"),
+        (lambda: certify(lambda x: (x.sum(), np.ones(2)), [0, 3]), "or the wrong sense"),
+        (lambda: certify(valley, [1, 0], eps=1e-6, names=["a--b", "\x1b"]), r'"a--b", "\x1b"'),
+        (lambda: certify(valley, [1, 0], value_limit=0, rel_eps=1e-6), "give eps"),
+        (lambda: certify(bowl, np.ones(20) + 1e-9, eps=1e-6, max_calls=5), "raise max_calls"),
+        (lambda: certify(bowl, [1, 1], eps=1, time_limit=1e-9), "raise time_limit"),
+        (lambda: certify_lp([1, 2], [1, 1], A_eq=[[1, 1]], b_eq=[1]), "max_violation=1 would"),
+        (lambda: certify_lp([-1, 2], [0, 0]), "or the wrong sign"),
+    ],
+)
+def test_the_text_has_keywords_and_no_file(call, words):
+    result = call()
+    assert words in str(result)
+    for line in str(result).splitlines():
+        assert not SHELL_WORDS.search(line)
+
+
+@pytest.mark.parametrize("options", [{"max_calls": 0}, {"max_violation": -1}, {"eps": 1, "rel_eps": 1}])
+def test_an_error_names_the_keyword(options):
+    with pytest.raises(RuntimeError, match=list(options)[-1]) as error:
+        certify(bowl, [1, 1], **options)
+    assert not SHELL_WORDS.search(str(error.value))
+
+
+def test_the_keyword_in_the_hint_of_a_check_is_one_that_it_takes():
+    with Recorder("run.msgpack", domain=Ball(radius=1.42), contains="minimizer") as recorder:
+        recorder.wrap(bowl)(np.ones(2))
+    with pytest.warns(UserWarning, match="."):
+        assert 'domain="all"' in str(check("run.msgpack"))
+    with pytest.warns(UserWarning, match="."):
+        assert "domain-binding" not in [f.code for f in check(Path("run.msgpack"), domain="all").findings]
+    with pytest.raises(TypeError, match="domian"):
+        check("run.msgpack", domian="all")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_domain_cures_too_many_open_variables():
+    x = np.full(1600, 1 / 1600) + 1e-9
+    assert "domain" in certify(valley, x, eps=1e-3).hint
+    assert certify(valley, x, eps=1e-3, domain=Ball(radius=2), contains="minimizer")
+
+
+def test_only_the_users_own_gradient_is_doubted():
+    def ignores_one(x):
+        return Answer((x[0] - 1) ** 2, np.array([2 * (x[0] - 1), 0]))
+
+    with pytest.warns(UserWarning, match="a wrong one"):
+        served(ignores_one, Terms(), eps=1, max_calls=1)
+    assert not served(ignores_one, Terms(ours=True), eps=1, max_calls=1).findings
+
+
+def test_the_objective_and_a_diagnosis_reach_the_text_and_the_page():
+    terms = Terms(objective="<mean> loss", diagnose=lambda: "<x>\x1b separates")
+    result = served(lambda x: Answer(x.sum(), np.ones(2)), terms, eps=1e-6)
+    assert re.search(r"(?m)^  objective +<mean> loss$", str(result))
+    assert re.search(r"(?m)^  hint +<x>\\x1b separates$", str(result))
+    result.report("page.html")
+    page = Path("page.html").read_text("utf-8")
+    assert "&lt;mean&gt; loss" in page
+    assert "&lt;x&gt;" in page
