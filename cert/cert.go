@@ -6,7 +6,8 @@
 // This is the trusted arithmetic: wherever the weights came from, a bound
 // returned here is true if the oracle kept its promises, the objective is convex
 // and the domain holds a minimizer (docs/guarantees.md). Sums are exact, and each
-// result is rounded outwards once. A bound beyond the range of float64 is infinite.
+// result is rounded outwards once; in over 1000 variables, so is each one's share of
+// the model's fall (expansion.go). A bound beyond the range of float64 is infinite.
 //
 // The method is that of Nemirovski, Onn and Rothblum (2010), with the inexact
 // oracle of Gladin, Gasnikov and Dvurechensky. Each productive step gives a plane
@@ -26,6 +27,7 @@ package cert
 import (
 	"math"
 	"math/big"
+	"sync"
 
 	"certverify/cert/internal/exact"
 	"certverify/protocol"
@@ -34,8 +36,8 @@ import (
 // A Proof holds what a certificate's bounds share.
 type Proof struct {
 	*combination
-	// residual is W·ε_cert, from above. It may be +Inf.
-	residual *big.Float
+	// residual is W·ε_cert, from above. It may be +Inf. Many callers need only the optimum.
+	residual func() *big.Float
 	// optimum is W times the model's minimum, from below. It may be −Inf.
 	optimum *big.Float
 }
@@ -52,19 +54,28 @@ func Prove(p *protocol.Protocol, w protocol.Weights) (*Proof, error) {
 	if err != nil {
 		return nil, err
 	}
-	proof := &Proof{combination: sum, residual: exact.Inf(+1), optimum: exact.Inf(-1)}
+	proof := &Proof{combination: sum, optimum: exact.Inf(-1)}
+	if sum.errsWithoutEnd() {
+		proof.residual = func() *big.Float { return exact.Inf(+1) }
+		return proof, nil
+	}
 
 	linear := sum.linearModel(sum.ownCenter())
-	least := linear.minimum()
-	if penalty := sum.inducedPenalty(); penalty != nil {
-		inducedGap := exact.Sub(penalty, least)
-		proof.residual = exact.Sub(inducedGap, sum.slack)
-	}
-	if values := sum.values(); values != nil {
-		if sum.isStronglyConvex() {
-			least = linear.withStrongConvexity().minimum()
+	linearMinimum := sync.OnceValue(linear.minimum)
+	proof.residual = sync.OnceValue(func() *big.Float {
+		penalty := sum.inducedPenalty()
+		if penalty == nil {
+			return exact.Inf(+1)
 		}
-		proof.optimum = exact.Add(values, least)
+		inducedGap := exact.Sub(penalty, linearMinimum())
+		return exact.Sub(inducedGap, sum.slack)
+	})
+	if values := sum.values(); values != nil {
+		minimum := linearMinimum
+		if sum.isStronglyConvex() {
+			minimum = linear.withStrongConvexity().minimum
+		}
+		proof.optimum = exact.Add(values, minimum())
 	}
 	return proof, nil
 }
@@ -73,13 +84,13 @@ func Prove(p *protocol.Protocol, w protocol.Weights) (*Proof, error) {
 // Σ ξ (⟨e, x − y⟩ − c) + h(induced point) − h(y), with what the slopes' errors may add.
 // It is +Inf if the value limit has weight, or if there is a penalty and a weighted point is hidden.
 func (proof *Proof) Residual() float64 {
-	return exact.RatioUp(proof.residual, proof.total)
+	return exact.RatioUp(proof.residual(), proof.total)
 }
 
 // InducedGap returns ε_cert + Σ ξ δ, which bounds the gap of the induced point.
 // For a monotone field, it bounds that point's duality gap.
 func (proof *Proof) InducedGap() float64 {
-	return exact.RatioUp(exact.Add(proof.residual, proof.slack), proof.total)
+	return exact.RatioUp(exact.Add(proof.residual(), proof.slack), proof.total)
 }
 
 // InducedPoint returns Σ_I ξ x, or nil if a point is hidden. The bounds hold for

@@ -73,18 +73,17 @@ func (s *combination) addConstraints(multipliers []float64) {
 	s.offset.Add(s.offset, offset.Take())
 }
 
-// slopes returns the weighted sum of the steps' slopes and the constraints' normals.
-func (s *combination) slopes() vector {
-	ofSteps := vectorSum(s.cuts, s.p.Dim, slopeOf)
-	if len(s.columns) == 0 {
-		return ofSteps
-	}
-	var ofConstraints exact.Accumulator
+// normals returns the weighted sum of the constraints' normals.
+func (s *combination) normals() vector {
+	var sum exact.Accumulator
 	return func(k int) *big.Float {
-		for _, term := range s.columns[k] {
-			ofConstraints.Add(term.multiplier, term.entry)
+		if s.columns[k] == nil {
+			return zero
 		}
-		return exact.Add(ofSteps(k), ofConstraints.Take())
+		for _, term := range s.columns[k] {
+			sum.Add(term.multiplier, term.entry)
+		}
+		return sum.Take()
 	}
 }
 
@@ -128,6 +127,15 @@ func vectorSum(cuts []cut, length int, of term) vector {
 		}
 		return block[k-first]
 	}
+}
+
+// roughSlopes returns Σ w e in plain floats, with a bound on its error.
+func (s *combination) roughSlopes() *exact.RoughSum {
+	sum := exact.NewRoughSum(s.p.Dim)
+	for _, c := range s.cuts {
+		sum.Add(slopeOf(c))
+	}
+	return sum
 }
 
 // productiveWeight returns Σ_I w over the steps alone, without the value limit.
@@ -186,6 +194,16 @@ func (s *combination) inducedPenalty() *big.Float {
 		return nil
 	}
 	// The sum of the points is W times the induced one. So its l1 term has one factor W, and its l2 term two.
-	l1, l2 := penaltyTerms(s.p, vectorSum(s.productive, s.p.Dim, pointOf))
-	return exact.Add(l1, exact.QuoUp(l2, s.total))
+	points := vectorSum(s.productive, s.p.Dim, pointOf)
+	l1 := exact.Zero()
+	l2 := exact.Zero()
+	for k := range s.p.Dim {
+		if kink := s.p.Penalty.L1.At(k); kink > 0 {
+			l1.Add(l1, exact.Scale(exact.Abs(points(k)), kink))
+		}
+		if curvature := s.p.Penalty.L2.At(k); curvature > 0 {
+			l2.Add(l2, exact.Scale(exact.Mul(points(k), points(k)), curvature))
+		}
+	}
+	return exact.Add(l1, exact.QuoUp(exact.Half(l2), s.total))
 }

@@ -69,7 +69,11 @@ func (e *Enclosure) CheckContext(ctx context.Context, p *protocol.Protocol) erro
 		if level == nil {
 			return errors.New("enclosure: a weighted step lacks a value or a point")
 		}
-		if err := e.checkFaces(m.withBall(), level, faces.Sides); err != nil {
+		m = m.withBall()
+		if e.clearlyCloses(m, level, faces.Sides) {
+			continue
+		}
+		if err := e.checkFaces(m, level, faces.Sides); err != nil {
 			return err
 		}
 	}
@@ -110,6 +114,39 @@ func (e *Enclosure) modelAndLevel(sum *combination, z *center) (model, *big.Floa
 	}
 	level := exact.Scale(sum.total, sum.p.Orient(*e.Level))
 	return m, exact.Sub(level, values) // The model leaves the values out.
+}
+
+// clearlyCloses reports whether intervals show that checkFaces would pass. They
+// mostly do, which spares an exact product for each entry of each weighted cut.
+func (e *Enclosure) clearlyCloses(m model, level *big.Float, sides []int) bool {
+	around := m.expand(m.roughSlopes().At)
+
+	// On a face, its own coordinate must rise by the level's height above the centre, and by all that the others fall.
+	falls := make([]float64, len(e.Center))
+	var allFalls exact.Accumulator
+	for k := range falls {
+		falls[k], _ = around.fall(k, e.Lower[k], e.Upper[k])
+		if !finite(falls[k]) {
+			falls[k] = exact.Up(m.piece(k).fall(e.Lower[k], e.Upper[k]))
+		}
+		if !finite(falls[k]) {
+			return false
+		}
+		allFalls.Add(falls[k], 1)
+	}
+	height := exact.Max(exact.Sub(level, around.atCenter), zero)
+	withAllFalls := exact.Enclose(exact.Add(height, allFalls.Take()))
+	for _, side := range sides {
+		k, position, ok := e.face(side)
+		if !ok {
+			return false
+		}
+		toExceed := withAllFalls.Sub(exact.Point(falls[k])).Hi
+		if !(around.rise(k, position) > toExceed) { // The rise may be NaN.
+			return false
+		}
+	}
+	return true
 }
 
 // checkFaces fails unless the model exceeds both the level and its own value at the centre, all over each face.

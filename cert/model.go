@@ -14,12 +14,14 @@ import (
 // A model is W·L(y), but for the steps' values:
 //
 //	constant + ⟨slope, y⟩ + (curvature/2)‖y‖² + W·h(y) − (Σ w σ)·|y − center|.
+//
+// Its slope is the sum of stepSlope, which is Σ w e, and otherSlope.
 type model struct {
 	*combination
-	constant  *big.Float
-	slope     vector
-	curvature *big.Float
-	center    *center
+	constant              *big.Float
+	stepSlope, otherSlope vector
+	curvature             *big.Float
+	center                *center
 }
 
 // linearModel leaves the terms in μ out, which only lowers the model.
@@ -28,10 +30,18 @@ func (s *combination) linearModel(z *center) model {
 	return model{
 		combination: s,
 		constant:    exact.Neg(exact.Add(s.offset, slack)),
-		slope:       s.slopes(),
+		stepSlope:   vectorSum(s.cuts, s.p.Dim, slopeOf),
+		otherSlope:  s.normals(),
 		curvature:   zero,
 		center:      z,
 	}
+}
+
+func (m model) slope(k int) *big.Float {
+	if other := m.otherSlope(k); other.Sign() != 0 {
+		return exact.Add(m.stepSlope(k), other)
+	}
+	return m.stepSlope(k)
 }
 
 // isStronglyConvex reports whether the model has terms in μ. They need the points.
@@ -45,18 +55,14 @@ func (s *combination) isStronglyConvex() bool {
 func (m model) withStrongConvexity() model {
 	mu := m.p.StrongConvexity
 	squares := exact.Zero()
-	var square exact.Accumulator
 	for _, c := range m.productive {
-		for _, x := range c.X {
-			square.Add(x, x)
-		}
-		squares.Add(squares, exact.Scale(square.Take(), c.weight))
+		squares.Add(squares, exact.Scale(exact.Dot(c.X, c.X), c.weight))
 	}
 	points := vectorSum(m.productive, m.p.Dim, pointOf)
 
 	sum := m
 	sum.constant = exact.Add(m.constant, exact.Half(exact.Scale(squares, mu)))
-	sum.slope = func(k int) *big.Float { return exact.Sub(m.slope(k), exact.Scale(points(k), mu)) }
+	sum.otherSlope = func(k int) *big.Float { return exact.Sub(m.otherSlope(k), exact.Scale(points(k), mu)) }
 	sum.curvature = exact.Add(m.curvature, exact.Scale(m.productiveWeight(), mu))
 	return sum
 }
@@ -77,7 +83,9 @@ func (m model) withBall() model {
 
 	sum := m
 	sum.constant = exact.Add(m.constant, exact.Half(exact.Mul(lambda, atOrigin.Take())))
-	sum.slope = func(k int) *big.Float { return exact.Sub(m.slope(k), exact.Scale(lambda, ball.Center.At(k))) }
+	sum.otherSlope = func(k int) *big.Float {
+		return exact.Sub(m.otherSlope(k), exact.Scale(lambda, ball.Center.At(k)))
+	}
 	sum.curvature = exact.Add(m.curvature, lambda)
 	return sum
 }
@@ -95,7 +103,13 @@ func (m model) minimum() *big.Float {
 	return exact.Max(least, m.withBall().boxMinimum(protocol.Everywhere()))
 }
 
+// manyCoordinates is the dimension beyond which exact pieces would take most of a check's time.
+const manyCoordinates = 1000
+
 func (m model) boxMinimum(box protocol.Domain) *big.Float {
+	if m.p.Dim > manyCoordinates {
+		return m.expand(func(k int) exact.Interval { return exact.Enclose(m.stepSlope(k)) }).minimum(box)
+	}
 	sum := exact.Zero().Set(m.constant)
 	for k := range m.p.Dim {
 		sum.Add(sum, m.piece(k).minimum(box.Lower.At(k), box.Upper.At(k)))

@@ -42,6 +42,11 @@ func (q piece) minimum(lower, upper float64) *big.Float {
 	return exact.Min(tiltedBy(q.radius), tiltedBy(exact.Neg(q.radius)))
 }
 
+// fall returns, from above, how far the piece falls from its centre between two sides. It may be +Inf.
+func (q piece) fall(lower, upper float64) *big.Float {
+	return exact.Sub(q.at(q.center), q.minimum(lower, upper))
+}
+
 // A convexPiece is slope·y + kink·|y| + (curvature/2)·y², with kink and curvature at least 0.
 type convexPiece struct{ slope, kink, curvature *big.Float }
 

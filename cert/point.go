@@ -44,28 +44,35 @@ func stepValue(p *protocol.Protocol, t, side int) *big.Float {
 	if step.X == nil && !p.Penalty.IsZero() {
 		return exact.Inf(side)
 	}
-	l1, l2 := penaltyTerms(p, func(k int) *big.Float { return exact.From(step.X[k]) })
-	value := exact.Add(l1, l2)
-	value.Add(value, exact.From(p.Orient(*step.F)))
+	value := exact.Add(penaltyAt(p, step.X), exact.From(p.Orient(*step.F)))
 	value.Add(value, exact.From(float64(side)*p.ValueError(step)))
 	return value
 }
 
-// penaltyTerms returns Σ l1·|x| and ½ Σ l2·x².
-func penaltyTerms(p *protocol.Protocol, x vector) (l1, l2 *big.Float) {
-	l1 = exact.Zero()
-	l2 = exact.Zero()
-	for k := range p.Dim {
-		kink := p.Penalty.L1.At(k)
-		curvature := p.Penalty.L2.At(k)
-		if kink == 0 && curvature == 0 {
-			continue
-		}
-		size := exact.Abs(x(k))
-		l1.Add(l1, exact.Scale(size, kink))
-		l2.Add(l2, exact.Scale(exact.Mul(size, size), curvature))
+// penaltyAt returns h(x), for a finite x.
+func penaltyAt(p *protocol.Protocol, x []float64) *big.Float {
+	if p.Penalty.IsZero() {
+		return zero
 	}
-	return l1, exact.Half(l2)
+	extremes := exact.Zero()
+	var l1, l2 exact.Accumulator
+	for k, v := range x {
+		size := math.Abs(v)
+		l1.Add(p.Penalty.L1.At(k), size)
+
+		// Unless it overflows or underflows, a square is exactly its rounding plus what a fused multiply-add leaves.
+		const least, most = 0x1p-450, 0x1p+450
+		curvature := p.Penalty.L2.At(k)
+		if least <= size && size <= most {
+			square := float64(v * v)
+			l2.Add(curvature, square)
+			l2.Add(curvature, math.FMA(v, v, -square))
+		} else if v != 0 {
+			extremes.Add(extremes, exact.Scale(exact.Scale(exact.From(v), v), curvature))
+		}
+	}
+	squares := exact.Add(extremes, l2.Take())
+	return exact.Add(l1.Take(), exact.Half(squares))
 }
 
 // Breach returns by how much a finite point breaks a valid constraint, rounded

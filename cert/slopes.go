@@ -14,68 +14,26 @@ package cert
 // The second term is a constant. The first has one part for each coordinate, as the rest of the model has.
 
 import (
+	"math"
 	"math/big"
 
 	"certverify/cert/internal/exact"
-	"certverify/protocol"
 )
 
-// A center is the point z. It remembers its distance from each step, since the
-// many certificates of an enclosure share one centre.
-type center struct {
-	p         *protocol.Protocol
-	point     protocol.Coordinates
-	distances map[*protocol.Step]*big.Float
-}
-
-// newCenter takes a finite point, or nil for the origin.
-func newCenter(p *protocol.Protocol, point []float64) *center {
-	return &center{p: p, point: point, distances: map[*protocol.Step]*big.Float{}}
-}
-
-// ownCenter returns the mean of the productive points, or the origin if one is hidden.
-// Any centre gives a true bound, and this one keeps the constant small.
-func (s *combination) ownCenter() *center {
-	if s.slopeError.Sign() == 0 { // No term depends on it.
-		return newCenter(s.p, nil)
+// errsWithoutEnd reports whether a slope has an error in a coordinate that nothing holds either way.
+// The model then has no minimum, whatever else is in it. This spares a proof the rest of its work.
+func (s *combination) errsWithoutEnd() bool {
+	p := s.p
+	if s.slopeError.Sign() == 0 || p.StrongConvexity > 0 {
+		return false
 	}
-	return newCenter(s.p, s.average(pointOf))
-}
-
-// distanceTo returns |z − x|, for a finite x.
-func (z *center) distanceTo(x protocol.Coordinates) *big.Float {
-	var sum exact.Accumulator
-	for k := range z.p.Dim {
-		unit := z.p.SlopeUnit(k)
-		sum.Add(unit, max(z.point.At(k), x.At(k)))
-		sum.Add(-unit, min(z.point.At(k), x.At(k)))
+	for k := range p.Dim {
+		isOpen := math.IsInf(p.Domain.Lower.At(k), -1) && math.IsInf(p.Domain.Upper.At(k), 1)
+		if isOpen && p.SlopeUnit(k) > 0 && p.Penalty.L1.At(k) == 0 && p.Penalty.L2.At(k) == 0 {
+			return true
+		}
 	}
-	return sum.Take()
-}
-
-// distanceToStep returns |z − x|, from above. A hidden point has |x| ≤ Extent.
-func (z *center) distanceToStep(step *protocol.Step) *big.Float {
-	if z.distances[step] != nil {
-		return z.distances[step]
-	}
-	distance := z.distanceTo(step.X) // To the origin, if the point is hidden.
-	if step.X == nil {
-		distance = exact.Add(distance, exact.From(*step.Extent))
-	}
-	z.distances[step] = distance
-	return distance
-}
-
-// distanceAcross returns the greatest |y − z| over a ball, from above. By the
-// Cauchy–Schwarz inequality, no point of the ball is farther from its centre than R·‖u‖₂.
-func (z *center) distanceAcross(ball *protocol.Domain) *big.Float {
-	var square exact.Accumulator
-	for k := range z.p.Dim {
-		unit := z.p.SlopeUnit(k)
-		square.Add(unit, unit)
-	}
-	radius := exact.Scale(exact.SqrtUp(square.Take()), ball.Radius)
-	return exact.Add(z.distanceTo(ball.Center), radius)
+	return false
 }
 
 // slopeSlack returns the constant, Σ w σ·|z − x|.

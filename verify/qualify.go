@@ -57,9 +57,11 @@ func (c *check) qualifyGap() {
 	attempt := c.attempt()
 	byValue := d.By == c.evidence.Optimum
 
-	proved := d.By.Proof.InducedGap()
+	var proved float64
 	if byValue {
 		proved = d.By.Proof.StepGap(d.Step)
+	} else {
+		proved = d.By.Proof.InducedGap()
 	}
 	expected, least := attempt.Gaps(c.run, d.Step)
 	if finite(least) != nil {

@@ -67,6 +67,15 @@ func (a *Accumulator) Add(x, y float64) {
 	a.high = max(a.high, i)
 }
 
+// Dot returns ⟨x, y⟩, for finite vectors of one length.
+func Dot(x, y []float64) *big.Float {
+	var sum Accumulator
+	for k, v := range x {
+		sum.Add(v, y[k])
+	}
+	return sum.Take()
+}
+
 // Take returns the sum and empties the accumulator.
 func (a *Accumulator) Take() *big.Float {
 	positive := a.limbs[0][a.low:a.high]

@@ -173,6 +173,7 @@ func (r *result) facesRequest(want Request) faces.Request {
 	p := r.p
 	request := faces.Request{RequiredOnly: want.boundOnly}
 	if want.Distance == nil {
+		request.SkipCurved = want.Lean
 		// On a bounded domain, a box is sought only since the sides are too far for the bound.
 		request.Shrink = p.hasSlopeErrors && (r.domain.Bounded() || r.losesBySides())
 		return request

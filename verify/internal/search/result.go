@@ -27,6 +27,8 @@ type result struct {
 	fromSteps float64
 	// slackAtPoint is the slack of the tightest productive rows at the solution's point.
 	slackAtPoint float64
+	// overDomain is nil, or the gap that the weights were proved to have over the run's domain.
+	overDomain *float64
 }
 
 func (p *program) newResult(v variant, s lpsolve.Solution) *result {
@@ -123,13 +125,16 @@ func (p *program) provedGap(g *goal, w protocol.Weights, d protocol.Domain) floa
 func (r *result) provedGap(box *enclosure) float64 {
 	over := func(d protocol.Domain) float64 { return r.p.provedGap(r.goal, r.attempt.Weights, d) }
 	domain := r.p.run.Domain
-	switch {
-	case box == nil:
-		return over(domain)
-	case domain.Kind == protocol.KindBall: // The box may reach beyond it.
-		return min(over(domain), over(box.domain()))
+	if box != nil && domain.Kind == protocol.KindBox {
+		return over(box.domain())
 	}
-	return over(box.domain())
+	if r.overDomain == nil {
+		r.overDomain = new(over(domain))
+	}
+	if box == nil {
+		return *r.overDomain
+	}
+	return min(*r.overDomain, over(box.domain())) // The box may reach beyond a ball.
 }
 
 // isTight reports whether a proved gap is the program's value, up to a small share and the run's rounding.

@@ -245,6 +245,7 @@ func (r *result) inWholeRatios(context.Context, *enclosure) *result {
 		}
 		if miss <= near*top {
 			other := *r
+			other.overDomain = nil
 			other.attempt.Weights = r.p.weights(s.Rows, whole)
 			return &other
 		}

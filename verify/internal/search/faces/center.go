@@ -25,7 +25,7 @@ func (c *closing) closeTogether(ctx context.Context) {
 	depth := c.depth
 	for range maxRaises {
 		sides, budget := c.pendingSides()
-		if len(sides) == 0 || c.farPoint != nil {
+		if len(sides) == 0 || c.farPoint != nil || ctx.Err() != nil {
 			return
 		}
 		slacks := c.slacks(rows, depth)
@@ -39,8 +39,8 @@ func (c *closing) closeTogether(ctx context.Context) {
 		if center == nil {
 			return
 		}
-		c.addAxisModels(center, axes, used, slacks)
-		c.fit()
+		c.addAxisModels(ctx, center, axes, used, slacks)
+		c.fit(ctx)
 		allRowsCountAlike := depth > slices.Max(slacks)/2
 		if allRowsCountAlike || !slices.ContainsFunc(axes, c.isUnclosed) {
 			return
@@ -67,7 +67,7 @@ func (c *closing) centerOf(
 		fewSteps  = 4       // So many factorizations are usual.
 	)
 	count := growth*len(axes) + spareRows
-	for len(rows) < len(nearest) {
+	for len(rows) < len(nearest) && ctx.Err() == nil {
 		rows = slices.Sorted(slices.Values(nearest[:min(count, len(nearest))]))
 		if fewSteps*float64(len(rows))*float64(len(axes)*len(axes)) > budget {
 			break
@@ -108,12 +108,15 @@ func (c *closing) polytope(axes []axis, rows []int, slacks []float64) dense.Poly
 // Checking weights exactly costs far more than finding them. So of many free coordinates, unless
 // a distance was asked for, the lower sides share weights that fall along several at once. Those
 // sides are then about as many times farther out.
-func (c *closing) addAxisModels(center *dense.Center, axes []axis, rows []int, slacks []float64) {
+func (c *closing) addAxisModels(ctx context.Context, center *dense.Center, axes []axis, rows []int, slacks []float64) {
 	const (
 		manyAxes  = 200 // From here on, the exact check takes most of the time.
 		groupSize = 8   // It saves seven eighths of what can be saved.
 	)
 	add := func(signed []float64, sides ...side) {
+		if ctx.Err() != nil {
+			return
+		}
 		m := c.modelOf(rows, madeNonnegative(signed, center.Weights), slacks)
 		if m == nil {
 			return

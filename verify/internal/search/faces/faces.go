@@ -50,6 +50,8 @@ type Request struct {
 	Shrink bool
 	// RequiredOnly leaves out the work that would only tighten a side, or close one that is not asked for.
 	RequiredOnly bool
+	// SkipCurved leaves open the sides that an l2 penalty holds. A bound needs none of them.
+	SkipCurved bool
 }
 
 // A Box has the problem's own sides, but for those that its certificates close.
@@ -95,7 +97,7 @@ type closing struct {
 
 // Close returns the tightest box that it can afford. It fails only with the context's error.
 func Close(ctx context.Context, p *Problem, want Request) (*Box, error) {
-	c := newClosing(p, want)
+	c := newClosing(ctx, p, want)
 	if c.hasFewOpenSides() {
 		c.closeSingly(ctx)
 	}
@@ -106,15 +108,16 @@ func Close(ctx context.Context, p *Problem, want Request) (*Box, error) {
 }
 
 // newClosing fits the box to the problem's own best weights.
-func newClosing(p *Problem, want Request) *closing {
+func newClosing(ctx context.Context, p *Problem, want Request) *closing {
 	c := &closing{Problem: p, request: want, own: make([][]*model, 2*len(p.Lower))}
+	c.outer = make([]float64, 0, 2*len(p.Lower))
 	for k := range p.Lower {
 		c.outer = append(c.outer, -p.Lower[k], p.Upper[k])
 	}
 	c.best = c.newModel(p.Best.Rows, p.Best.Weights)
 	c.general = []*model{c.best}
 	c.depth = p.Level + max(p.Best.Value, 0) + max(c.best.offset, p.leastOffset()*Epsilon)
-	c.fit()
+	c.fit(ctx)
 	return c
 }
 
@@ -199,6 +202,11 @@ func (c *closing) wanted(s side) float64 {
 
 func (c *closing) isRequired(s side) bool { return c.request.Lower != nil || c.isFree(s.k()) }
 
+// isSkipped reports whether a side stays open although it could be closed.
+func (c *closing) isSkipped(s side) bool {
+	return c.request.SkipCurved && entry(c.L2, s.k()) > 0 && math.IsInf(c.outer[s], 1)
+}
+
 // isToShrink reports whether a side is still the problem's own, and was asked to come in.
 func (c *closing) isToShrink(s side) bool {
 	return c.request.Shrink && c.closedBy[s] == nil && c.outer[s] > 0 && isFinite(c.outer[s])
@@ -210,7 +218,7 @@ func (c *closing) pendingSides() (sides []side, budget float64) {
 		budget = optionalWork
 	}
 	for s := range side(len(c.fitted)) {
-		if c.fitted[s] <= c.wanted(s) && !c.isToShrink(s) {
+		if c.isSkipped(s) || c.fitted[s] <= c.wanted(s) && !c.isToShrink(s) {
 			continue
 		}
 		sides = append(sides, s)

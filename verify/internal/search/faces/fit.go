@@ -8,6 +8,7 @@ package faces
 // slopes are no more than their errors there is no fixed point: the sides push each other out for ever.
 
 import (
+	"context"
 	"math"
 	"slices"
 )
@@ -23,12 +24,17 @@ const (
 	leastDistance = 1e-300
 )
 
-// fit sets fitted and closedBy, and reports whether it gave up a side.
-func (c *closing) fit() (gaveUp bool) {
+// fit sets fitted and closedBy, and reports whether it gave up a side. If the context ends, they are of no use.
+func (c *closing) fit(ctx context.Context) (gaveUp bool) {
 	c.fitted = make([]float64, len(c.outer))
 	c.closedBy = make([]*model, len(c.outer))
+	for s := range side(len(c.outer)) {
+		if c.isSkipped(s) {
+			c.fitted[s] = c.outer[s]
+		}
+	}
 	inflation := firstInflation
-	for round := 0; ; round++ {
+	for round := 0; ctx.Err() == nil; round++ {
 		grew := false
 		for s, need := range c.needs() {
 			if need < c.fitted[s] || c.fitted[s] == c.outer[s] {
@@ -58,12 +64,19 @@ func (c *closing) fit() (gaveUp bool) {
 func (c *closing) needs() []float64 {
 	needs := slices.Repeat([]float64{math.Inf(1)}, len(c.fitted))
 	falls := map[*model]totalFall{}
+	var models []*model
 	for s := range side(len(needs)) {
-		for _, m := range slices.Concat(c.general, c.own[s]) {
-			if _, isKnown := falls[m]; !isKnown {
-				falls[m] = c.totalFall(m, c.fitted)
+		if c.fitted[s] == c.outer[s] { // It can go no farther.
+			continue
+		}
+		models = append(append(models[:0], c.general...), c.own[s]...)
+		for _, m := range models {
+			fall, isKnown := falls[m]
+			if !isKnown {
+				fall = c.totalFall(m, c.fitted)
+				falls[m] = fall
 			}
-			need := c.need(m, s, falls[m])
+			need := c.need(m, s, fall)
 			if need < needs[s] {
 				needs[s] = need
 				c.closedBy[s] = m

@@ -61,7 +61,7 @@ func (c *closing) startFaceSolver(ctx context.Context) {
 	m := c.newModel(best.Rows, best.Weights)
 	m.hasMargins = true
 	c.general = append(c.general, m)
-	c.fit()
+	c.fit(ctx)
 }
 
 func newFaceSolver(p lpsolve.Problem) *faceSolver {
@@ -106,7 +106,7 @@ func (c *closing) closeSide(ctx context.Context, s side, distance, level float64
 	inside := min(c.guessDistance(s, c.depth), distance/2)
 	outside := math.Inf(1)
 	for solves := range maxSolves {
-		if best == nil && solves == maxGrowths || inside >= c.outer[s] {
+		if best == nil && solves == maxGrowths || inside >= c.outer[s] || ctx.Err() != nil {
 			break
 		}
 		distance = min(distance, c.outer[s])
@@ -178,7 +178,7 @@ func (c *closing) closeSingly(ctx context.Context) {
 	depth := c.depth
 	for range maxRaises {
 		sides, budget := c.openSides()
-		if len(sides) == 0 || c.farPoint != nil || c.sideWork() > budget {
+		if len(sides) == 0 || c.farPoint != nil || c.sideWork() > budget || ctx.Err() != nil {
 			return
 		}
 		c.startFaceSolver(ctx)
@@ -187,7 +187,7 @@ func (c *closing) closeSingly(ctx context.Context) {
 			return
 		}
 		for _, s := range sides {
-			if cannotClose[s] {
+			if cannotClose[s] || ctx.Err() != nil {
 				continue
 			}
 			m, point := c.closeSide(ctx, s, c.guessDistance(s, depth), c.Level+depth)
@@ -198,7 +198,7 @@ func (c *closing) closeSingly(ctx context.Context) {
 				return
 			}
 		}
-		if gaveUp := c.fit(); !gaveUp {
+		if gaveUp := c.fit(ctx); !gaveUp {
 			return
 		}
 		depth *= raiseFactor
@@ -249,7 +249,8 @@ func (c *closing) tighten(ctx context.Context) {
 		sides = slices.DeleteFunc(sides, func(s side) bool { return excess(s) <= 0 })
 		slices.SortStableFunc(sides, func(s, t side) int { return cmp.Compare(excess(t), excess(s)) })
 	}
-	if len(sides) == 0 || c.farPoint != nil || float64(len(sides))*c.sideWork() > requiredWork {
+	isTooCostly := float64(len(sides))*c.sideWork() > requiredWork
+	if len(sides) == 0 || c.farPoint != nil || isTooCostly || ctx.Err() != nil {
 		return
 	}
 	c.startFaceSolver(ctx)
@@ -260,7 +261,7 @@ func (c *closing) tighten(ctx context.Context) {
 			break
 		}
 	}
-	c.fit()
+	c.fit(ctx)
 }
 
 // errorAcross returns what the slopes' errors can take from a model across the closed sides of the box.

@@ -78,7 +78,7 @@ func TestTheFactorizationAloneCloses(t *testing.T) {
 		"the nearest rows are noise": openProblem(2, append(cross(1e-6, 1), cross(1, 100)...)...),
 	} {
 		t.Run(name, func(t *testing.T) {
-			c := newClosing(solved(t, p), Request{})
+			c := newClosing(t.Context(), solved(t, p), Request{})
 			c.closeTogether(t.Context())
 			wantClosed(t, c, 0)
 		})
@@ -89,7 +89,7 @@ func TestTheFactorizationAloneCloses(t *testing.T) {
 func TestACoordinateThatAKinkHoldsIsNoAxis(t *testing.T) {
 	p := openProblem(0, cut(1, 1, 0.1), cut(1, -1, 0.2))
 	p.L1 = []float64{0, 1}
-	c := newClosing(solved(t, p), Request{})
+	c := newClosing(t.Context(), solved(t, p), Request{})
 	rows := c.usableRows()
 	if axes := c.axes(rows, c.slacks(rows, c.depth)); len(axes) != 1 {
 		t.Errorf("%+v", axes)
@@ -111,7 +111,7 @@ func TestSolvesAloneClose(t *testing.T) {
 			cut(0, 1, -1), cut(0, -1, -1), cut(9, 0, -2)), withKink), 0},
 	} {
 		t.Run(name, func(t *testing.T) {
-			c := newClosing(solved(t, test.p), Request{RequiredOnly: true})
+			c := newClosing(t.Context(), solved(t, test.p), Request{RequiredOnly: true})
 			c.closeSingly(t.Context())
 			wantClosed(t, c, test.k)
 			if slices.ContainsFunc(c.fitted, func(d float64) bool { return isFinite(d) && d > 1e4 }) {
@@ -131,11 +131,11 @@ func TestASideIsFoundFromAfar(t *testing.T) {
 	p := openProblem(0, rows...)
 	p.L1 = []float64{0, 2}
 	p.Level = 0.5e-14
-	c := newClosing(solved(t, p), Request{})
+	c := newClosing(t.Context(), solved(t, p), Request{})
 	c.startFaceSolver(t.Context())
 	_, upper := sidesOf(0)
 	c.closeSide(t.Context(), upper, 1, c.Level)
-	c.fit()
+	c.fit(t.Context())
 	if got := c.fitted[upper]; got < 1e-7 || got > 1.2e-7 {
 		t.Errorf("the side is at %g", got)
 	}
@@ -145,7 +145,7 @@ func TestASideIsFoundFromAfar(t *testing.T) {
 func TestASolvePrefersTheMoreExactRow(t *testing.T) {
 	p := openProblem(0, cut(0, 2), cut(0, 1), cut(0, -1))
 	p.Noise.Stated = SlopeErrors{Sizes: []float64{5, 0, 0}, Units: []float64{1}}
-	c := newClosing(solved(t, p), Request{})
+	c := newClosing(t.Context(), solved(t, p), Request{})
 	c.startFaceSolver(t.Context())
 	_, upper := sidesOf(0)
 	if m, _ := c.solveFace(t.Context(), upper, 1); m == nil || !slices.Equal(m.rows, []int{1}) {
@@ -172,7 +172,7 @@ func TestALassosInterceptNeedsFewCertificates(t *testing.T) {
 func TestADistanceMakesAxesOfCurvedCoordinates(t *testing.T) {
 	p := openProblem(0, cross(1, 1)...)
 	p.L2 = []float64{1e-9, 1e-9}
-	c := newClosing(solved(t, p), Request{Lower: []float64{-5, -5}, Upper: []float64{5, 5}})
+	c := newClosing(t.Context(), solved(t, p), Request{Lower: []float64{-5, -5}, Upper: []float64{5, 5}})
 	c.closeTogether(t.Context())
 	if slices.Max(c.fitted) > 5 {
 		t.Errorf("the sides are at %v", c.fitted)
@@ -182,11 +182,11 @@ func TestADistanceMakesAxesOfCurvedCoordinates(t *testing.T) {
 // With the errors across the box, only the rows of slope 10 close it tightly: at 1e-3/(10 − 1 − 1).
 func TestTighteningCountsTheErrorsAcrossTheBox(t *testing.T) {
 	rows := slices.Concat(cross(1e-6, 1.5), cross(1e-3, 10), cross(1, 100), cross(1e5, 1e3))
-	c := newClosing(solved(t, openProblem(1, rows...)), Request{})
+	c := newClosing(t.Context(), solved(t, openProblem(1, rows...)), Request{})
 	for s := range c.own { // It starts from the last four rows, which have each upper side first.
 		c.own[s] = []*model{c.newModel([]int{12 + (s ^ 1)}, []float64{1})}
 	}
-	c.fit()
+	c.fit(t.Context())
 	c.tightenRepeatedly(t.Context())
 	if slices.Max(c.fitted) > 1.4e-4 {
 		t.Errorf("the sides are at %v", c.fitted)
