@@ -9,7 +9,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"time"
 
 	"certverify/protocol"
 	"certverify/solvers/internal/probe"
@@ -26,8 +25,6 @@ type CertifyOptions struct {
 	// MaxCalls limits the oracle's calls. The default is 2000 + 50n in n
 	// variables, or fewer where their points and cuts would take more than 1 GiB.
 	MaxCalls int
-	// TimeLimit ends the work, which then reports what is proved so far. 0 is no limit.
-	TimeLimit time.Duration
 	// Progress is called after each call, with how much better than At the best feasible point is.
 	Progress func(calls int, gapAtLeast float64)
 }
@@ -60,6 +57,7 @@ const (
 
 // Certify decides whether a point is optimal, whatever solver gave it. It asks the oracle at
 // points of its own choice, until the gap is proved to be within the threshold or above it.
+// If it is above, the search goes on for up to 250 calls, to bring GapAtLeast near the true gap.
 //
 // The run states the problem, and may have no steps; it is left as it is. The result's Protocol
 // continues it under the options' assumptions, with the point as its solution and the threshold
@@ -90,7 +88,7 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 	if reason == "" {
 		reason = c.loop(ctx)
 	}
-	reason = cmp.Or(c.check(ctx), reason) // The last steps may have decided the question.
+	reason = c.conclude(ctx, reason)
 
 	r := &Result{Reason: reason, Protocol: c.withErrors(), Calls: c.calls}
 	switch {
@@ -102,14 +100,22 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 		return r, c.err
 	}
 	r.Check = c.latest
+	if r.Check.Stop == verify.StopTimeLimit && !slices.Contains([]Reason{Proved, Disproved, Measured}, reason) {
+		r.Reason = TimeLimit
+	}
 	if c.untested && reason != Disproved && reason != Refuted {
 		r.Check.Withhold("the time limit came before the gradients were tested")
 		r.Reason = TimeLimit
 	}
+	if reason == Disproved && c.descent != "" {
+		r.Descent = c.descentShownBy(r.Check)
+	}
 	if r.Check.BetterStep > 0 {
 		r.Better = r.Protocol.Steps[r.Check.BetterStep-1].X
 	}
-	warnOfPolicy(ctx, r.Check, run.Header, o.Options)
+	if o.Policy != nil {
+		warnOfPolicy(ctx, r.Check, run.Header, o.Options)
+	}
 	if threshold := r.Check.Threshold; threshold != nil && *threshold > 0 { // It may have been relative.
 		r.Protocol.End.Claim = threshold
 	}
@@ -148,21 +154,27 @@ type certifier struct {
 	checkedCalls int
 	// crossChecked says that the test of the gradients has begun, and untested that the time limit cut it short.
 	crossChecked, untested bool
+	// limitIsGiven says that the limit on calls is the user's own.
+	limitIsGiven bool
 	// allowed says that the user's point is feasible enough to be given a gap.
 	allowed bool
 	// failedProofs counts the checks that fell short of what the search expected,
 	// and flatSweeps the sweeps that met a flat direction.
 	failedProofs, flatSweeps int
+	// descent says why the measuring of a miss ended. It is empty until then.
+	descent Reason
 }
 
 func newCertifier(run *protocol.Protocol, oracle Oracle, o *CertifyOptions, clock clock) *certifier {
 	c := &certifier{
-		recorder: newRecorder(run, oracle, o.MaxCalls, clock),
-		options:  o.Options,
-		goal:     newGoal(run, &o.Options),
+		recorder:     newRecorder(run, oracle, o.MaxCalls, clock),
+		options:      o.Options,
+		goal:         newGoal(run, &o.Options),
+		limitIsGiven: o.MaxCalls > 0,
 	}
 	run.End.Claim = c.goal.eps
 	c.options.Point = verify.PointAuto
+	c.options.VerdictOnly = true
 	if o.Progress != nil {
 		c.afterCall = func() { o.Progress(c.calls, c.improvement()) }
 	}
@@ -230,11 +242,16 @@ func (c *certifier) loop(ctx context.Context) (reason Reason) {
 		switch {
 		case !c.allowed && !math.IsInf(c.search.Best(), 1):
 			reason = Violation
-		case c.search.Contradicted || c.goal.seemsDisproved(c.search):
+		case c.search.Contradicted:
+			c.search.Contradicted = false
+			reason = c.check(ctx)
+		case c.goal.seemsDisproved(c.search):
+			c.descend(ctx)
 			reason = c.check(ctx)
 			// Unless the check bears that out, the next must have more to go on.
-			c.search.Contradicted = false
 			c.goal.margin = 2*c.goal.margin + c.search.Floor()
+		case c.search.Unprovable() && (c.callsLeft() <= 0 || c.calls > descentCalls(c.run.Dim) && !c.limitIsGiven):
+			reason = OpenDomain
 		case c.callsLeft() <= 0:
 			reason = CallLimit
 			c.crossCheck()
@@ -249,18 +266,31 @@ func (c *certifier) loop(ctx context.Context) (reason Reason) {
 	return reason
 }
 
+// conclude checks the last steps, which may have decided the question, and does what that verdict still lacks.
+func (c *certifier) conclude(ctx context.Context, reason Reason) Reason {
+	shown := c.check(ctx)
+	switch {
+	case c.err != nil || c.search == nil:
+	case shown == Disproved && c.goal.missesThreshold(c.latest, c.search):
+		c.descend(ctx)
+	case c.latest.Verdict == verify.Certified || c.latest.Verdict == verify.Bounded:
+		c.crossCheck()
+	}
+	return cmp.Or(c.check(ctx), reason)
+}
+
 // advance makes one move. A check takes far longer than a move, so it waits until the search expects it to pass.
 func (c *certifier) advance(ctx context.Context) Reason {
 	state := c.search.Advance(c.goal.level(c.search), c.callsLeft())
 	switch {
 	case state == probe.Moving || c.clock.search.Err() != nil: // A move that was cut short says nothing.
 		return ""
-	case state == probe.Unbounded:
-		// A value that is bounded, or has fallen little over so long a way, only never reaches its infimum.
-		if c.run.ValueLimit != nil || c.improvement() < 2*math.Abs(c.goal.value) {
-			return Flat
-		}
+	case state == probe.Unbounded && c.seemsUnbounded():
 		return Unbounded
+	case state == probe.Unbounded:
+		return Flat
+	case c.search.Unprovable(): // No bound will rest on the gradients, so they need no test.
+		return OpenDomain
 	}
 	c.crossCheck()
 	if reason := c.check(ctx); reason != "" || c.err != nil {
@@ -284,6 +314,12 @@ func (c *certifier) advance(ctx context.Context) Reason {
 		c.search.SweepAgain(c.goal.radius)
 	}
 	return c.reasonToGiveUp()
+}
+
+// seemsUnbounded judges a search that has gone very far. A value that is
+// bounded, or has fallen little over so long a way, only never reaches its infimum.
+func (c *certifier) seemsUnbounded() bool {
+	return c.run.ValueLimit == nil && c.improvement() >= 2*math.Abs(c.goal.value)
 }
 
 // reasonToGiveUp names the likely cause of the setbacks so far, or returns nothing if another try may succeed.
@@ -348,6 +384,7 @@ func (c *certifier) check(ctx context.Context) Reason {
 	if c.err == nil && (c.latest == nil || c.checkedCalls < c.calls) {
 		run := c.withErrors()
 		c.allowed = c.given != nil && c.solutionIsAllowed(run) // A constraint's error may count against it.
+		c.options.TimeLimit = c.clock.forCheck()
 		c.latest, c.err = verify.Check(ctx, run, c.options)
 		c.checkedCalls = c.calls
 	}

@@ -111,14 +111,20 @@ func (g *goal) meetsDistance(r *verify.Result) bool {
 	return g.distance == nil || r.Distance != nil && *r.Distance <= *g.distance
 }
 
+// missesThreshold reports whether a check proves the gap to be above the threshold.
+func (g *goal) missesThreshold(r *verify.Result, s *probe.Search) bool {
+	threshold, gated := g.threshold(s.Best())
+	return gated && r.GapAtLeast != nil && *r.GapAtLeast > threshold
+}
+
 // decided returns the reason to stop that a check of the point shows, if any.
 func (g *goal) decided(r *verify.Result, at []float64, s *probe.Search) Reason {
 	gap := *cmp.Or(r.Gap, new(math.Inf(1)))
 	gapAtLeast := *cmp.Or(r.GapAtLeast, new(0.0))
-	threshold, gated := g.threshold(s.Best())
+	_, gated := g.threshold(s.Best())
 	meetsThreshold := !gated || r.Threshold != nil && gap <= *r.Threshold
 	switch {
-	case gated && gapAtLeast > threshold:
+	case g.missesThreshold(r, s):
 		return Disproved
 	case g.distance != nil && enclosureIsBeyond(r, at, *g.distance):
 		return Disproved

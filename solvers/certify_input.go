@@ -25,8 +25,6 @@ func checkArguments(run *protocol.Protocol, oracle Oracle, o *CertifyOptions) er
 		return errors.New("a problem and an oracle are required")
 	case o.MaxCalls < 0:
 		return fmt.Errorf("the limit on calls, %d, is negative", o.MaxCalls)
-	case o.TimeLimit < 0:
-		return fmt.Errorf("time-limit must not be negative, not %v", o.TimeLimit)
 	case run.Field == protocol.Monotone:
 		return protocol.WithHint(errors.New("a monotone field has no objective to descend"), "use solve")
 	case slices.ContainsFunc(run.Steps, func(s protocol.Step) bool { return s.Offset != nil }):

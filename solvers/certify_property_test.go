@@ -70,7 +70,7 @@ func (p *puzzle) certify(t *testing.T, x []float64, o verify.Options) *solvers.R
 			t.Fatalf("the minimizer has %g in variable %d, outside [%g, %g]", v, k+1, lower, upper)
 		}
 	}
-	t.Logf("%s after %d calls; the gap %.2g is in [%.2g, %.2g]", r.Reason, r.Calls, gap, least, most)
+	t.Logf("%s %s after %d calls; the gap %.2g is in [%.2g, %.2g]", r.Reason, r.Descent, r.Calls, gap, least, most)
 	if limit := 200 + 50*p.dim; r.Calls > limit {
 		t.Errorf("%d calls are more than %d", r.Calls, limit)
 	}
@@ -122,8 +122,12 @@ func decideRandomProblem(t *testing.T, seed uint64, mostDim float64) {
 	p.locate(t, x)
 	tight := gap * 0.9 * random.Float64()
 	if gap > 10*small {
-		if r := p.certify(t, x, verify.Options{Eps: &tight}); r.Reason != solvers.Disproved {
-			t.Errorf("a bad point is not disproved at %g", tight)
+		r := p.certify(t, x, verify.Options{Eps: &tight})
+		if r.Reason != solvers.Disproved {
+			t.Fatalf("a bad point is not disproved at %g", tight)
+		}
+		if r.Descent != solvers.CallLimit && *r.Check.GapAtLeast < gap/2 {
+			t.Errorf("a miss of %g is given as %g, and the descent as %s", gap, *r.Check.GapAtLeast, r.Descent)
 		}
 	}
 }

@@ -195,6 +195,7 @@ func certify(
 	if err != nil {
 		t.Fatal(err)
 	}
+	o.VerdictOnly = true
 	again := check(t, rewritten(t, r.Protocol), o)
 	if again.Verdict != r.Check.Verdict || again.Gap != nil && *again.Gap != *r.Check.Gap {
 		t.Errorf("certify says %s, and a check of its file %s", r.Check.Verdict, again.Verdict)

@@ -19,6 +19,8 @@ const (
 	lagShare = 0.25
 	// descentShare is the least decrease that is worth a step.
 	descentShare = 0.01
+	// lastDescentShare takes its place if no sweep can follow, which would find the slow ways down.
+	lastDescentShare = 1e-4
 )
 
 const (
@@ -105,13 +107,14 @@ func (s *Search) Advance(level float64, callsLeft int) State {
 		return state
 	}
 
-	if decrease > descentShare*depth {
+	tooOpen := s.sweeps == 0 && s.openCount > min(callsLeft, verify.MaxEnclosed)
+	if decrease > descentShare*depth || tooOpen && decrease > max(lastDescentShare*depth, s.Loss()) {
 		// Beyond a separator there is no value to learn from, so half of the decrease is spent on keeping clear.
 		inside := p.solveInside(next, decrease/2, func(c *cut) bool { return c.function == separator })
 		s.step(cmp.Or(inside, next), 1, decrease)
 		return Moving
 	}
-	if s.sweeps == 0 && s.countOpen() > min(callsLeft, verify.MaxEnclosed) {
+	if tooOpen {
 		return TooOpen
 	}
 	if s.MeasureNoise() { // The level depends on the errors.
@@ -128,6 +131,9 @@ func (s *Search) Advance(level float64, callsLeft int) State {
 	}
 	return Moving
 }
+
+// Unprovable reports whether no check could bound the optimum, whatever is asked.
+func (s *Search) Unprovable() bool { return s.openCount > verify.MaxEnclosed && s.ValueLimit == nil }
 
 // bestBeatsCenter reports whether a probe has found a point that is better than
 // the centre by more than their errors, and by a thousandth of the way to the level.

@@ -23,6 +23,8 @@ type problem struct {
 	// ballCenter is nil if the domain is a box.
 	ballCenter []float64
 	l1, l2     []float64
+	// openCount counts the open coordinates. Each takes a call to bound.
+	openCount int
 	// halfspaces are the sides of the linear constraints. An equality has two.
 	halfspaces []halfspace
 }
@@ -50,6 +52,11 @@ func newProblem(h *protocol.Header) problem {
 	}
 	p.lower = expand(box.Lower)
 	p.upper = expand(box.Upper)
+	for k := range h.Dim {
+		if p.open(k) {
+			p.openCount++
+		}
+	}
 	return p
 }
 
@@ -70,16 +77,6 @@ func (p *problem) confined(k int) bool {
 // open reports whether nothing but cuts can bound coordinate k, on either side.
 func (p *problem) open(k int) bool {
 	return math.IsInf(p.lower[k], 0) && math.IsInf(p.upper[k], 0) && p.l1[k] == 0 && !p.confined(k)
-}
-
-// countOpen counts the open coordinates. Each takes a call to bound.
-func (p *problem) countOpen() (count int) {
-	for k := range p.Dim {
-		if p.open(k) {
-			count++
-		}
-	}
-	return count
 }
 
 // pinned reports whether v is a side of coordinate k, or the kink of its penalty.

@@ -36,7 +36,7 @@ func (s *Search) freeCoordinates() (coordinates []int) {
 
 // sweepIsDue is true at once if there are open coordinates, and otherwise only after a proof has failed.
 func (s *Search) sweepIsDue() bool {
-	anyOpen := s.countOpen() > 0
+	anyOpen := s.openCount > 0
 	if anyOpen && s.sweeps == 0 {
 		return true
 	}
@@ -92,14 +92,14 @@ func (s *Search) sweep(last *solution, rise float64) (flat bool) {
 	s.sweepAgain = false
 	s.sweptDirections = len(found)
 	s.tightened = false
-	return flat && s.countOpen() > 0
+	return flat && s.openCount > 0
 }
 
 // sweptCoordinates returns 1 for each coordinate that the next sweep moves, and 0 for the others.
 // Those are the free ones. The first sweep, and a large one, take only the open ones.
 func (s *Search) sweptCoordinates() []float64 {
 	free := s.freeCoordinates()
-	isFirst := s.sweeps == 0 && s.radius == 0 && s.countOpen() > 0
+	isFirst := s.sweeps == 0 && s.radius == 0 && s.openCount > 0
 	onlyOpen := isFirst || len(free) > mostOptional
 	swept := make([]float64, s.Dim)
 	for _, k := range free {
