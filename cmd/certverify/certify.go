@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -64,7 +65,6 @@ func (s *invocation) certify(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	options.TimeLimit = c.Duration("time-limit")
 	if options.TimeLimit > 0 { // The reading counts too.
 		options.TimeLimit = max(options.TimeLimit-time.Since(start), time.Nanosecond)
 	}
@@ -104,6 +104,10 @@ func inquire(c *cli.Context, run *protocol.Protocol, o solvers.CertifyOptions) (
 	if err != nil {
 		return nil, err
 	}
+	if c.String("oracle") == "-" {
+		c.Context = whileCallerLives(c.Context, process.Silent())
+	}
+	defer context.AfterFunc(c.Context, process.Kill)() // A second Ctrl-C would leave it running.
 	meter := startMeter(c)
 	defer meter.Stop()
 	o.Progress = func(calls int, gap float64) { meter.Say(present.Count(calls, "call") + gapText("at least", gap)) }

@@ -89,8 +89,7 @@ func (s *invocation) exitCode() (code int) {
 func main() {
 	audience.Set(os.Getenv(audience.Variable))
 	tuneMemory()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)                            // A second Ctrl-C ends the program at once.
+	ctx := untilInterrupted()
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // A closed pipe becomes an error to report.
 	s := new(invocation)
 	if err := s.program().Run(ctx, os.Args[1:]); err != nil {

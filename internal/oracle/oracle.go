@@ -45,6 +45,8 @@ type Process struct {
 	// replies carries the program's output. Once it is closed, endless may be read.
 	replies chan reply
 	endless bool
+	// silent is closed with replies.
+	silent chan struct{}
 	// packed says that the program has answered in MessagePack.
 	packed bool
 	exited chan struct{}
@@ -58,7 +60,7 @@ type Process struct {
 // The command "-" is whoever started this program: it is asked on standard output,
 // answers on standard input, and has no time limit.
 func Start(command string, timeout time.Duration) (*Process, error) {
-	p := &Process{replies: make(chan reply)}
+	p := &Process{replies: make(chan reply), silent: make(chan struct{})}
 	if command == "-" {
 		p.stdin, p.stdout = os.Stdout, os.Stdin
 		go p.read()
@@ -114,6 +116,7 @@ func closeAll(files ...*os.File) {
 
 // read does without bufio.Scanner, which takes quadratic time on a long line from a pipe.
 func (p *Process) read() {
+	defer close(p.silent)
 	defer close(p.replies)
 	limited := &io.LimitedReader{R: p.stdout}
 	reader := bufio.NewReader(limited)
@@ -232,12 +235,22 @@ func (p *Process) endsInTime() bool {
 	}
 }
 
+// Silent is closed once the oracle's output has ended.
+func (p *Process) Silent() <-chan struct{} { return p.silent }
+
+// Kill ends the program and all that it started, without waiting. It may be called from any goroutine.
+func (p *Process) Kill() {
+	if p.command != nil {
+		kill(p.command.Process)
+	}
+}
+
 // stop kills the program and all that it started.
 func (p *Process) stop() {
 	if p.command == nil {
 		return
 	}
-	kill(p.command.Process)
+	p.Kill()
 	closeAll(p.stdin, p.stdout)
 	<-p.exited
 	for range p.replies { // This lets read end.

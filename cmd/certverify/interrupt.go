@@ -1,0 +1,41 @@
+package main
+
+// This file ends the work when nobody is waiting for it any more.
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"certverify/internal/audience"
+)
+
+// parent is the process that started this one.
+var parent = os.Getppid()
+
+// untilInterrupted returns a context that ends with Ctrl-C, a signal to stop, or the death of a Python caller.
+// The death of any other parent does not count, since a shell may leave the program to run in the background.
+func untilInterrupted() context.Context {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // nohup ignores it.
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	context.AfterFunc(ctx, stop) // A second Ctrl-C ends the program at once.
+	if caller, _ := audience.Python(); caller.PID > 0 {
+		go afterExit(caller.PID, stop)
+	}
+	return ctx
+}
+
+// whileCallerLives is for a caller that is the oracle. Its context ends once the answers have ended and the parent
+// has died. Neither is enough: a caller may close its pipe after the last answer, and the parent may be a mere shell.
+func whileCallerLives(ctx context.Context, answersEnded <-chan struct{}) context.Context {
+	ctx, cancel := context.WithCancel(ctx)
+	go func() {
+		<-answersEnded
+		afterExit(parent, cancel)
+	}()
+	return ctx
+}
