@@ -5,12 +5,15 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"os"
 
 	"github.com/urfave/cli/v2"
 
 	"certverify/internal/cmdline"
-	"certverify/internal/settings"
+	"certverify/internal/present"
 	"certverify/protocol"
+	"certverify/protocol/model/solution"
 	"certverify/solvers"
 )
 
@@ -21,21 +24,35 @@ func questionOf(c *cli.Context) (run *protocol.Protocol, o solvers.CertifyOption
 		return nil, o, err
 	}
 	o = solvers.CertifyOptions{Options: v.options, MaxCalls: c.Int("max-calls")}
-	if c.IsSet("at") {
-		if o.At, err = settings.Point(c.String("at")); err != nil {
+	run = &protocol.Protocol{Header: protocol.Header{Domain: protocol.Everywhere()}}
+	switch {
+	case c.NArg() > 0:
+		v.loader.options.Domain = cmp.Or(v.loader.options.Domain, new(protocol.Everywhere())) // A table states none.
+		input, err := v.load(c.Context, c.Args().First())
+		if err != nil {
 			return nil, o, err
 		}
-	}
-	switch {
-	case c.NArg() == 0 && o.At == nil:
+		run = input.Protocol
+	case !c.IsSet("at"):
 		return nil, o, cmdline.UsageError(c, errors.New("certify needs a point: give --at, or a file with steps"))
-	case c.NArg() == 0:
-		return &protocol.Protocol{Header: protocol.Header{Dim: len(o.At), Domain: protocol.Everywhere()}}, o, nil
 	}
-	v.loader.options.Domain = cmp.Or(v.loader.options.Domain, new(protocol.Everywhere())) // A table states none.
-	input, err := v.load(c.Context, c.Args().First())
+	if c.IsSet("at") {
+		o.At, err = readPoint(c.String("at"), &run.Header)
+	}
+	return run, o, err
+}
+
+// readPoint matches a file's numbers to the header's variables. A header that has no
+// count of variables, or no names, gets those of the file.
+func readPoint(name string, h *protocol.Header) ([]float64, error) {
+	point, err := solution.File(name, solution.Variables{Count: h.Dim, Names: h.Names, FromFile: true})
 	if err != nil {
-		return nil, o, err
+		return nil, err
 	}
-	return input.Protocol, o, nil
+	if point.Note != "" {
+		fmt.Fprintf(os.Stderr, "note: %s: %s\n", present.Safe(name), point.Note)
+	}
+	h.Dim = len(point.X)
+	h.Names = point.Names
+	return point.X, nil
 }

@@ -69,6 +69,7 @@ func decodeByKind(v jsonread.Value, into reflect.Value) error {
 		if !v.IsArray() {
 			return v.Mismatch("an array")
 		}
+		into.Set(reflect.MakeSlice(into.Type(), 0, 0)) // Not nil, which would say that the key is absent.
 		for _, entry := range v.All() {
 			into.Set(reflect.Append(into, reflect.Zero(into.Type().Elem())))
 			if err := decode(entry, into.Index(into.Len()-1)); err != nil {

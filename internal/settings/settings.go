@@ -1,4 +1,4 @@
-// Package settings reads what a user writes by hand: a policy file, a domain, a penalty and a point.
+// Package settings reads what a user writes by hand: a policy file, a domain and a penalty.
 package settings
 
 import (

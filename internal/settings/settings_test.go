@@ -143,41 +143,12 @@ func TestPenalty(t *testing.T) {
 		}
 	}
 	bad := []string{"", "-1", "nan", "inf", "0,5", "@missing"}
-	for _, text := range []string{"", "[]", "[1, null]", "1\n-1", "0,5", "[1"} {
+	for _, text := range []string{"", "[]", "[1, null]", "1\n-1", "0,5", "[1", "b,1\na,2"} {
 		bad = append(bad, "@"+save(t, text))
 	}
 	for _, text := range bad {
 		if got, err := Penalty(text); err == nil {
 			t.Errorf("%q passes as %v", text, got)
-		}
-	}
-}
-
-func npy(dtype, shape, data string) string {
-	dict := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }\n", dtype, shape)
-	return fmt.Sprintf("\x93NUMPY\x01\x00%c\x00%s%s", len(dict), dict, data)
-}
-
-func TestPoint(t *testing.T) {
-	for _, text := range []string{
-		"-1\n2\n", "[-1, 2.0]", npy("|i1", "2,", "\xff\x02"), npy(">i2", "1, 2", "\xff\xff\x00\x02"),
-		npy("<f4", "2, 1", "\x00\x00\x80\xbf\x00\x00\x00\x40"),
-	} {
-		if got, err := Point(save(t, text)); err != nil || !reflect.DeepEqual(got, []float64{-1, 2}) {
-			t.Errorf("%q: %v, %v", text, got, err)
-		}
-	}
-	for text, want := range map[string]string{
-		"":                                   "holds no number",
-		"1\nnan":                             "line 2",
-		npy("|i1", "0,", ""):                 "holds no number",
-		npy("|i1", "2, 2", "1234"):           "not one point",
-		npy("|i1", "2,", "1"):                "do not make an array",
-		npy("<f4", "1,", "\x00\x00\x80\x7f"): "not a finite number",
-	} {
-		name := save(t, text)
-		if _, err := Point(name); !strings.HasPrefix(fmt.Sprint(err), name) || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
 	}
 }

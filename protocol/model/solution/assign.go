@@ -36,14 +36,9 @@ type assignment struct {
 	printing printing
 }
 
-func newAssignment(v Variables, format string) *assignment {
-	a := &assignment{
-		Variables: v,
-		format:    format,
-		byName:    indexNames(v.Names),
-		x:         make([]float64, v.Count),
-		lineOf:    make([]int, v.Count),
-	}
+func newAssignment(v Variables) *assignment {
+	a := &assignment{Variables: v, byName: indexNames(v.Names)}
+	a.resize(v.Count)
 	// Solvers write a name that has spaces without them, or with underscores.
 	for _, space := range []string{"", "_"} {
 		for k, name := range v.Names {
@@ -53,6 +48,12 @@ func newAssignment(v Variables, format string) *assignment {
 		}
 	}
 	return a
+}
+
+func (a *assignment) resize(count int) {
+	a.Count = count
+	a.x = make([]float64, count)
+	a.lineOf = make([]int, count)
 }
 
 func indexNames(names []string) map[string]int {
@@ -82,6 +83,15 @@ func (a *assignment) isName(text string) bool {
 	return found
 }
 
+func (a *assignment) countNames(cells []string) (count int) {
+	for _, cell := range cells {
+		if a.isName(cell) {
+			count++
+		}
+	}
+	return count
+}
+
 func (a *assignment) set(e entry) error {
 	if err := a.trySet(e); err != nil {
 		return lines.At(e.line, err)
@@ -109,10 +119,7 @@ func (a *assignment) trySet(e entry) error {
 	if a.lineOf[k] > 0 {
 		return fmt.Errorf("%s has a value already, from line %d", a.describe(k), a.lineOf[k])
 	}
-	value, err := lines.Number([]byte(e.value))
-	if err == nil && !wire.Finite(value) {
-		err = fmt.Errorf("%.40q is not a finite number", e.value)
-	}
+	value, err := parseValue(e.value)
 	if err != nil {
 		return fmt.Errorf("the value of %s: %w", a.describe(k), err)
 	}
@@ -137,7 +144,8 @@ func (a *assignment) locate(e entry) (int, error) {
 	case len(a.Names) == 0:
 		return none, wire.Hinted(inOrderHint, "the file names %.100q, but the variables have no names", e.name)
 	case !found:
-		return none, wire.Hinted(otherModelHint, "there is no variable %.100q", e.name)
+		hint := fmt.Sprintf("%s The first variable is %s; to go by position, %s", otherModelHint, a.describe(0), inOrderHint)
+		return none, wire.Hinted(hint, "there is no variable %.100q", e.name)
 	case k == ambiguous:
 		return none, wire.Hinted(inOrderHint, "%.100q fits more than one variable", e.name)
 	}
@@ -173,19 +181,45 @@ func (a *assignment) checkComplete() error {
 	return nil
 }
 
-// setInOrder takes bare numbers.
-func (a *assignment) setInOrder(entries []entry) error {
+// setList takes the entries of a file that lists every variable, and with them what is not yet known.
+func (a *assignment) setList(entries []entry) error {
+	if a.Count == 0 {
+		a.resize(len(entries))
+	}
+	isNamed := slices.ContainsFunc(entries, func(e entry) bool { return e.name != "" })
+	if isNamed && (len(a.Names) > 0 || !a.FromFile) {
+		return a.setAll(entries)
+	}
 	if err := checkCount(len(entries), a.Count); err != nil {
 		return err
 	}
+	if isNamed {
+		return a.adoptNames(entries)
+	}
 	for k := range entries {
-		entries[k].index = k
+		if entries[k].index == none {
+			entries[k].index = k
+		}
 	}
 	return a.setAll(entries)
 }
 
+// adoptNames takes the entries for the variables, in their order.
+func (a *assignment) adoptNames(entries []entry) error {
+	a.Names = make([]string, len(entries))
+	a.byName = make(map[string]int, len(entries))
+	for k, e := range entries {
+		a.Names[k] = e.name
+		if !a.isName(e.name) { // A name that comes again is refused, as a second value.
+			a.byName[e.name] = k
+		}
+	}
+	return a.setAll(entries)
+}
+
+// checkCount lets any count pass if none is wanted.
 func checkCount(count, want int) error {
-	if count != want {
+	if want > 0 && count != want {
 		return wire.Hinted(otherModelHint, "has %d numbers, but there are %d variables", count, want)
 	}
 	return nil

@@ -40,7 +40,15 @@ func (p *printing) observe(number string) {
 	p.decimals = max(p.decimals, len(fraction)-power)
 }
 
-// precision returns [Point.Digits] and the last decimal place, given the digits that the writer is known to print.
+// setPrecision takes the digits that the writer is known to print, or 0, and how to get more.
+func (p *Point) setPrecision(printed printing, known int, moreDigits string) {
+	p.Digits, p.lastPlace = printed.precision(known)
+	if p.Digits > 0 {
+		p.MoreDigits = moreDigits
+	}
+}
+
+// precision returns [Point.Digits] and the last decimal place.
 func (p *printing) precision(known int) (digits int, lastPlace float64) {
 	switch {
 	case p.significant >= fullDigits:

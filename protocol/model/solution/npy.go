@@ -22,8 +22,10 @@ func readNpy(data []byte, count int) (*Point, error) {
 	for _, size := range header.Shape {
 		length *= float64(size)
 	}
-	if length != 1 && !slices.ContainsFunc(header.Shape, func(size int) bool { return float64(size) == length }) {
-		return nil, wire.Hinted("flatten the array", "an array of shape %v is not one point", header.Shape)
+	isVector := length == 1 || slices.ContainsFunc(header.Shape, func(size int) bool { return float64(size) == length })
+	// As in a log, the first axis may count the points, each of which is in C order.
+	if !isVector && (header.Shape[0] != 1 || header.Fortran) {
+		return nil, wire.Hinted(flattenHint, "an array of shape %v is not one point", header.Shape)
 	}
 	if err := checkCount(int(length), count); err != nil {
 		return nil, err
@@ -38,6 +40,9 @@ func readNpy(data []byte, count int) (*Point, error) {
 
 // exactPoint returns the point of a binary file.
 func exactPoint(x []float64, format string) (*Point, error) {
+	if len(x) == 0 {
+		return nil, errNoNumber
+	}
 	for k, v := range x {
 		if !wire.Finite(v) {
 			return nil, fmt.Errorf("entry %d: %v is not a finite number", k+1, v)

@@ -1,5 +1,5 @@
-// Package solution reads a point: a solver's own solution file, a table or JSON of names and
-// values, or bare numbers in the order of the variables.
+// Package solution reads a point: a solver's own solution file, or a vector as pandas, NumPy, R
+// and spreadsheets save it, with or without names. What could be read in two ways is refused.
 //
 //	point, err := solution.File("plant.sol", solution.VariablesOf(m))
 //
@@ -17,6 +17,7 @@ import (
 	"slices"
 	"strings"
 
+	"certverify/protocol"
 	"certverify/protocol/internal/stored"
 	"certverify/protocol/internal/wire"
 	"certverify/protocol/model"
@@ -31,6 +32,8 @@ type Variables struct {
 	// Rows and RowNames are those of a model, if there is one. Solvers list the rows too.
 	Rows     int
 	RowNames []string
+	// FromFile lets the file give what is not known: Count if it is 0, and Names if there are none.
+	FromFile bool
 }
 
 // VariablesOf returns the variables of a model.
@@ -41,6 +44,10 @@ func VariablesOf(m *model.Model) Variables {
 // A Point has a finite number for each variable.
 type Point struct {
 	X []float64
+	// Names are those of the variables, or else the file's. There may be none.
+	Names []string
+	// Note, if there is one, tells the user of another reading that may have been meant.
+	Note string
 	// Format names the kind of file, such as "CBC" or "table".
 	Format string
 	// Digits is how many significant digits were printed, or 0 if nothing suggests that any were lost.
@@ -64,8 +71,8 @@ type format struct {
 
 const printInFull = "write the numbers with 17 significant digits, as %.17g does"
 
-// formats is in the order in which they are tried. A table takes whatever is left.
-var formats = []format{
+// solverFormats is in the order in which they are tried.
+var solverFormats = []format{
 	{"HiGHS", isHighs, readHighs, 0, "save getSolution().col_value with numpy.save"},
 	{
 		"HiGHS, pretty", isHighsPretty, readHighsPretty, 6,
@@ -76,6 +83,11 @@ var formats = []format{
 	{"CBC", isCbc, readCbc, 8, "have CBC write its solution with -saveSolution, in the place of -solution"},
 	{"GLPK", isGlpk, readGlpk, 15, "print each glp_get_col_prim with 17 significant digits"},
 	{"GLPK, printed", isGlpkReport, readGlpkReport, 6, "have glpsol write its solution with -w, in the place of -o"},
+}
+
+// listFormats, which are tried next, show how many variables there are. A table takes whatever is left.
+var listFormats = []format{
+	{"R, printed", isSparseMatrix, readSparseMatrix, 0, "save as.matrix(coef(fit)) with write.csv"},
 	{"JSON", isJSON, readJSON, 0, printInFull},
 	{"table", func([]line) bool { return true }, readTable, 0, printInFull},
 }
@@ -87,38 +99,73 @@ func File(name string, variables Variables) (*Point, error) {
 
 // Read reads a file's content, which may be compressed.
 func Read(in io.Reader, variables Variables) (*Point, error) {
-	if variables.Count < 1 || len(variables.Names) > 0 && len(variables.Names) != variables.Count {
+	isCounted := variables.Count > 0 || variables.Count == 0 && variables.FromFile
+	if !isCounted || len(variables.Names) > 0 && len(variables.Names) != variables.Count {
 		return nil, fmt.Errorf("%d variables cannot have %d names", variables.Count, len(variables.Names))
 	}
 	data, err := readContent(in, variables)
 	if err != nil {
 		return nil, err
 	}
+	point, err := readData(data, variables)
+	if err == nil && point.Names == nil {
+		point.Names = variables.Names
+	}
+	return point, err
+}
+
+func readData(data []byte, v Variables) (*Point, error) {
 	if isNpy(data) {
-		return readNpy(data, variables.Count)
+		return readNpy(data, v.Count)
 	}
 	if rows, columns, found := cbcShape(data); found {
-		return readCbcBinary(data, rows, columns, variables.Count)
+		return readCbcBinary(data, rows, columns, v.Count)
 	}
-	text, err := splitLines(data, variables)
+	text, err := splitLines(data, v)
 	if err != nil {
 		return nil, err
 	}
-	f := formats[slices.IndexFunc(formats, func(f format) bool { return f.detect(text) })]
-	a := newAssignment(variables, f.name)
+	a := newAssignment(v)
+	a.uncommentHeader(text)
+	plain := readPlain(text, v)
+	if plain != nil && checkCount(len(plain.X), v.Count) == nil {
+		return plain, nil
+	}
+	if v.Count == 0 && len(data) > mostTableBytes {
+		return nil, tooLarge(mostTableBytes, "bytes", v)
+	}
+	// Numbers of the wrong count may yet be a table, with an index or with numbers for names.
+	point, err := a.read(text)
+	if err != nil && plain != nil && protocol.HintOf(err) != zeroHeaderHint {
+		err = checkCount(len(plain.X), v.Count)
+	}
+	return point, err
+}
+
+func (a *assignment) read(text []line) (*Point, error) {
+	formats := slices.Concat(solverFormats, listFormats)
+	i := slices.IndexFunc(formats, func(f format) bool { return f.detect(text) })
+	if a.Count == 0 && i < len(solverFormats) {
+		return nil, errNoCount
+	}
+	f := formats[i]
+	a.format = f.name
 	if err := f.read(a, text); err != nil {
 		return nil, err
 	}
 	if err := a.checkComplete(); err != nil {
 		return nil, err
 	}
-	point := &Point{X: a.x, Format: a.format}
-	point.Digits, point.lastPlace = a.printing.precision(f.digits)
-	if point.Digits > 0 {
-		point.MoreDigits = f.moreDigits
-	}
+	point := &Point{X: a.x, Names: a.Names, Format: a.format}
+	point.setPrecision(a.printing, f.digits, f.moreDigits)
 	return point, nil
 }
+
+var (
+	errNoNumber = errors.New("holds no number")
+	errNoCount  = wire.Hinted("give a problem that states its variables, or save the numbers alone",
+		"a solver's solution file cannot be read without its variables")
+)
 
 // A file is held in memory, so its size is limited by that of the model. No solver prints
 // more than three lines, or a few hundred bytes and three times the name, for a variable or a row.
@@ -127,7 +174,14 @@ const (
 	spareLines, linesPerItem               = 1 << 16, 4
 )
 
+// Where the count is not known, there is room for the most variables as plain numbers,
+// and for a million or so as a table, whose cells take many times their bytes.
+const mostBytes, mostTableBytes = 512 << 20, 128 << 20
+
 func tooLarge(limit int64, unit string, v Variables) error {
+	if v.Count == 0 {
+		return fmt.Errorf("has more than %d %s, far too many for a point", limit, unit)
+	}
 	return fmt.Errorf("has more than %d %s, far too many for %d variables", limit, unit, v.Count)
 }
 
@@ -140,6 +194,9 @@ func readContent(in io.Reader, v Variables) ([]byte, error) {
 	limit := spareBytes + bytesPerItem*int64(v.Count+v.Rows)
 	for _, name := range slices.Concat(v.Names, v.RowNames) {
 		limit += copiesOfName * int64(len(name))
+	}
+	if v.Count == 0 {
+		limit = mostBytes
 	}
 	data, err := io.ReadAll(io.LimitReader(content, limit+1))
 	if int64(len(data)) > limit {
@@ -158,9 +215,19 @@ func (l line) errorf(format string, args ...any) error {
 	return lines.At(l.number, fmt.Errorf(format, args...))
 }
 
+func (l line) hinted(hint, format string, args ...any) error {
+	return lines.At(l.number, wire.Hinted(hint, format, args...))
+}
+
+// isQuoted reports whether the first cell is.
+func (l line) isQuoted() bool { return strings.HasPrefix(l.text, `"`) }
+
 func splitLines(data []byte, v Variables) ([]line, error) {
 	var text []line
 	limit := spareLines + linesPerItem*(v.Count+v.Rows)
+	if v.Count == 0 {
+		limit = spareLines + protocol.MaxDim
+	}
 	const mostGrowth = 2 // Of UTF-16, as it becomes UTF-8.
 	scanner := lines.NewScanner(bytes.NewReader(data), mostGrowth*(len(data)+1))
 	for scanner.Scan() {
@@ -178,7 +245,7 @@ func splitLines(data []byte, v Variables) ([]line, error) {
 		}
 	}
 	if scanner.Err() == nil && len(text) == 0 {
-		return nil, errors.New("holds no number")
+		return nil, errNoNumber
 	}
 	return text, scanner.Err()
 }

@@ -2,6 +2,7 @@ package solution_test
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/binary"
 	"fmt"
@@ -258,7 +259,7 @@ func TestARefusalGivesTheLineAndTheCause(t *testing.T) {
 		{"a 1\n", ab, `no value for "b"`},
 		{`{"a": 1}`, ab, `no value for "b"`},
 		{"a 1\nb 2\na 1\n", ab, `line 3: "a" has a value already, from line 1`},
-		{"a,\nb,2\n", ab, `line 1: the value of "a": "" is not a number`},
+		{"a,\nb,2\n", ab, `no value for "a"`},
 		{"a 1\nb nan\n", ab, `line 2: the value of "b": "nan" is not a number`},
 		{"a 1\nb inf\n", ab, `"inf" is not a finite number`},
 		{"{\"a\": 1,\n\n\"b\": null}", ab, `line 3: the value of "b": "null" is not`},
@@ -271,13 +272,13 @@ func TestARefusalGivesTheLineAndTheCause(t *testing.T) {
 		{"30 a 0.25\n7 b 0\n", ab, "any may be the value"},
 		{"a\t1,500\nb\t2\n", ab, "line 1: the comma in \"1,500\" may group thousands"},
 		{"a;1.500\nb;2,5\n", ab, "line 2: the file has both"},
-		{"0,30\n1,7\n", ab, `line 1: there is no variable "0"`},
+		{"0,30\n1,7\n", ab, "may mark decimals or part two cells"},
 		{"a,b\nc,d\n", ab, "no line has both"},
 		{"1\n2\n3\n", ab, "has 3 numbers, but there are 2 variables"},
 		{"1\n2x\n", ab, `line 2: the value of "b": "2x" is not a number`},
 		{"[1]", ab, "has 1 numbers"},
-		{`[1, {"name": "a", "value": 1}]`, ab, "both objects and bare numbers"},
-		{`[{"name": "a"}]`, ab, "one name and one value"},
+		{`[1, {"name": "a", "value": 1}]`, ab, "differs in form"},
+		{`[{"name": "a"}, {"name": "b"}]`, ab, `"a" is not a number`},
 		{"a 1\nb 2\n", solution.Variables{Count: 2}, "the variables have no names"},
 		{"a 1\n", named("a", "a"), "fits more than one"},
 		{"a_b_c 1\n", named("a b_c", "a_b c"), "fits more than one"},
@@ -336,14 +337,18 @@ func FuzzRead(f *testing.F) {
 	for _, text := range forms {
 		f.Add(text)
 	}
+	for _, c := range saved {
+		f.Add(c.text)
+	}
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, variables := range []solution.Variables{plant, named("a", "b", "x"), {Count: 1}} {
+		for _, variables := range []solution.Variables{plant, named("a", "b", "x"), {Count: 1}, unknown} {
 			p, err := read(text, variables)
 			if err != nil {
 				continue
 			}
 			notFinite := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
-			if len(p.X) != variables.Count || slices.ContainsFunc(p.X, notFinite) || !(p.Rounding(0) >= 0) {
+			fits := len(p.X) == cmp.Or(variables.Count, max(1, len(p.X))) && (p.Names == nil || len(p.Names) == len(p.X))
+			if !fits || slices.ContainsFunc(p.X, notFinite) || !(p.Rounding(0) >= 0) {
 				t.Fatalf("got %+v", p)
 			}
 		}

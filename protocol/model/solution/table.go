@@ -1,120 +1,107 @@
 package solution
 
+// This file finds the delimiter and the header of a table in text, and so makes a frame of it.
+
 import (
-	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
+	"certverify/protocol"
 	"certverify/protocol/internal/plaintext"
 	"certverify/protocol/internal/wire"
-	"certverify/protocol/model/internal/lines"
 )
-
-// A table is typed by hand or saved by a spreadsheet, so its delimiter, its header and the order
-// of its columns are found from the variables' names. A wrong guess at these cannot pass unnoticed,
-// since every variable must get exactly one number, and no number may be left without a variable.
 
 // delimiters is in the order of preference.
-var delimiters = []string{"\t", ";", ",", "=", ":", "|", plaintext.Blanks}
-
 var (
-	nameTitles  = []string{"name", "variable", "var", "varname", "column"}
-	valueTitles = []string{"value", "val", "x", "solution", "primal", "level", "activity", "wert", "valeur", "valor"}
+	delimiters    = []string{"\t", ";", ",", "=", ":", "|", plaintext.Blanks}
+	allDelimiters = strings.Join(delimiters, "")
 )
 
-func isTitle(cell string, titles []string) bool {
-	return slices.ContainsFunc(titles, func(title string) bool { return strings.EqualFold(cell, title) })
-}
-
-// A row is a line and its cells, without the empty ones at its end.
-type row struct {
-	line
-	cells []string
-}
-
-func (r row) cell(j int) string {
-	if j < len(r.cells) {
-		return r.cells[j]
-	}
-	return ""
-}
-
-// A table is one way to split the lines.
-type table struct {
-	rows      []row
-	delimiter string
-	// names is the column with the most names of variables, and hits is how many it has.
-	names, hits int
-}
-
-// readTable reads names and values, as in Gurobi's .sol, or else bare numbers. # starts a comment.
+// readTable reads one column, or a table such as Gurobi's .sol. # starts a comment.
 func readTable(a *assignment, text []line) error {
 	if strings.HasPrefix(text[0].text, "# Solution for model") || strings.HasPrefix(text[0].text, "# Objective value") {
 		a.format = "Gurobi"
 	}
-	text = slices.DeleteFunc(text, func(l line) bool {
-		word, _ := cutFirstWord(l.text)
-		return strings.HasPrefix(word, "#") && !a.isName(word)
-	})
-	t := a.bestTable(text)
-	if numbers, delimiter, found := a.bareNumbers(text, t); found {
-		a.format = "numbers"
-		if err := useDecimalPoints(numbers, delimiter); err != nil {
-			return err
-		}
-		return a.setInOrder(numbers)
+	text = slices.DeleteFunc(text, a.isDecoration)
+	if len(text) == 0 {
+		return errNoNumber
 	}
-	entries, err := a.tableEntries(t)
+	entries, err := a.column(text)
+	delimiter := ""
+	if entries == nil && err == nil {
+		delimiter = a.bestDelimiter(text)
+		entries, err = a.tableEntries(text, delimiter)
+	}
 	if err != nil {
 		return err
 	}
-	if err := useDecimalPoints(entries, t.delimiter); err != nil {
+	if err := useDecimalPoints(entries, delimiter); err != nil {
 		return err
 	}
-	return a.setAll(entries)
+	return a.setList(entries)
 }
 
-// bestTable splits at the delimiter that sets the most names apart. If there is no name at
-// all, it takes one that sets a number apart, so that the error can name a variable.
-func (a *assignment) bestTable(text []line) table {
-	var best table
+// isDecoration knows a comment, a rule under a header, an empty row, and Excel's note of its delimiter.
+func (a *assignment) isDecoration(l line) bool {
+	switch {
+	case strings.HasPrefix(strings.TrimSpace(l.text), "#"):
+		word, _ := cutFirstWord(l.text)
+		return !a.isName(word)
+	case strings.Contains(l.text, "---"):
+		return strings.Trim(l.text, "-+"+allDelimiters) == ""
+	case strings.HasPrefix(l.text, "sep="):
+		return len(l.text) == len("sep=;") && !a.isName("sep")
+	}
+	return strings.Trim(l.text, spreadsheetDelimiters) == ""
+}
+
+// uncommentHeader frees the header that numpy.savetxt puts above one row, if it names the variables.
+func (a *assignment) uncommentHeader(text []line) {
+	header, isComment := strings.CutPrefix(text[0].text, "# ")
+	if !isComment || len(text) != 2 || len(a.Names) < 2 {
+		return
+	}
 	for _, delimiter := range delimiters {
-		t := a.split(text, delimiter)
-		if t.hits > best.hits || best.rows == nil && slices.ContainsFunc(t.rows, isData) {
-			best = t
+		if a.countNames(a.splitCells(header, delimiter)) == a.Count {
+			text[0].text = header
 		}
-		if best.hits >= a.Count {
-			break
+	}
+}
+
+// bestDelimiter returns the one that sets the most names apart, and then the most numbers.
+func (a *assignment) bestDelimiter(text []line) string {
+	const sampleSize = 64 // The last lines, since titles come first.
+	sample := text[max(0, len(text)-sampleSize):]
+	best := delimiters[0]
+	bestScore := 0
+	for _, delimiter := range delimiters {
+		score := 0
+		for _, l := range sample {
+			cells := a.splitCells(l.text, delimiter)
+			if len(cells) > 1 && slices.ContainsFunc(cells, a.isName) {
+				score += sampleSize + 1
+			}
+			if hasNumberApart(cells) && all(cells, hasWholeBrackets) {
+				score++
+			}
+		}
+		if score > bestScore {
+			best, bestScore = delimiter, score
 		}
 	}
 	return best
 }
 
-func isData(r row) bool { return len(r.cells) > 1 && slices.ContainsFunc(r.cells, isDecimal) }
-
-func (a *assignment) split(text []line, delimiter string) table {
-	t := table{delimiter: delimiter}
-	hits := map[int]int{}
-	for _, l := range text {
-		r := row{line: l, cells: a.splitCells(l.text, delimiter)}
-		if len(r.cells) == 0 {
-			continue
-		}
-		t.rows = append(t.rows, r)
-		for j, cell := range r.cells {
-			if len(r.cells) == 1 || !a.isName(cell) {
-				continue
-			}
-			hits[j]++
-			if hits[j] > t.hits {
-				t.names, t.hits = j, hits[j]
-			}
-		}
-	}
-	return t
+func hasNumberApart(cells []string) bool {
+	return len(cells) > 1 && slices.ContainsFunc(cells, isDecimal)
 }
 
+// hasWholeBrackets is false for a part of a name such as x[1,2,3].
+func hasWholeBrackets(cell string) bool {
+	return strings.Count(cell, "[")+strings.Count(cell, "(") == strings.Count(cell, "]")+strings.Count(cell, ")")
+}
+
+// splitCells leaves out the empty cells at the end.
 func (a *assignment) splitCells(text, delimiter string) []string {
 	last := strings.LastIndexAny(text, delimiter)
 	if last < 0 {
@@ -124,123 +111,122 @@ func (a *assignment) splitCells(text, delimiter string) []string {
 	if name := strings.TrimSpace(text[:last]); a.isName(name) {
 		return []string{name, unquote(text[last+1:])}
 	}
-	const spareCells = 100
-	cells, closed := plaintext.SplitCells(nil, text, delimiter, a.Count+spareCells)
+	cells, closed := plaintext.SplitCells(nil, text, delimiter, protocol.MaxDim+2)
 	if !closed {
 		return []string{text}
 	}
-	for len(cells) > 0 && cells[len(cells)-1] == "" {
+	for len(cells) > 1 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
 }
 
-func unquote(cell string) string {
-	cell = strings.TrimSpace(cell)
-	if len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
-		return strings.TrimSpace(cell[1 : len(cell)-1])
+func (a *assignment) tableEntries(text []line, delimiter string) ([]entry, error) {
+	if delimiter == "," && len(a.Names) == 0 && !slices.ContainsFunc(text, lacksDecimalComma) {
+		const hint = "add a header, or write decimal points"
+		return nil, text[0].hinted(hint, "the comma in %.40q may mark decimals or part two cells", text[0].text)
 	}
-	return cell
+	rows := make([]row, len(text))
+	for i, l := range text {
+		rows[i] = row{line: l, cells: a.splitCells(l.text, delimiter)}
+	}
+	first := a.firstDataRow(rows, delimiter)
+	if first == none {
+		const hint = "give a name and a value on each line, the numbers alone, or a solver's solution file"
+		return nil, wire.Hinted(hint, "no line has both a variable's name and a number")
+	}
+	if len(rows[first].cells) == 1 { // Its value is missing.
+		rows[first].cells = append(rows[first].cells, "")
+	}
+	f := frame{rows: rows[first:]}
+	f.titles = titlesAbove(f, rows[:first], delimiter)
+	width := len(f.titles)
+	if f.titles == nil {
+		width = len(f.rows[0].cells)
+	}
+	if i := slices.IndexFunc(f.rows, func(r row) bool { return len(r.cells) > width }); i >= 0 {
+		const hint = "write numbers with a decimal point, and put quotes around a name that holds the delimiter"
+		return nil, f.rows[i].hinted(hint, "has %d cells, but the table has %d", len(f.rows[i].cells), width)
+	}
+	entries, err := a.frameEntries(f)
+	if err == nil && first == 0 && !text[0].isQuoted() && strings.Contains(spreadsheetDelimiters, delimiter) {
+		err = a.checkZeroHeader(entries)
+	}
+	return entries, err
 }
 
-// isWide reports whether the table is a row of names above a row of numbers.
-func (t table) isWide() bool {
-	return len(t.rows) == 2 && t.hits <= 1 && len(t.rows[0].cells) == len(t.rows[1].cells) &&
-		!slices.ContainsFunc(t.rows[0].cells, isDecimal) && allDecimal(t.rows[1].cells)
+// lacksDecimalComma is false for "lag 1,5", whose value may be 5 or 1.5.
+func lacksDecimalComma(l line) bool {
+	i := strings.LastIndexAny(l.text, " =:|")
+	last := l.text[i+1:]
+	return strings.Contains(l.text, ",") && (i < 0 || !isDecimal(last) || !strings.Contains(last, ","))
 }
 
-func (a *assignment) tableEntries(t table) ([]entry, error) {
-	var entries []entry
-	if t.isWide() {
-		values := t.rows[1]
-		for j, name := range t.rows[0].cells {
-			if name != "" { // pandas leaves its index without a title.
-				entries = append(entries, entry{line: values.number, name: name, index: none, value: values.cells[j]})
-			}
-		}
-		return entries, nil
+// firstDataRow returns the first row that has a number where the last row with numbers has one.
+func (a *assignment) firstDataRow(rows []row, delimiter string) int {
+	end := len(rows) - 1
+	for end >= 0 && !hasNumberApart(rows[end].cells) {
+		end--
 	}
-	values, width, err := a.valueColumn(t)
-	if err != nil {
-		return nil, err
+	if end < 0 {
+		return none
 	}
-	for _, r := range t.rows {
-		name, value := r.cell(t.names), r.cell(values)
-		isHeader := name == "" || !isDecimal(value) && (!a.isName(name) || isTitle(value, valueTitles))
-		switch {
-		case len(entries) == 0 && isHeader:
-			continue
-		case len(r.cells) > width:
-			const hint = "write numbers with a decimal point, and put quotes around a name that holds the delimiter"
-			return nil, lines.At(r.number, wire.Hinted(hint, "has %d cells, but the table has %d", len(r.cells), width))
-		}
-		entries = append(entries, entry{line: r.number, name: name, index: none, value: value})
-	}
-	return entries, nil
-}
-
-// valueColumn returns the column whose title says so, or else the only one with numbers, and the table's width.
-func (a *assignment) valueColumn(t table) (column, width int, err error) {
-	first := slices.IndexFunc(t.rows, func(r row) bool {
-		return len(r.cells) > 1 && (t.hits == 0 || a.isName(r.cell(t.names))) && len(t.columnsOf(r, isDecimal)) > 0
-	})
-	if first < 0 {
-		const hint = "give a solver's solution file, a name and a value on each line, or the numbers alone"
-		return 0, 0, &wire.HintError{Err: errors.New("no line has both a variable's name and a number"), Hint: hint}
-	}
-	r := t.rows[first]
-	for _, header := range slices.Backward(t.rows[:first]) {
-		titled := t.columnsOf(header, func(cell string) bool { return isTitle(cell, valueTitles) })
-		if len(titled) == 1 && t.standsAbove(header, r) {
-			return titled[0], len(header.cells), nil
+	last := rows[end]
+	if len(rows) == 2 && end == 1 && rows[0].cell(0) == "0" && len(rows[0].cells) == len(last.cells) {
+		if _, inOrder := countsFrom(rows[0].cells); inOrder { // pandas's titles 0, 1, 2 above one row.
+			return 1
 		}
 	}
-	numbers := t.columnsOf(r, isDecimal)
-	if len(numbers) > 1 && numbers[0] == 0 && isNumbered(t.rows[first:]) {
-		numbers = numbers[1:]
-	}
-	if len(numbers) > 1 {
-		const hint = `give one column the title "value", or keep only names and values`
-		cause := wire.Hinted(hint, "has %d numbers, of which any may be the value", len(numbers))
-		return 0, 0, lines.At(r.number, cause)
-	}
-	return numbers[0], len(r.cells), nil
-}
-
-// isNumbered reports whether the rows start with their numbers, from 0 or from 1, in any order.
-func isNumbered(rows []row) bool {
-	numbers := make([]int, len(rows))
-	for i, r := range rows {
-		var err error
-		if numbers[i], err = strconv.Atoi(r.cell(0)); err != nil {
-			return false
+	headerSeen := false
+	for i, r := range rows[:end] {
+		isHeader := r.cell(0) == "" && last.cell(0) != "" || len(r.cells) == 1 && r.isQuoted()
+		if !isHeader && r.sharesNumberWith(last) {
+			return i
 		}
-	}
-	slices.Sort(numbers)
-	for i, number := range numbers {
-		if number != numbers[0]+i {
-			return false
+		// Without a count, nothing else would show that a row with a bad value was taken for a header.
+		if a.Count == 0 && (headerSeen || !isHeader && r.hasBadValue(last, delimiter)) {
+			return i
 		}
+		headerSeen = headerSeen || len(r.cells) > 1
 	}
-	return numbers[0] == 0 || numbers[0] == 1
+	return end
 }
 
-// standsAbove reports whether a header's cells are the titles of a row's. Between blanks, a
-// title of two words shifts all after it, and a sentence may have the word "value" too.
-func (t table) standsAbove(header, r row) bool {
-	if t.delimiter != plaintext.Blanks {
-		return true
-	}
-	return len(header.cells) == len(r.cells) && !slices.ContainsFunc(header.cells, isDecimal)
-}
-
-// columnsOf returns the columns, other than that of the names, whose cell in a row matches.
-func (t table) columnsOf(r row, matches func(cell string) bool) []int {
-	var columns []int
+func (r row) sharesNumberWith(other row) bool {
 	for j, cell := range r.cells {
-		if j != t.names && matches(cell) {
-			columns = append(columns, j)
+		if isDecimal(cell) && isDecimal(other.cell(j)) {
+			return true
 		}
 	}
-	return columns
+	return false
+}
+
+// hasBadValue reports whether a row is like a row of a name and a value, but for that value.
+func (r row) hasBadValue(like row, delimiter string) bool {
+	j := len(like.cells) - 1
+	hasCell := len(r.cells) == j+1 || len(r.cells) == j && strings.HasSuffix(r.text, delimiter)
+	return hasCell && !all(like.cells, isDecimal) && startsLikeValue(r.cell(j))
+}
+
+// titlesAbove returns a title for each column, or nil if the rows above the frame give none.
+func titlesAbove(f frame, above []row, delimiter string) []string {
+	first := f.rows[0]
+	var header []string
+	if len(above) > 0 {
+		header = above[len(above)-1].cells
+	} else if len(f.rows) == 1 && strings.HasPrefix(first.text, `"1"`) && strings.Count(first.text, `"`) == 2 {
+		return append([]string{""}, numbered(len(first.cells)-1)...) // R's one row, after its number.
+	}
+	// R's write.table gives the row names no title.
+	if len(header) == len(first.cells)-1 {
+		start, _ := countsFrom(f.column(0))
+		if first.isQuoted() || start != none || delimiter == "\t" && len(header) == 1 {
+			return append([]string{""}, header...)
+		}
+	}
+	// Between blanks, a title of two words shifts all after it.
+	if len(header) < 2 || delimiter == plaintext.Blanks && len(header) != len(first.cells) {
+		return nil
+	}
+	return header
 }
