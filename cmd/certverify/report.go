@@ -17,9 +17,10 @@ func reportCommand(s *invocation) *cli.Command {
 		Name:      "report",
 		Usage:     "check a run or a proof, and write a page with its verdict and plots",
 		UsageText: "certverify report FILE -o OUT [flags]",
-		Description: "The plots show how the proved gap fell as the oracle was called. The report is\n" +
-			"written whatever the verdict, and the exit code is the verdict's. The proof of a\n" +
-			"model gets a page with no plots.",
+		Description: "The plots show how the proved gap fell as the oracle was called. The page also\n" +
+			"shows each variable's value and, if one is proved, where the minimizer lies. It\n" +
+			"is written whatever the verdict, and the exit code is the verdict's. The proof\n" +
+			"of a model has no calls to plot, and gets only the page.",
 		Flags: append(verdictFlags(), pointFlag(), modelFlag(), reachFlag(), jsonFlag(),
 			outputFlag("to `OUT`: the page if it ends in .html or is -, the plots if in .svg or .png, "+
 				"their numbers if in .csv")),

@@ -11,7 +11,7 @@ import (
 	"certverify/verify"
 )
 
-// mostRows is the number of cuts, or of variables, that the page lists.
+// mostRows is the number of cuts, or of a model's rows, that the page lists.
 const mostRows = 12
 
 // A certificate is the heaviest of the cuts that prove the verdict's gap.

@@ -11,7 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/internal/present"
 	"certverify/protocol"
 	"certverify/protocol/model"
 	"certverify/verify"
@@ -104,22 +103,4 @@ func (row *weighedRow) describe(m *model.Model) {
 	default:
 		row.Side = fmt.Sprint("≤ ", m.High[i])
 	}
-}
-
-// modelMeaning explains the verdict on a model to someone who has only the page.
-func modelMeaning(r *verify.Result) string {
-	const gap = "The gap, by which the optimum could beat the answer,"
-	switch {
-	case r.Verdict == verify.Refuted:
-		return "No answer can pass, and no bound is shown."
-	case r.Verdict == verify.Certified:
-		return gap + " is proved to be within the threshold."
-	case r.Verdict == verify.Bounded:
-		return gap + " has a proved bound. No threshold was set."
-	case r.Reason != "":
-		return "The answer does not pass: " + present.Safe(r.Reason) + "."
-	case r.GapAtLeast != nil && r.Threshold != nil && *r.GapAtLeast > *r.Threshold:
-		return gap + " is proved to be above the threshold: the proof has a better point."
-	}
-	return gap + " is not proved to be within the threshold. That does not mean that the answer is bad."
 }

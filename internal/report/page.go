@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"certverify/internal/audience"
 	"certverify/internal/present"
 	"certverify/protocol"
 	"certverify/verify"
@@ -27,7 +28,7 @@ type page struct {
 	Cause       *verify.Finding
 	Others      []verify.Finding
 	Figures     []figure
-	Sides       []side
+	Variables   *variableTable
 	Certificate *certificate
 	RowTable    *rowTable
 }
@@ -37,6 +38,9 @@ func (r *Report) HTML(w io.Writer) error {
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"safe":    present.Safe,
 		"atSteps": atSteps,
+		"choose":  audience.Choose,
+		"option":  audience.Option,
+		"python":  audience.IsPython,
 		// The chart escapes its own text.
 		"element": func(f figure) template.HTML { return template.HTML(f.Element()) },
 	}).Parse(pageTemplate)
@@ -50,17 +54,21 @@ func (r *Report) page() page {
 	const longestLabel = 300
 	result := r.outcome.Result
 	p := page{
-		Result:  result,
-		File:    shorten(r.outcome.File, longestLabel),
-		Command: shellLine(r.Command),
-		Version: r.Version,
-		Assumed: present.AssumptionRows(result),
+		Result:    result,
+		File:      shorten(r.outcome.File, longestLabel),
+		Command:   shellLine(r.Command),
+		Version:   r.Version,
+		Meaning:   meaning(result),
+		Assumed:   present.AssumptionRows(result),
+		Variables: newVariableTable(result),
 	}
 	p.Cause, p.Others = splitCause(result.Findings)
-	// The heading gives the reason.
-	p.Facts = slices.DeleteFunc(present.BoundRows(result), func(row present.Row) bool { return row.Label == "reason" })
+	p.Facts = slices.DeleteFunc(present.BoundRows(result), func(row present.Row) bool {
+		return row.Label == "reason" && strings.Contains(p.Meaning, row.Text) // The heading gives it.
+	})
+	p.Facts = append(p.Facts, r.outcome.Rows...)
 	addSource := func(label, text string) {
-		if text != "" {
+		if text != "" && audience.HasFile() {
 			p.Source = append(p.Source, present.Row{Label: label, Text: shorten(text, longestLabel)})
 		}
 	}
@@ -68,16 +76,17 @@ func (r *Report) page() page {
 
 	if r.isOfModel() {
 		addSource("problem", result.ModelFile.Model.Name)
-		p.Meaning = modelMeaning(result)
 		p.RowTable = newRowTable(result)
 		return p
 	}
 	addSource("problem", result.Protocol.Problem)
 	addSource("solver", result.Protocol.Solver)
-	p.Meaning = meaning(result)
-	p.Figures = r.figures()
-	p.Sides = sidesOf(result)
-	p.Certificate = newCertificate(result)
+	if !r.isBrief {
+		p.Figures = r.figures()
+	}
+	if audience.HasFile() {
+		p.Certificate = newCertificate(result)
+	}
 	return p
 }
 
@@ -90,8 +99,11 @@ func splitCause(findings []verify.Finding) (cause *verify.Finding, others []veri
 	return &findings[i], slices.Concat(findings[:i], findings[i+1:])
 }
 
-// atSteps returns " at steps 1, 2", or nothing.
+// atSteps returns " at steps 1, 2", or nothing. Steps mean nothing to a reader who has no file.
 func atSteps(steps []int) (text string) {
+	if !audience.HasFile() {
+		return ""
+	}
 	for _, t := range steps {
 		text += ", " + strconv.Itoa(t)
 	}
@@ -106,25 +118,33 @@ func atSteps(steps []int) (text string) {
 
 // meaning explains the verdict to someone who has only the page.
 func meaning(r *verify.Result) string {
-	gap := "The gap, by which the optimum could beat the run's point,"
-	if r.Protocol.Field == protocol.Monotone {
+	isOfRun := !present.IsOfModel(r) && audience.HasFile()
+	point, judged := audience.Answer(), audience.Choose("The answer", "Your answer")
+	if isOfRun {
+		point, judged = "the run's point", "The run"
+	}
+	gap := "The gap, by which the optimum could beat " + point + ","
+	if r.Protocol != nil && r.Protocol.Field == protocol.Monotone {
 		gap = "The duality gap, which is 0 at an equilibrium,"
 	}
 	switch {
+	case r.Verdict == verify.Refuted && present.IsOfModel(r):
+		return "No answer can pass, and no bound is shown."
 	case r.Verdict == verify.Refuted:
-		return "The file contradicts itself or what was assumed of it, so it proves nothing and no bound is shown."
-	case r.Verdict == verify.Certified && r.Threshold == nil:
-		return "Every optimal point is proved to be within the given distance of the run's point."
+		return audience.ByFile("The file", "The function") +
+			" contradicts itself or what was assumed of it, so it proves nothing and no bound is shown."
+	case r.Verdict == verify.Certified && r.Threshold == nil && r.MaxDistance != nil:
+		return "Every optimal point is proved to be within the given distance of " + point + "."
 	case r.Verdict == verify.Certified:
 		return gap + " is proved to be within the threshold."
 	case r.Verdict == verify.Bounded:
 		return gap + " has a proved bound. No threshold was set."
 	case r.GapAtLeast != nil && r.Threshold != nil && *r.GapAtLeast > *r.Threshold:
-		return gap + " is proved to be above the threshold: the run has a better point."
+		return gap + " is proved to be above the threshold: there is a better point."
 	case r.Reason != "":
-		return "The run does not pass: " + present.Safe(r.Reason) + "."
+		return judged + " does not pass: " + present.Safe(r.Reason) + "."
 	}
-	return gap + " is not proved to be within the threshold. That does not mean that the point is bad."
+	return gap + " is not proved to be within the threshold. That does not mean that " + point + " is bad."
 }
 
 // shellLine quotes words for a POSIX shell.

@@ -29,6 +29,7 @@ type Report struct {
 
 	outcome *present.Outcome
 	samples []sample
+	isBrief bool
 }
 
 // New proves the history of an outcome that has a result, and tells progress
@@ -48,6 +49,9 @@ func New(ctx context.Context, o *present.Outcome, progress func(done, total int)
 	}
 	return r, err
 }
+
+// Brief returns a report without the history, which takes further proofs. Only its page may be written.
+func Brief(o *present.Outcome) *Report { return &Report{outcome: o, isBrief: true} }
 
 func (r *Report) refuted() bool { return r.outcome.Result.Verdict == verify.Refuted }
 
@@ -125,6 +129,3 @@ func shorten(text string, most int) string {
 	}
 	return string(letters[:most/2]) + "…" + string(letters[len(letters)-most/2+1:])
 }
-
-// Brief returns a report without the history, which takes further proofs.
-func Brief(o *present.Outcome) *Report { return &Report{outcome: o} }
