@@ -29,8 +29,22 @@ func TestDocs(t *testing.T) {
 			}
 			checkLinks(t, page, string(text))
 			checkExcerpts(t, string(text))
+			if strings.Contains(string(text), "\n$ Rscript ") {
+				needR(t)
+			}
 			replay(t, string(text))
 		})
+	}
+}
+
+// needR skips a test on a machine without R and the packages that the pages use. CI must have them.
+func needR(t *testing.T) {
+	said, err := exec.Command("Rscript", "-e", "library(glmnet); library(jsonlite)").CombinedOutput()
+	switch {
+	case err != nil && os.Getenv("CI") != "":
+		t.Fatalf("CI needs R, glmnet and jsonlite: %v\n%s", err, said)
+	case err != nil:
+		t.Skip("the page needs R, glmnet and jsonlite")
 	}
 }
 
@@ -39,7 +53,7 @@ func pages(t *testing.T) []string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return append(names, "../../README.md")
+	return append(names, "../../README.md", "../../CONTRIBUTING.md")
 }
 
 func checkLinks(t *testing.T, page, text string) {
