@@ -12,6 +12,12 @@ from ._trees import as_array, keys, leaves
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
 
+ASK_FOR_SHAPE = (
+    "the gradient does not have the shape of the point, so it was read row by row (C order), and read so it does not "
+    'fit the values; return it in the shape of the point, as gradient.reshape(x.shape, order="F") does for one that '
+    "goes column by column"
+)
+
 
 def vector(numbers: Any) -> Vector:
     """Return a flat copy, since solvers reuse their buffers.
@@ -23,7 +29,10 @@ def vector(numbers: Any) -> Vector:
 
 
 def gradient_vector(gradient: Any, x: Any) -> Vector:
-    """Return the vector of a gradient at x, whose entries must come in the order of x's."""
+    """Return the vector of a gradient at x, whose entries must come in the order of x's.
+
+    A flat gradient for a matrix is taken in C order, as NumPy's ravel() gives it.
+    """
     if keys(gradient) != keys(x):
         raise ValueError(f"the gradient must have the keys of the point, {keys(x)}, not {keys(gradient)}")
     if any(leaf is None for leaf in leaves(gradient)):

@@ -29,6 +29,17 @@ def keys(tree: Any) -> list[Any]:
     return [name for part in tree for name in keys(part)] if _is_branch(tree) else []
 
 
+def loses_shape(gradient: Any, x: Any) -> bool:
+    """Tell whether x holds a matrix that the gradient gives in another shape, so that its order is only assumed."""
+    given, wanted = _long_axes(gradient), _long_axes(x)
+    return given != wanted and len(given) <= len(wanted) and any(len(axes) > 1 for axes in wanted)
+
+
+def _long_axes(tree: Any) -> list[list[int]]:
+    """Return each leaf's shape without its axes of length 1, on which no order depends."""
+    return [[length for length in np.shape(leaf) if length != 1] for leaf in leaves(tree)]
+
+
 def as_array(leaf: Any) -> NDArray[Any]:
     if _is_a(leaf, "torch", "Tensor"):
         leaf = leaf.detach().cpu()
