@@ -70,5 +70,22 @@ def test_one_sample_ends_separation_unless_it_has_no_weight():
     assert "separable" in read_estimator(*fit, np.arange(60) > 0).terms.diagnose()
 
 
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("y", [TWO, THREE], ids=["logit", "softmax"])
+def test_features_that_separate_only_together(y, form):
+    """The rare samples are the category that has no dummy. The fit stops at once, so that it shows no direction."""
+    dummies = np.eye(2)[np.arange(60) % 2] * ~RARE[:, None]
+    fit = unpenalized(form(np.hstack([X, dummies])), y, max_iter=1)
+    assert "separable by x4, x5," in read_estimator(*fit, None).terms.diagnose()
+
+
+def test_every_category_of_zeros_is_counted():
+    levels = np.arange(6000) % 3000
+    dummies = sparse.csr_array((np.ones(6000), (np.arange(6000), levels)))
+    y = 1.0 * (levels >= 7)
+    model = lm.PoissonRegressor(alpha=0, max_iter=1).fit(dummies, y)
+    assert "by x0, x1, x2, x3 and 3 more," in read_estimator(model, dummies, y, None).terms.diagnose()
+
+
 def test_a_penalty_leaves_nothing_to_say():
     assert read_estimator(lm.LogisticRegression().fit(FRAME, TWO), FRAME, TWO, None).terms.diagnose is None

@@ -30,8 +30,8 @@ FIT_KEYS = ("domain", "contains", "strong_convexity", "delta", "value_delta", "n
 class Adapted(Protocol):
     """A library's problem and its answer, read by one of the adapters."""
 
-    name: str
-
+    @property
+    def name(self) -> str: ...
     def point(self) -> Vector: ...
     def keys(self, *, pin: bool) -> dict[str, Any]: ...
 

@@ -55,7 +55,7 @@ def with_last_step(model: Any, last: Any) -> Any:
 def feature_names(steps: list[Any], last: Any, X: Any, count: int, *, make_up: bool) -> list[str] | None:
     """Name the features that `last` was fitted on. Where nobody has, return x0, x1, ... with `make_up`, or None."""
     first = [*steps, last][0]
-    given = getattr(X, "columns", getattr(first, "feature_names_in_", None))
+    given = getattr(first, "feature_names_in_", getattr(X, "columns", None))
     # A step that reads texts or dicts, and not columns, names the features itself.
     if given is None and hasattr(first, "n_features_in_") and not make_up:
         return None

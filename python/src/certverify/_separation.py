@@ -4,8 +4,9 @@ Give class 0 the score 0, and every other class a linear score. A direction of t
 no sample's observed class loses to another class, and some gain. The likelihood then rises for ever. It is the same
 for counts, if each sample has observed class 0, and one with a count above 0 has observed class 1 too.
 
-Such a direction solves a linear program with a row for each sample and rival class. Few of these rows matter, so they
-are added as they are found broken. The direction of least 1-norm is taken, since it names few features.
+Mostly one feature is enough, such as a rare category, and its signs show that. Otherwise the direction solves a linear
+program with a row for each sample and rival class. Few of these rows matter, so each round adds a random few of those
+that the last direction breaks.
 """
 
 import time
@@ -24,9 +25,11 @@ Outcomes = Literal["counts", "classes", "later classes"]
 
 # A hint is not worth a longer wait.
 MOST_SECONDS = 2.0
-# Each round adds at most this many rows, and at most about this many entries.
-MOST_ROWS = 1000
-MOST_ENTRIES = 200_000
+# Each round adds this many rows for each variable, but with no more than about this many entries of X.
+ROWS_A_VARIABLE = 3
+MOST_ENTRIES = 100_000
+# What it costs to use a feature, where one sample can gain about 1. It keeps out those that gain nothing.
+PRICE = 1e-4
 # A margin counts as 0 within this share of its terms. One must be a gain by the larger share.
 TIE = 1e-9
 GAIN = 1e-6
@@ -46,12 +49,19 @@ def separation_hint(
         start = np.column_stack([coef, intercept])
     if outcomes == "classes":
         start = start[1:] - start[0]
-    direction = _separating_direction(X, _observed(data.targets, outcomes), start)
-    if direction is None:
-        return None
+    observed = _observed(data.targets, outcomes)
+    separates = _separates_alone(X, observed)
+    if not separates.any():
+        direction = _separating_direction(X, observed, start)
+        if direction is None:
+            return None
+        separates = direction.any(axis=0)
 
-    used = np.flatnonzero(direction[:, : coef.shape[1]].any(axis=0))
-    by = f" by {', '.join(features[k] for k in used)}" if features and 0 < used.size <= MOST_NAMED else ""
+    used = np.flatnonzero(separates[: coef.shape[1]])
+    by = ""
+    if features and 0 < used.size <= max(MOST_NAMED, len(features) / 2):  # To list most of them would say nothing.
+        by = " by " + ", ".join(features[k] for k in used[:MOST_NAMED])
+        by += f" and {used.size - MOST_NAMED} more" if used.size > MOST_NAMED else ""
     if outcomes == "counts":
         cause = f"some samples whose y is 0 are separable from the rest{by}, as when a category has only zeros"
     else:
@@ -70,6 +80,16 @@ def _observed(y: Matrix, outcomes: Outcomes) -> Any:
     return np.column_stack([first, y > 0])
 
 
+def _separates_alone(X: Any, observed: Any) -> Any:
+    """Tell for each feature whether it separates if just one class's coefficient rises, or falls."""
+    positive = (X > 0).T
+    negative = (X < 0).T
+    other = observed.sum(axis=1, keepdims=True) > observed  # Whether the sample has observed another class.
+    hurt_by_rise = (positive @ other) | (negative @ observed)
+    hurt_by_fall = (positive @ observed) | (negative @ other)
+    return (hurt_by_rise != hurt_by_fall).any(axis=1)
+
+
 def _separating_direction(X: Any, observed: Any, start: Matrix) -> Matrix | None:
     """Return one, with a row for each class but the first, or None if none is found. `start` is tried first."""
     deadline = time.process_time() + MOST_SECONDS
@@ -80,30 +100,37 @@ def _separating_direction(X: Any, observed: Any, start: Matrix) -> Matrix | None
     units = np.tile(np.where(peaks > 0, peaks, 1), classes - 1)
     # The sum of all margins, as a linear function of the direction.
     total = (X.T @ (classes * observed - observed.sum(axis=1, keepdims=True))[:, 1:]).T.ravel() / units
-    if not total.any():
-        return None
 
-    rows_a_round = int(np.clip(MOST_ENTRIES * X.shape[0] / (sizes > 0).sum(), 1, MOST_ROWS))
+    entries_a_row = (1 + (sizes > 0).sum()) / X.shape[0]
+    rows_a_round = int(min(ROWS_A_VARIABLE * units.size, 1 + MOST_ENTRIES / entries_a_row))
+    random = np.random.default_rng(0)
     rows = sparse.csr_array((0, units.size))
     added = np.zeros((samples.size, classes), bool)
-    direction: Matrix | None = start
-    while direction is not None:
+    direction = start
+    while True:
         margins = _margins(X, sizes, direction, samples, winners)
         if margins.min() >= -TIE and margins.max() > GAIN:
             return direction
-        worst = np.argsort(np.where(added, 0, margins), axis=None)[:rows_a_round]
-        worst = worst[(margins.flat[worst] < -TIE) & ~added.flat[worst]]
-        if not worst.size and direction is not start:  # The rest is the linear program's own tolerance.
+        broken = random.permutation(np.flatnonzero((margins < -TIE) & ~added))[:rows_a_round]
+        if not broken.size and direction is not start:  # It owes its gain to the linear program's tolerance.
             return None
-        added.flat[worst] = True
-        pairs, rivals = np.divmod(worst, classes)
-        contrasts = np.eye(classes)[winners[pairs]] - np.eye(classes)[rivals]
-        block = sparse.csr_array(X[samples[pairs]])
-        new = sparse.hstack([block.multiply(contrasts[:, [k]]) for k in range(1, classes)])
+        added.flat[broken] = True
+        pairs, rivals = np.divmod(broken, classes)
+        new = _rows(X[samples[pairs]], winners[pairs], rivals, classes)
         rows = sparse.vstack([rows, new.multiply(1 / units)])
-        least = _least_direction(rows, total, deadline - time.process_time())
-        direction = None if least is None else (least / units).reshape(start.shape)
-    return None
+        best = _best_direction(rows, total, deadline - time.process_time())
+        if best is None:
+            return None
+        direction = (best / units).reshape(start.shape)
+
+
+def _rows(X: Any, winners: Any, rivals: Any, classes: int) -> Any:
+    """Return each winner's score less its rival's, as a linear function of the direction."""
+    X = sparse.csr_array(X)
+    signs = [(winners == k).astype(np.float64) - (rivals == k) for k in range(1, classes)]
+    rows = sparse.csr_array(sparse.hstack([X.multiply(sign[:, None]) for sign in signs]))
+    rows.eliminate_zeros()
+    return rows
 
 
 def _margins(X: Any, sizes: Any, direction: Matrix, samples: Any, winners: Any) -> Matrix:
@@ -116,14 +143,15 @@ def _margins(X: Any, sizes: Any, direction: Matrix, samples: Any, winners: Any) 
     return np.asarray(gains / np.where(scales > 0, scales, 1))
 
 
-def _least_direction(rows: Any, total: Vector, seconds: float) -> Vector | None:
-    """Minimize ‖d‖₁ with rows @ d ≥ 0 and total @ d above 0. The variables are the positive and negative parts of d."""
+def _best_direction(rows: Any, total: Vector, seconds: float) -> Vector | None:
+    """Maximize total @ d − PRICE·‖d‖₁ in the unit cube, with rows @ d ≥ 0. Return None if d is 0, or time is up."""
     if seconds <= 0:
         return None
-    rows = sparse.vstack([rows, sparse.csr_array(total[None, :] / np.abs(total).max())])
-    limits = np.append(np.zeros(rows.shape[0] - 1), -1)
-    solved = linprog(np.ones(2 * total.size), sparse.hstack([-rows, rows]), limits, options={"time_limit": seconds})
+    costs = PRICE + np.append(-total, total)  # The variables are the positive and the negative part of d.
+    limits = np.zeros(rows.shape[0])
+    solved = linprog(costs, sparse.hstack([-rows, rows]), limits, bounds=(0, 1), options={"time_limit": seconds})
     if solved.status != 0:
         return None
     direction = solved.x[: total.size] - solved.x[total.size :]
-    return np.where(np.abs(direction) > TIE * np.abs(direction).max(), direction, 0)
+    direction[np.abs(direction) < TIE] = 0
+    return direction if direction.any() else None
