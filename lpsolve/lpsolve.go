@@ -85,7 +85,11 @@ var ErrNoProductiveRow = errors.New("lpsolve: no productive row has a finite off
 // Between calls, rows may be appended, and offsets, curvature, the penalty and the
 // domain's position may change; a row's normal and flag, and the domain's kind, may not.
 // The zero value starts cold. Results are deterministic.
-type Solver struct{ state *state }
+type Solver struct {
+	state *state
+	// span is nil unless the last problem was reduced.
+	span *span
+}
 
 type state struct {
 	dim int
@@ -96,11 +100,29 @@ type state struct {
 }
 
 // Solve returns the best weights. It fails only on a malformed problem, with
-// [ErrNoProductiveRow], or with the context's error. With the last, it still returns the best weights so far.
+// [ErrNoProductiveRow], or with the context's error. With the last, it still returns any weights that it has.
 func (s *Solver) Solve(ctx context.Context, p *Problem) (Solution, error) {
 	if err := p.validate(); err != nil {
 		return Solution{}, err
 	}
+	smooth := p.smoothCoordinates()
+	if smooth == nil {
+		s.span = nil
+		return s.solve(ctx, p)
+	}
+	if !s.span.serves(p, smooth) {
+		*s = Solver{span: newSpan(smooth, p.dim())}
+	}
+	if err := s.span.addRows(ctx, p.Rows); err != nil {
+		return Solution{}, err
+	}
+	solution, err := s.solve(ctx, s.span.reduce(p))
+	solution.Point = s.span.expand(solution.Point)
+	solution.Ray = s.span.expand(solution.Ray)
+	return solution, err
+}
+
+func (s *Solver) solve(ctx context.Context, p *Problem) (Solution, error) {
 	if s.state == nil || s.state.dim != p.dim() || len(p.Rows) < len(s.state.rows) {
 		s.state = &state{dim: p.dim()}
 	}

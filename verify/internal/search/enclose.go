@@ -49,6 +49,9 @@ func (r *result) enclose(ctx context.Context, want Request) (*enclosure, *Recess
 	}
 	r.p.setGoal(r.goal)
 	problem := r.facesProblem()
+	if r.p.run.Dim > MaxFree && r.p.solverKind == protocol.KindBox { // A second solver's factors would be large.
+		problem.Solver = &r.p.solver
+	}
 	if r.solution.Ray != nil {
 		return nil, recessionAlong(ctx, problem, r.solution.Ray, want)
 	}

@@ -40,6 +40,8 @@ type Problem struct {
 	// Origin is what will be added to y. The sides are such that these sums are exact.
 	Origin []float64
 	Noise  Noise
+	// Solver is nil, or one that is warm on these rows, and may be used.
+	Solver *lpsolve.Solver
 }
 
 // A Request says which sides are required. The sides of a free coordinate always are.

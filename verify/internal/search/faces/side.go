@@ -18,7 +18,7 @@ import (
 // A faceSolver solves a copy of the problem, warm, with one coordinate after another fixed.
 type faceSolver struct {
 	problem lpsolve.Problem
-	solver  lpsolve.Solver
+	solver  *lpsolve.Solver
 }
 
 // sideWork estimates the work of closing one side: some passes over the rows, some factorizations, and a proof.
@@ -52,10 +52,10 @@ func (c *closing) startFaceSolver(ctx context.Context) {
 			margins[k] = c.margin(c.best, k)
 		}
 	}
-	c.faceSolver = newFaceSolver(WithMargins(&c.Problem.Problem, margins))
+	c.faceSolver = newFaceSolver(WithMargins(&c.Problem.Problem, margins), cmp.Or(c.Solver, new(lpsolve.Solver)))
 	best, err := c.faceSolver.solver.Solve(ctx, &c.faceSolver.problem)
 	if err != nil || best.Rows == nil || best.Ray != nil {
-		c.faceSolver = newFaceSolver(c.Problem.Problem)
+		c.faceSolver = newFaceSolver(c.Problem.Problem, new(lpsolve.Solver))
 		return
 	}
 	m := c.newModel(best.Rows, best.Weights)
@@ -64,11 +64,11 @@ func (c *closing) startFaceSolver(ctx context.Context) {
 	c.fit(ctx)
 }
 
-func newFaceSolver(p lpsolve.Problem) *faceSolver {
+func newFaceSolver(p lpsolve.Problem, solver *lpsolve.Solver) *faceSolver {
 	p.Rows = slices.Clone(p.Rows)
 	p.Lower = slices.Clone(p.Lower)
 	p.Upper = slices.Clone(p.Upper)
-	return &faceSolver{problem: p}
+	return &faceSolver{problem: p, solver: solver}
 }
 
 // solveFace returns the model that is highest on a face, and where it is least there.
