@@ -20,30 +20,30 @@ import (
 	"certverify/verify/internal/verdict"
 )
 
-// A ModelStop says why [CertifyModel] ended. The values are those that a search with an oracle gives.
-type ModelStop string
+// A Stop says why [CertifyModel] or a check ended. The values are those that a search with an oracle gives.
+type Stop string
 
 const (
 	// StopProved means that the gap is within the threshold.
-	StopProved ModelStop = "proved"
+	StopProved Stop = "proved"
 	// StopDisproved means that the gap is proved to be above the threshold.
-	StopDisproved ModelStop = "disproved"
+	StopDisproved Stop = "disproved"
 	// StopMeasured means that there is no threshold, and the gap is known to within a factor of 2.
-	StopMeasured ModelStop = "measured"
+	StopMeasured Stop = "measured"
 	// StopRounding means that there is no threshold, and the gap is within the search's own accuracy.
-	StopRounding ModelStop = "rounding"
+	StopRounding Stop = "rounding"
 	// StopViolation means that the answer breaks a constraint by more than is allowed.
-	StopViolation ModelStop = "violation"
+	StopViolation Stop = "violation"
 	// StopRefuted means that the model is infeasible, not convex, or not the one that was asked for.
-	StopRefuted ModelStop = "refuted"
+	StopRefuted Stop = "refuted"
 	// StopNoFeasiblePoint means that the model seems infeasible, but that is not proved.
-	StopNoFeasiblePoint ModelStop = "no-feasible-point"
+	StopNoFeasiblePoint Stop = "no-feasible-point"
 	// StopUnbounded means that the objective seems to improve without end. That is not proved.
-	StopUnbounded ModelStop = "unbounded"
+	StopUnbounded Stop = "unbounded"
 	// StopPrecision means that the search found no tighter bounds.
-	StopPrecision ModelStop = "precision"
+	StopPrecision Stop = "precision"
 	// StopTimeLimit means that the time limit came first.
-	StopTimeLimit ModelStop = "time-limit"
+	StopTimeLimit Stop = "time-limit"
 )
 
 // CertifyModel searches for a proof of how good the file's answer is. If the file has no answer, the
@@ -51,7 +51,7 @@ const (
 //
 // It fails if the file or the options are malformed, if the model has cones but no start,
 // if the search would need more than MaxSize, or with the context's error.
-func CertifyModel(ctx context.Context, f *model.File, o ModelOptions) (*Result, ModelStop, error) {
+func CertifyModel(ctx context.Context, f *model.File, o ModelOptions) (*Result, Stop, error) {
 	if err := cmp.Or(o.Validate(), f.Validate()); err != nil {
 		return nil, "", err
 	}
@@ -340,7 +340,7 @@ func (s *modelSearch) isSettled() bool {
 	return false
 }
 
-func (s *modelSearch) stop() ModelStop {
+func (s *modelSearch) stop() Stop {
 	const accuracy = 1e-8 // About where an interior-point method ends, as a share of the value.
 	d := s.decision
 	switch {

@@ -61,7 +61,7 @@ func checkModel(t *testing.T, f *model.File, o verify.ModelOptions) *verify.Resu
 }
 
 // certifyModel also demands that a check of the proof gives the very same result.
-func certifyModel(t *testing.T, f *model.File, o verify.ModelOptions) (*verify.Result, verify.ModelStop) {
+func certifyModel(t *testing.T, f *model.File, o verify.ModelOptions) (*verify.Result, verify.Stop) {
 	t.Helper()
 	r, stop, err := verify.CertifyModel(t.Context(), f, o)
 	if err != nil {
@@ -286,7 +286,7 @@ func TestCertifyModelSaysWhyItStopped(t *testing.T) {
 		m       *model.Model
 		answer  []float64
 		options options
-		stop    verify.ModelStop
+		stop    verify.Stop
 		// optimum is checked unless it is 0.
 		optimum float64
 	}{
@@ -303,7 +303,7 @@ func TestCertifyModelSaysWhyItStopped(t *testing.T) {
 		"not convex": {mpsModel(t, trough, "1.0", "2"), nil, gate, verify.StopRefuted, 0},
 	} {
 		r, stop := certifyModel(t, &model.File{Model: c.m, Answer: c.answer}, c.options)
-		passes := slices.Contains([]verify.ModelStop{verify.StopProved, verify.StopMeasured, verify.StopRounding}, stop)
+		passes := slices.Contains([]verify.Stop{verify.StopProved, verify.StopMeasured, verify.StopRounding}, stop)
 		switch {
 		case stop != c.stop || passes != (r.Verdict == verify.Certified || r.Verdict == verify.Bounded):
 			t.Errorf("%s: %s, %s", name, r.Verdict, stop)

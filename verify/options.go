@@ -48,8 +48,9 @@ type Options struct {
 
 	// TimeLimit ends the work, which then reports what is proved so far. 0 is no limit.
 	TimeLimit time.Duration
-	// VerdictOnly lets a check in more than 500 variables leave out what its gates do not need: the
-	// induced point if they are about a step, and the enclosure unless there is a Distance.
+	// VerdictOnly lets a large check leave out what its gates do not need: the induced point if they are about
+	// a step, and the enclosure unless there is a Distance or the bound needs all of it. A check is large
+	// if it has over 500 variables, and their number times that of its steps plus 100 is over a million.
 	// It has no effect with Strict, under which every warning is a gate.
 	VerdictOnly bool
 }
@@ -130,10 +131,15 @@ func (o Options) withPolicyGates() Options {
 	return o
 }
 
-// isLean reports whether a check in so many variables proves only what its gates need.
-func (o *Options) isLean(dim int) bool {
-	const fewVariables = 500 // Up to here, all the rest costs a fraction of a second.
-	return o.VerdictOnly && !o.Strict && dim > fewVariables
+// isLean reports whether a check proves only what its gates need.
+func (o *Options) isLean(p *protocol.Protocol) bool {
+	const (
+		fewVariables = 500
+		perVariable  = 100 // A variable's own work is that of so many entries of the steps.
+		littleWork   = 1e6 // Up to here, all the rest costs a fraction of a second.
+	)
+	isLarge := p.Dim > fewVariables && p.Dim*(len(p.Steps)+perVariable) > littleWork
+	return o.VerdictOnly && !o.Strict && isLarge
 }
 
 func (o *Options) gates() verdict.Gates {

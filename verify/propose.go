@@ -25,7 +25,7 @@ func (c *check) propose(ctx context.Context) (err error) {
 	case run.Leaders().Last == 0:
 	case c.result.Method == MethodOptimal:
 		_, step := run.Select(string(c.options.Point))
-		want := search.Request{Step: step, Distance: c.options.Distance, Lean: c.options.isLean(run.Dim)}
+		want := search.Request{Step: step, Distance: c.options.Distance, Lean: c.options.isLean(run.Protocol)}
 		c.found, err = search.Best(ctx, run, c.tester, want)
 	case c.result.Method == MethodPaper:
 		err = c.proposePaper(ctx)

@@ -60,7 +60,7 @@ func (c *check) recordCertificates() {
 	}
 	switch {
 	case e.Box == nil:
-	case c.options.isLean(r.Dim) && r.MaxDistance == nil: // It has only the sides that the bound needs.
+	case c.options.isLean(r.Protocol) && r.MaxDistance == nil && !e.Box.Domain.Bounded(): // It was left unfinished.
 	case e.Box.HoldsAll:
 		r.Enclosure = e.Box.Enclosure
 		r.EnclosureViolation = e.Box.Violation

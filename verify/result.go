@@ -46,7 +46,7 @@ type Result struct {
 	// Reason says why the result is not certified, unless that is only because Gap is above Threshold.
 	Reason string `json:"reason,omitempty"`
 	// Stop is StopTimeLimit if the time limit cut a check of a run short.
-	Stop ModelStop `json:"stop,omitempty"`
+	Stop Stop `json:"stop,omitempty"`
 	// Hint says what would tighten the gap.
 	Hint     string    `json:"hint,omitempty"`
 	Findings []Finding `json:"findings"`

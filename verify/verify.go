@@ -135,6 +135,7 @@ func prove(run *ranking.Run, found *search.Found, box *verdict.Box) verdict.Evid
 }
 
 // decide gives the verdict. Only a later finding can change it, and only for the worse.
+// It calls package verdict itself, so that neither the gates nor the decision pass through untrusted code.
 func (c *check) decide() {
 	c.evidence.Best = c.run.Leaders().Best
 	c.evidence.Witnesses = c.run.Witnesses()

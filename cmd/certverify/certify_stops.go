@@ -182,7 +182,7 @@ func timeLimit() stopWords {
 	return stopWords{cause: "the time limit is reached", cure: "raise " + audience.Option("time-limit")}
 }
 
-func describeModelStop(o *present.Outcome, stop verify.ModelStop, ownPoint bool) {
+func describeModelStop(o *present.Outcome, stop verify.Stop, ownPoint bool) {
 	r := o.Result
 	words := modelStops()[stop]
 	if stop != verify.StopPrecision || r.Gap != nil { // With no gap, a finding has the cause and its cure.
@@ -201,14 +201,14 @@ func describeModelStop(o *present.Outcome, stop verify.ModelStop, ownPoint bool)
 	}
 	o.Detail = struct {
 		*verify.Result
-		Calls int              `json:"calls"`
-		Stop  verify.ModelStop `json:"stop"`
+		Calls int         `json:"calls"`
+		Stop  verify.Stop `json:"stop"`
 	}{Result: r, Stop: stop}
 }
 
-func modelStops() map[verify.ModelStop]stopWords {
+func modelStops() map[verify.Stop]stopWords {
 	reach := audience.Option("reach")
-	return map[verify.ModelStop]stopWords{
+	return map[verify.Stop]stopWords{
 		verify.StopProved:    {cause: "the gap is within the threshold"},
 		verify.StopDisproved: {cause: audience.Answer() + " is proved to miss the threshold"},
 		verify.StopMeasured:  {cause: "the gap is known to within a factor of 2"},

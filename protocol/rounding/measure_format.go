@@ -22,8 +22,9 @@ type format struct {
 
 func (f *format) observe(numbers ...float64) {
 	f.width.observe(numbers...)
+	settled := f.settledFrom()
 	for _, v := range numbers {
-		if v == 0 {
+		if v == 0 || math.Abs(v) > settled {
 			continue
 		}
 		significant, exponent := decimalForm(v)
@@ -35,7 +36,17 @@ func (f *format) observe(numbers ...float64) {
 		f.varied = f.varied || v != f.first
 		f.significant = max(f.significant, significant)
 		f.decimals = max(f.decimals, decimals)
+		settled = f.settledFrom()
 	}
+}
+
+// settledFrom returns the size beyond which a number can show nothing new, so that it need not be printed.
+func (f *format) settledFrom() float64 {
+	const mostDigits = 17 // Of any float64.
+	if f.significant < mostDigits || !f.varied {
+		return math.Inf(1)
+	}
+	return math.Pow10(mostDigits - 1 - f.decimals)
 }
 
 // joinedWith returns the format of f's numbers and the other's together.

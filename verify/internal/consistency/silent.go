@@ -27,6 +27,12 @@ func (t *Tester) Silent() (silent []int) {
 		if len(silent) == 0 {
 			break
 		}
+		from := t.run.Step(i).X
+		to := t.run.Step(j).X
+		moves := func(k int) bool { return from[k-1] != to[k-1] }
+		if from == nil || to == nil || !slices.ContainsFunc(silent, moves) {
+			continue
+		}
 		q := t.pair(i, j)
 		if q.hasValues() && q.applies(Monotone) {
 			silent = q.unexplained(silent)
