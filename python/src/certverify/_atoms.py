@@ -15,6 +15,7 @@ import cvxpy as cp
 import numpy as np
 from scipy.special import expit, logsumexp, softmax
 
+from ._faithful import exact_quadratic
 from ._numbers import Matrix
 
 # The values, and the partial derivatives in each argument.
@@ -207,6 +208,7 @@ def _quad_form(atom: Any) -> Rule:
         slope = (doubled @ x.T).T
         return _total(x * slope) / 2, [slope]
 
+    exact_quadratic(atom)  # It refuses an indefinite matrix. CVXPY lets a slight one through, and any under psd_wrap.
     matrix = atom.args[1].value.astype(np.float64)
     doubled = matrix + matrix.T
     return Rule(evaluate, reduces=True)

@@ -95,10 +95,16 @@ class ConicForm:
     def along_ray(self, point: Vector, ray: Vector, value: float) -> Vector:
         """Follow a ray of descent from a point, until the objective beats the value by 1 more than its size."""
         target = self._sign * (np.log(value) if self._geometric else value)
-        cost = self._data["c"]
-        height = point @ self._data["P"] @ point / 2 + cost @ point + self._constant
-        drop = height - target + 1 + abs(target)
-        return np.asarray(point + ray * max(0, drop / -(cost @ ray)))
+        drop = self._height(point) - target + 1 + abs(target)
+        return np.asarray(point + ray * max(0, drop / -(self._data["c"] @ ray)))
+
+    def value_at(self, point: Vector) -> float:
+        """Return the model's objective at one of its points, in the problem's own sense and units."""
+        value = self._sign * self._height(point)
+        return float(np.exp(value)) if self._geometric else value
+
+    def _height(self, point: Vector) -> float:
+        return float(point @ self._data["P"] @ point / 2 + self._data["c"] @ point + self._constant)
 
     def variables_at(self, point: Vector) -> dict[Any, Any]:
         """Return the values of the problem's variables at a point of the model, as a solve would leave them."""

@@ -118,6 +118,8 @@ class _Attempt:
             result = with_hint(result, "; ".join(filter(None, [result.hint, _tighter_solve(self._problem)])))
         if self._answer is None:
             return self._with_feasible_point(result, _read(proof).get("answer"))
+        if any(finding.code == "beyond-optimum" for finding in result.findings):
+            self._confirm_optimum(self._answer, _read(proof)["proof"]["anchor"], result.optimum_bound)
         if result.gap_at_least:
             values, there = self._measured(_read(proof)["proof"]["better"])
             if there is not None:
@@ -176,6 +178,14 @@ class _Attempt:
         shortfall = gain - sign * (answer.value - better.value)
         if shortfall > max(gain / 100, AGREEMENT * abs(better.value), better.value_delta):
             raise NoConicForm("CVXPY's conic form is not the problem's: they differ in the value of a point")
+
+    def _confirm_optimum(self, answer: Figures, point: bytes, bound: Any) -> None:
+        """The answer beats the bound. Its violation can be the cause only if the form is right at its optimum."""
+        _, there = self._measured(point)
+        with _quietly():
+            stated = self.form.value_at(np.frombuffer(point, "<f8"))
+        if there is not None and abs(there.value - stated) > abs(answer.value - bound) / 2 + there.value_delta:
+            raise NoConicForm("CVXPY's conic form is not the problem's: they differ in the value of its optimum")
 
 
 def _broken(point: Figures) -> str | None:

@@ -29,6 +29,20 @@ def dense(value: Any) -> Any:
     return np.asarray(value.toarray() if sparse.issparse(value) else value)
 
 
+def value_of(expression: Any) -> Any:
+    """Return CVXPY's value of an expression, with each part in the shape that it is solved with."""
+    if not is_a(expression, "Atom") or is_a(expression, *SEALED_ATOMS) or not expression.size:
+        return expression.value
+    return applied(expression, [value_of(arg) for arg in expression.args])
+
+
+def applied(atom: Any, values: list[Any]) -> Any:
+    """The value of upper_tri is a vector where it declares a column, and NumPy would broadcast it to a square."""
+    value = atom.numeric(values)
+    is_misshapen = not sparse.issparse(value) and np.size(value) == atom.size and np.shape(value) != atom.shape
+    return np.reshape(value, atom.shape, order="F") if is_misshapen else value
+
+
 def nodes(root: Any) -> Iterator[Any]:
     """Yield each part of a problem or an expression once."""
     seen = set()

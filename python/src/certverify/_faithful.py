@@ -60,6 +60,29 @@ def _refuse_approximation(node: Any, *, geometric: bool) -> None:
         raise NoConicForm(f"{name} is not covered: CVXPY's conic form of it is only an approximation, by quadrature")
     if geometric and is_a(node, "Pnorm", "GeoMean", "geo_mean") and _is_rounded(node):
         raise NoConicForm(f"CVXPY evaluates {name} with rounded exponents, but solves it without; give approx=False")
+    if cause := _misstated(node, geometric=geometric):
+        raise NoConicForm(f"CVXPY's conic form of {name.removesuffix('Approx')} is another function, {cause}")
+
+
+def _misstated(node: Any, *, geometric: bool) -> str | None:
+    """Say in which case CVXPY solves another function than it evaluates, and what to write in its place."""
+    if geometric and is_a(node, "log1p"):
+        return "in a geometric program; write log(1 + x)"
+    if geometric and is_a(node, "quad_over_lin") and getattr(node, "axis", None) is not None:
+        return "along an axis in a geometric program; write sum(x**2, axis=...)"
+    if is_a(node, "Pnorm") and node.p == 0:
+        return "as it rounds p to 0; give approx=False"
+    if is_a(node, "sum_largest", "lambda_sum_largest") and float(getattr(node.k, "value", node.k)) > _terms_of(node):
+        return "if k is more than there are to add up"
+    if is_a(node, "perspective") and any(variable.attributes["bounds"] for variable in node.f.variables()):
+        return "as it scales a variable's bounds too; state those as constraints"
+    return None
+
+
+def _terms_of(atom: Any) -> int:
+    """Return the number of entries, or eigenvalues, from which a sum of the largest chooses."""
+    arg = atom.args[0]
+    return int(arg.shape[-1] if is_a(atom, "lambda_sum_largest") else arg.size // atom.size)
 
 
 def _exact_objective(node: Any, copies: dict[int, Any]) -> Any:
@@ -77,7 +100,9 @@ def _exact(node: Any, copies: dict[int, Any]) -> Any:
         return copies[id(node)]
     if is_a(node, *SEALED_ATOMS):
         if any(_exchanged(part) is not part for part in nodes(node)):
-            raise NoConicForm(f"CVXPY approximates a power or a quad_form inside {type(node).__name__}")
+            raise NoConicForm(
+                f"CVXPY approximates a power, a quad_form or a complex constant inside {type(node).__name__}"
+            )
         copies[id(node)] = node
     else:
         copies[id(node)] = _exchanged(_with_args(node, [_exact(arg, copies) for arg in node.args]))
@@ -94,11 +119,21 @@ def _exchanged(node: Any) -> Any:
     if is_a(node, "PowCone3DApprox"):
         return cp.PowCone3D(*node.args, node.alpha)
     if is_a(node, "QuadForm") and not node.is_constant():
-        return _exact_quadratic(node)
+        return exact_quadratic(node)
+    if is_a(node, "Constant", "Parameter") and node.is_complex():
+        return _exact_complex(node)
     return node
 
 
-def _exact_quadratic(atom: Any) -> Any:
+def _exact_complex(leaf: Any) -> Any:
+    """CVXPY drops the real part of a constant if that is below 1e-5, and the imaginary part is not."""
+    value = leaf.value
+    if not cp.Constant(value).is_imag() or (abs(value.real) > EPSILON * abs(value)).sum() == 0:
+        return leaf
+    return cp.Constant(value.real) + cp.Constant(1j * value.imag)
+
+
+def exact_quadratic(atom: Any) -> Any:
     """CVXPY's factor leaves out each pivot below 2e-10 of the largest, and with it that direction's whole cost."""
     x, matrix = atom.args
     sign = 1 if atom.is_atom_convex() else -1

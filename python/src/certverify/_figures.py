@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ._atoms import solved_at_minus_one
-from ._expressions import EPSILON, SEALED_ATOMS, dense, entry_name, holding, is_a
-from ._violations import Sizes, violations
+from ._expressions import EPSILON, SEALED_ATOMS, dense, entry_name, holding, is_a, value_of
+from ._violations import Sizes, ValueSizes, violations
 
 # The value is taken to err by at most this share of the sum of the sizes of its terms.
 VALUE_ROUNDING = 4 * EPSILON
@@ -66,11 +66,15 @@ def figures(problem: Any, values: dict[Any, Any], *, geometric: bool) -> Figures
             walk.constraint(constraint, f"constraints[{k}]")
         objective = problem.objective.expr
         walk.domains(objective, "the objective")
-        value = float(np.real(dense(objective.value)).item())
-        error = VALUE_ROUNDING * walk.sizes.of(objective).item()
+        value = _number(objective)
+        error = VALUE_ROUNDING * ValueSizes().of(objective).item()
     if not np.isfinite([value, error]).all():
         raise NoValue(f"the objective is {value} at the answer{walk.outside()}")
     return Figures(value, error, walk.breaches)
+
+
+def _number(expression: Any) -> float:
+    return float(np.real(dense(value_of(expression))).item())
 
 
 class _Walk:
@@ -108,7 +112,7 @@ class _Walk:
         for arg in () if is_a(expression, "PartialProblem") else expression.args:
             self.domains(arg, place)
         if self._geometric:
-            if not np.all(dense(expression.value) > 0):
+            if not np.all(dense(value_of(expression)) > 0):
                 raise NoValue(f"{expression} is not positive at the answer, as all of a geometric program must be")
         elif is_a(expression, "perspective"):
             self._perspective(expression, place)
@@ -128,7 +132,7 @@ class _Walk:
 
     def _domain(self, atom: Any, place: str) -> None:
         name = type(atom).__name__.removesuffix("Approx")
-        for constraint in () if _is_even_power(atom) else atom._domain():
+        for constraint in _domain_of(atom):
             amounts, terms = violations(constraint, self.sizes)
             self._note(f"the domain of {name} in {place}", amounts, terms, of_domain=True)
             if np.any(amounts > 0) and _ends_at_its_domain(atom) and not is_a(constraint, "Equality"):
@@ -136,7 +140,7 @@ class _Walk:
 
     def _perspective(self, atom: Any, place: str) -> None:
         """The perspective is s·f(x/s), so f's domain holds for x/s. CVXPY gives it the value 0 where s is near 0."""
-        scale = dense(atom.args[0].value).item()
+        scale = _number(atom.args[0])
         if scale <= 0 or np.isclose(scale, 0):
             raise NoValue(f"CVXPY cannot evaluate the perspective in {place} at s = {scale:.3g}")
         inner = _Walk(geometric=False)
@@ -171,6 +175,13 @@ def _structured(variable: Any, value: Any) -> Any:
     if attributes["hermitian"] or attributes["PSD"] or attributes["NSD"]:
         return (value + np.swapaxes(value, -1, -2).conj()) / 2
     return (value + np.swapaxes(value, -1, -2)) / 2 if attributes["symmetric"] else value
+
+
+def _domain_of(atom: Any) -> list[Any]:
+    """Return the constraints under which CVXPY solves an atom."""
+    if is_a(atom, "MatrixFrac"):  # Its own domain leaves out the symmetry.
+        return [*atom._domain(), atom.args[1] == atom.args[1].H]
+    return [] if _is_even_power(atom) else list(atom._domain())
 
 
 def _is_even_power(atom: Any) -> bool:

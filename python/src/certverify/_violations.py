@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._expressions import SEALED_ATOMS, dense, is_a
+from ._expressions import SEALED_ATOMS, applied, dense, is_a, value_of
 from ._faithful import NoConicForm
 
 # The share of their own terms by which an atom's arguments are moved, to find its slope.
@@ -38,36 +38,81 @@ class Sizes:
         if not is_a(expression, "Atom") or is_a(expression, *SEALED_ATOMS) or not expression.size:
             return abs(expression.value)
         if not expression.variables():
-            return abs(expression.value)
+            return abs(value_of(expression))
         if is_a(expression, "AffAtom"):
-            return abs(expression.numeric([self._of(arg) for arg in expression.args]))
-        value = dense(expression.value)
+            return abs(applied(expression, [self._of(arg) for arg in expression.args]))
+        value = dense(value_of(expression))
         # The lesser of the two secants is at most the slope, however sharply the atom bends.
         change = np.minimum(*(np.abs(self._moved(expression, step) - value) for step in (STEP, -STEP)))
         return np.abs(value) + np.nan_to_num(change, posinf=0) / STEP
 
     def _moved(self, atom: Any, step: float) -> Any:
         """Return the atom's value when its arguments have moved away from 0, or NaN if it has none there."""
-        values = [arg.value for arg in atom.args]
+        values = [value_of(arg) for arg in atom.args]
         for k, arg in enumerate(atom.args):
             if arg.variables():
                 value = dense(values[k])
                 values[k] = value + step * np.where(value.real < 0, -1, 1) * self.of(arg)
         try:
-            return dense(atom.numeric(values))
+            return dense(applied(atom, values))
         except ValueError:
             return np.nan
+
+
+class ValueSizes(Sizes):
+    """Also counts the terms that cancel inside an atom. They add to the error of a value, but excuse no violation."""
+
+    def _find(self, expression: Any) -> Any:
+        size = super()._find(expression)
+        for names, inner_terms in INNER_TERMS.items():
+            if is_a(expression, *names) and expression.variables():
+                # A quadratic form's matrix may be too large to be dense.
+                size_of = self._of if is_a(expression, "QuadForm") else self.of
+                return size + inner_terms(expression, *map(size_of, expression.args))
+        return size
+
+
+def _of_rising(atom: Any, sizes: Any) -> Any:
+    """Entries of opposite signs cancel in a move away from 0. In a move upwards they add up."""
+    x = dense(value_of(atom.args[0]))
+    return np.abs(applied(atom, [x + STEP * sizes]) - applied(atom, [x])) / STEP
+
+
+def _of_inverse(atom: Any, *sizes: Any) -> Any:
+    """An inverse is that of a matrix S with each entry off by roundings of √(SᵢᵢSⱼⱼ). The slope in S weighs those."""
+    values = [np.atleast_1d(dense(value_of(arg))) for arg in atom.args]
+    try:
+        inverse = np.linalg.inv(np.atleast_2d(values[-1]))
+    except np.linalg.LinAlgError:
+        return np.inf
+    slope = inverse
+    if not is_a(atom, "log_det"):
+        solved = inverse @ values[0].reshape(len(inverse), -1) if is_a(atom, "MatrixFrac") else inverse
+        slope = solved @ solved.conj().T
+    roots = np.sqrt(np.atleast_2d(sizes[-1]).diagonal())
+    return roots @ np.abs(slope) @ roots
+
+
+# Each takes an atom, and the sizes of its arguments.
+INNER_TERMS: dict[tuple[str, ...], Callable[..., Any]] = {
+    ("kl_div", "rel_entr"): lambda _, x, y: x,
+    ("QuadForm",): lambda _, x, matrix: dense(x).ravel() @ (matrix @ dense(x).ravel()),
+    ("sum_largest", "log_sum_exp"): _of_rising,
+    ("dotsort",): lambda atom, x, weights: applied(atom, [x, weights]),
+    ("lambda_max", "von_neumann_entr"): lambda _, x: np.linalg.norm(np.atleast_2d(x), axis=(-2, -1)),
+    ("log_det", "MatrixFrac", "tr_inv"): _of_inverse,
+}
 
 
 def violations(constraint: Any, sizes: Sizes) -> tuple[Any, Any]:
     """Return the violation of each entry of a constraint, or of each of its cones, and the sizes of its terms."""
     kind = type(constraint).__name__
     if kind in ("Inequality", "Equality", "NonPos", "NonNeg", "Zero"):
-        excess = dense(constraint.expr.value)
+        excess = dense(value_of(constraint.expr))
         if kind in ("Equality", "Zero"):
             return np.abs(excess), sizes.of(constraint.expr)
         return np.maximum(-excess if kind == "NonNeg" else excess, 0), sizes.of(constraint.expr)
-    values = [dense(arg.value) for arg in constraint.args]
+    values = [dense(value_of(arg)) for arg in constraint.args]
     terms = [sizes.of(arg) for arg in constraint.args]
     if kind not in CONES:
         raise NoConicForm(f"a constraint of the kind {kind} is not covered")
