@@ -9,7 +9,7 @@ import numpy as np
 
 from ._answers import Answer, InexactAnswer, Oracle
 from ._labels import labelled_like, names_of
-from ._numbers import Vector, gradient_vector, number, vector
+from ._numbers import Vector, encoded, gradient_vector, number, packed, vector
 from ._refusals import USE_CERTIFY, full_name
 from ._result import PLAIN, Result, Terms
 from ._serve import Flags, serve
@@ -141,7 +141,18 @@ def certify_fit(
             f"{full_name(type(model))} is neither a scikit-learn estimator nor a statsmodels result. "
             f"For any other convex objective, {USE_CERTIFY}"
         )
-    return certify_adapted(fit, _oracle_of(fit, settings), settings, flags, fit.terms)
+    return _certify_fitted(fit, settings, flags)
+
+
+def _certify_fitted(fitted: "Fitted", settings: dict[str, Any], flags: Flags) -> Result:
+    from ._head_start import head_start
+
+    start = head_start(fitted.fit, settings, flags)
+    settings = settings | start.keys
+    oracle = _oracle_of(fitted, settings)
+    pin = start.reach is None  # A floor needs no variable held, and its better point may have moved any.
+    result = certify_adapted(fitted, oracle, settings, start.flags, fitted.terms, pin=pin, first=start.better)
+    return start.disclosed(result)
 
 
 def _split(keys: Container[str], /, **options: Any) -> tuple[Flags, dict[str, Any]]:
@@ -166,14 +177,23 @@ def _oracle_of(fit: "Fitted", settings: dict[str, Any]) -> Oracle:
 
 
 def certify_adapted(
-    problem: Adapted, oracle: Oracle, settings: dict[str, Any], flags: Flags, terms: Terms = PLAIN
+    problem: Adapted,
+    oracle: Oracle,
+    settings: dict[str, Any],
+    flags: Flags,
+    terms: Terms = PLAIN,
+    *,
+    pin: bool = True,
+    first: Vector | None = None,
 ) -> Result:
+    """Certify an adapter's answer. The run begins with a step at `first`, if there is one."""
     # The problem has its own feasible set, so a domain is one around a minimizer, which fixing variables might lose.
     defaults = {"problem": problem.name} | ({"contains": "minimizer"} if "domain" in settings else {})
-    keys: dict[str, Any] = problem.keys(pin="domain" not in settings) | defaults | settings
+    keys: dict[str, Any] = problem.keys(pin=pin and "domain" not in settings) | defaults | settings
     statement = Statement(**keys)
     statement.settle(problem.point())
-    return serve(keys["problem"], statement.header(), problem.point(), oracle, flags, terms)
+    step = b"" if first is None else encoded(oracle(first).record() | {"x": packed(first)})
+    return serve(keys["problem"], statement.header() + step, problem.point(), oracle, flags, terms)
 
 
 def _point_of(x: Any) -> Any:

@@ -165,7 +165,7 @@ def read_result(stdout: bytes, stderr: bytes, code: int, terms: Terms) -> Result
     if terms.diagnose and is_unsettled and (diagnosis := terms.diagnose()):
         result = with_hint(result, diagnosis)
     for finding in result.findings if passed else ():
-        warnings.warn("; ".join(filter(None, [finding.message, finding.hint])), stacklevel=_level_of_caller())
+        warnings.warn("; ".join(filter(None, [finding.message, finding.hint])), stacklevel=level_of_caller())
     return result
 
 
@@ -204,7 +204,7 @@ def _known(kind: type[Finding | Result], values: dict[str, Any]) -> dict[str, An
     return {name: value for name, value in values.items() if name in kind.__dataclass_fields__}
 
 
-def _level_of_caller() -> int:
+def level_of_caller() -> int:
     """Return the stack level of the user's line. Python shows a warning once for each line that it is blamed on."""
     inside = [Path(frame.filename).parent == Path(__file__).parent for frame in inspect.stack(0)]
     return [*inside, False].index(False)
