@@ -184,6 +184,10 @@ func (a *assignment) checkComplete() error {
 // setList takes the entries of a file that lists every variable, and with them what is not yet known.
 func (a *assignment) setList(entries []entry) error {
 	if a.Count == 0 {
+		if last := entries[len(entries)-1]; strings.EqualFold(last.name, "total") {
+			const hint = "delete it, or give a problem that states its variables"
+			return line{number: last.line}.hinted(hint, "%q may be a variable, or the sum of the others", last.name)
+		}
 		a.resize(len(entries))
 	}
 	isNamed := slices.ContainsFunc(entries, func(e entry) bool { return e.name != "" })

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"certverify/protocol/internal/wire"
 	"certverify/protocol/model/internal/lines"
@@ -33,14 +34,24 @@ func isDecimal(cell string) bool {
 var missingMarks = []string{"", "NA", "<NA>", "N/A", "NaN", "-NaN", "null", "None"}
 
 // isValue reports whether a cell is a number, or stands in the place of one.
-func isValue(cell string) bool { return isDecimal(cell) || isOneOf(cell, missingMarks) }
+func isValue(cell string) bool {
+	return isDecimal(cell) || isOneOf(cell, missingMarks) || startsWithErrorCell(cell)
+}
+
+// errorCells are what a spreadsheet's formula gives when it fails. They look like comments.
+var errorCells = []string{"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"}
+
+func startsWithErrorCell(text string) bool {
+	return strings.HasPrefix(text, "#") &&
+		slices.ContainsFunc(errorCells, func(cell string) bool { return strings.HasPrefix(text, cell) })
+}
 
 // startsLikeValue also holds for a mistyped number, which must not be passed over as a title.
 func startsLikeValue(cell string) bool {
 	if strings.HasPrefix(cell, ",") { // An empty cell, more likely than a fraction.
 		return false
 	}
-	return isValue(cell) || strings.IndexAny(strings.TrimLeft(cell, "+-−."), "0123456789") == 0
+	return isValue(cell) || strings.IndexFunc(strings.TrimLeft(cell, "+-−.($"), unicode.IsDigit) == 0
 }
 
 func isOneOf(cell string, words []string) bool {

@@ -26,6 +26,9 @@ func (p *Point) Rounding(k int) float64 {
 type printing struct{ significant, decimals int }
 
 func (p *printing) observe(number string) {
+	if p.significant >= fullDigits { // No further number can change the outcome.
+		return
+	}
 	mantissa, power := strings.TrimLeft(number, "+-−"), 0
 	if strings.ContainsAny(mantissa, "xX") { // C's %a is exact.
 		p.significant = fullDigits

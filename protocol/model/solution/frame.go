@@ -102,11 +102,11 @@ func (a *assignment) rowEntries(f frame) []entry {
 	if f.width() == 2 && a.Count == 1 && a.isName(r.cell(0)) {
 		return nil
 	}
-	var entries []entry
+	entries := make([]entry, 0, f.width())
 	for j := start; j < f.width(); j++ {
 		entries = append(entries, entry{line: r.number, index: none, value: r.cell(j)})
 	}
-	if f.titles != nil && entries != nil {
+	if f.titles != nil {
 		a.label(entries, f.titles[start:])
 	}
 	return entries

@@ -176,7 +176,7 @@ func (f frame) withIndex(labels []string) frame {
 	}
 	f.titles = append([]string{""}, f.titles...)
 	for i := range f.rows {
-		f.rows[i].cells = append([]string{labels[i]}, f.rows[i].cells...)
+		f.rows[i].cells = slices.Concat(labels[i:i+1], f.rows[i].cells)
 	}
 	return f
 }

@@ -21,6 +21,9 @@ func readPlain(text []line, v Variables) *Point {
 	var rows, width int
 	var header zeroHeader
 	for _, l := range text {
+		if startsWithErrorCell(l.text) {
+			return nil
+		}
 		content, _, _ := strings.Cut(l.text, "#")
 		before := len(x)
 		for word := range strings.FieldsSeq(content) {

@@ -259,7 +259,7 @@ func TestARefusalGivesTheLineAndTheCause(t *testing.T) {
 		{"a 1\n", ab, `no value for "b"`},
 		{`{"a": 1}`, ab, `no value for "b"`},
 		{"a 1\nb 2\na 1\n", ab, `line 3: "a" has a value already, from line 1`},
-		{"a,\nb,2\n", ab, `no value for "a"`},
+		{"a,\nb,2\n", ab, `line 1: the value of "a": "" is not a number`},
 		{"a 1\nb nan\n", ab, `line 2: the value of "b": "nan" is not a number`},
 		{"a 1\nb inf\n", ab, `"inf" is not a finite number`},
 		{"{\"a\": 1,\n\n\"b\": null}", ab, `line 3: the value of "b": "null" is not`},

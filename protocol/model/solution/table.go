@@ -46,7 +46,7 @@ func (a *assignment) isDecoration(l line) bool {
 	switch {
 	case strings.HasPrefix(strings.TrimSpace(l.text), "#"):
 		word, _ := cutFirstWord(l.text)
-		return !a.isName(word)
+		return !a.isName(word) && !startsWithErrorCell(l.text)
 	case strings.Contains(l.text, "---"):
 		return strings.Trim(l.text, "-+"+allDelimiters) == ""
 	case strings.HasPrefix(l.text, "sep="):
@@ -70,7 +70,7 @@ func (a *assignment) uncommentHeader(text []line) {
 
 // bestDelimiter returns the one that sets the most names apart, and then the most numbers.
 func (a *assignment) bestDelimiter(text []line) string {
-	const sampleSize = 64 // The last lines, since titles come first.
+	const sampleSize = 64 // Of cells in a line, and of lines: the last ones, since titles come first.
 	sample := text[max(0, len(text)-sampleSize):]
 	best := delimiters[0]
 	bestScore := 0
@@ -78,6 +78,7 @@ func (a *assignment) bestDelimiter(text []line) string {
 		score := 0
 		for _, l := range sample {
 			cells := a.splitCells(l.text, delimiter)
+			cells = cells[:min(len(cells), sampleSize)]
 			if len(cells) > 1 && slices.ContainsFunc(cells, a.isName) {
 				score += sampleSize + 1
 			}
@@ -103,10 +104,10 @@ func hasWholeBrackets(cell string) bool {
 
 // splitCells leaves out the empty cells at the end.
 func (a *assignment) splitCells(text, delimiter string) []string {
-	last := strings.LastIndexAny(text, delimiter)
-	if last < 0 {
+	if !strings.ContainsAny(text, delimiter) {
 		return []string{unquote(text)}
 	}
+	last := strings.LastIndexAny(text, delimiter)
 	// A name such as x[1,2] may hold the delimiter, and is seldom quoted.
 	if name := strings.TrimSpace(text[:last]); a.isName(name) {
 		return []string{name, unquote(text[last+1:])}
@@ -134,6 +135,9 @@ func (a *assignment) tableEntries(text []line, delimiter string) ([]entry, error
 	if first == none {
 		const hint = "give a name and a value on each line, the numbers alone, or a solver's solution file"
 		return nil, wire.Hinted(hint, "no line has both a variable's name and a number")
+	}
+	if first > 0 && strings.Count(text[first-1].text, `"`)%2 == 1 {
+		return nil, text[first-1].hinted("keep each name on one line", "a quote is not closed")
 	}
 	if len(rows[first].cells) == 1 { // Its value is missing.
 		rows[first].cells = append(rows[first].cells, "")
@@ -183,8 +187,9 @@ func (a *assignment) firstDataRow(rows []row, delimiter string) int {
 		if !isHeader && r.sharesNumberWith(last) {
 			return i
 		}
-		// Without a count, nothing else would show that a row with a bad value was taken for a header.
-		if a.Count == 0 && (headerSeen || !isHeader && r.hasBadValue(last, delimiter)) {
+		// A row with a bad value is not passed over as a header, unless the count shows that it is one.
+		isBadRow := headerSeen || !isHeader && r.hasBadValue(last, delimiter) && rows[i+1].sharesNumberWith(last)
+		if isBadRow && (a.Count == 0 || a.Count == len(rows)-i) {
 			return i
 		}
 		headerSeen = headerSeen || len(r.cells) > 1
@@ -205,7 +210,9 @@ func (r row) sharesNumberWith(other row) bool {
 func (r row) hasBadValue(like row, delimiter string) bool {
 	j := len(like.cells) - 1
 	hasCell := len(r.cells) == j+1 || len(r.cells) == j && strings.HasSuffix(r.text, delimiter)
-	return hasCell && !all(like.cells, isDecimal) && startsLikeValue(r.cell(j))
+	_, word := cutLastWord(r.cell(j))
+	isValueLike := startsLikeValue(r.cell(j)) || isDecimal(word) && strings.Contains(word, ".")
+	return hasCell && isValueLike && !all(like.cells, isDecimal)
 }
 
 // titlesAbove returns a title for each column, or nil if the rows above the frame give none.
