@@ -1,6 +1,8 @@
 LINT := go tool -modfile=tools/go.mod golangci-lint
+ACTIONLINT := go run github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 FUZZTIME ?= 1m
+RACE ?= ./...
 PYTHON ?= python3
 export CGO_ENABLED := 0
 
@@ -19,6 +21,7 @@ lint:
 	go vet -C tools ./...
 	$(LINT) run ./...
 	cd tools && go tool golangci-lint run --config ../.golangci.yml ./...
+	$(ACTIONLINT)
 	$(MAKE) -C python lint
 
 # The arithmetic where multiply-adds are fused, and the search without assembly. Needs amd64 and qemu-user.
@@ -27,8 +30,9 @@ portable:
 	go test -tags purego ./lpsolve/...
 	GOARCH=arm64 go test -exec qemu-aarch64 ./cert/... ./lpsolve/...
 
+# Needs a C compiler.
 race:
-	CGO_ENABLED=1 go test -race ./...
+	CGO_ENABLED=1 go test -race $(RACE)
 
 fuzz:
 	@set -e; grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' . | while IFS=' ' read -r file name; do \
