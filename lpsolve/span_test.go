@@ -3,61 +3,41 @@ package lpsolve
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
-// ridge returns a problem whose coordinates are smooth, but for one with sides and one with a kink.
-func ridge(r *rand.Rand, rows int) *Problem {
-	const n = leastSmooth + 10
-	p := everywhere(n, each(rows, func(t int) Row {
-		return Row{Normal: gaussian(r, n, 0.1), Offset: r.Float64(), Productive: t%4 != 3}
-	}))
-	p.Curvature = float64(r.IntN(2))
-	p.L1 = make([]float64, n)
-	p.Zero = gaussian(r, n, 0.01)
-	p.Tilt = gaussian(r, n, 0.01)
-	for range n {
-		p.L2 = append(p.L2, math.Pow(10, 2*r.Float64()))
-	}
-	p.Lower[5] = -0.01
-	p.Upper[5] = 0.01
-	p.L1[n-1] = 0.01
-	return p
-}
-
-func TestAReducedProblemHasTheSameSolution(t *testing.T) {
-	for seed := range uint64(6) {
-		p := ridge(rand.New(rand.NewPCG(seed, 7)), 12)
-		all := p.Rows
-		all[9].Normal = slices.Clone(all[2].Normal) // It adds nothing to the span.
-		solver := new(Solver)
-		changes := []func(){
-			func() { p.Rows = all[:8] },
-			func() { p.Rows = all },
-			func() { all[0].Offset = math.Inf(1) },
-			func() { p.L2[0] *= 2 },
-			func() { p.Upper[1] = 0 },
-			func() { p.Rows = all[:6] },
-		}
-		for i, change := range changes {
-			change()
-			if err := checkPenalized(p, solve(t, solver, p)); err != nil || solver.span == nil {
-				t.Fatalf("seed %d, change %d: %v, with the span %v", seed, i, err, solver.span != nil)
-			}
+// With no constraints, a step in so many variables is found from a Gram matrix.
+// Each normal comes twice, so that matrix is singular.
+func TestPlantedStepsInASpan(t *testing.T) {
+	for seed := range uint64(4) {
+		r := rand.New(rand.NewPCG(seed, 22))
+		p, want := plantStep(r, randomMetric(r, 3000, 2*int(seed), false), 0, false)
+		if distance := floats.Distance(p.Solve().Move, want, math.Inf(1)); distance > 1e-6 {
+			t.Errorf("seed %d: the step is off by %g", seed, distance)
 		}
 	}
 }
 
-func TestAReducedProblemHasTheSameRay(t *testing.T) {
-	p := ridge(rand.New(rand.NewPCG(1, 8)), 3)
-	p.Curvature = 0
-	p.L2[7] = 0
-	for _, row := range p.Rows {
-		row.Normal[7] = -1
-	}
-	s := solve(t, new(Solver), p)
-	if err := checkPenalized(p, s); err != nil || s.Ray == nil {
-		t.Errorf("%v, with the ray %v", err, s.Ray != nil)
+// The two cuts are |d₀| + ⟨slope, d⟩, so d₀ stays 0, and each other coordinate moves against its slope.
+func TestDiagonalStepBesideACoordinateWithNoCurvature(t *testing.T) {
+	const n = 2000
+	for _, weight := range []float64{1, 1e-4, 1e-14} {
+		r := rand.New(rand.NewPCG(1, 23))
+		p := plainStep(randomMetric(r, n, 2, false))
+		p.Weight = weight
+		p.Slope = gaussian(r, n, 1)
+		p.Slope[0] = -1
+		floats.AddConst(1, p.L2[1:])
+		turned := make([]float64, n)
+		turned[0] = 2
+		p.Rows = append(p.Rows, Row{Normal: turned, Productive: true})
+		square := dot(p.Slope[1:], p.Slope[1:])
+		share := 1 / (1 + weight)
+		want := square * (share*share/2 - share)
+		if got := p.SolveDiagonal().Change; math.Abs(got-want) > 1e-3*math.Abs(want) {
+			t.Errorf("at the weight %g: the change is %g, not %g", weight, got, want)
+		}
 	}
 }

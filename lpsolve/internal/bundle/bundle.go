@@ -7,7 +7,8 @@
 // Sides and kinks may be as many as the variables, and rows are few, so there are two levels. The outer
 // one walks over faces (walk.go), on each of which some coordinates are fixed at a side or a kink and the
 // objective is a quadratic in the others. The inner one is package activeset, in variables that make that
-// quadratic's curvature the identity (face.go). A ball enters by its multiplier.
+// quadratic's curvature the identity (face.go). A face of many dimensions is first cut down to the span that
+// matters (span.go). A ball enters by its multiplier.
 package bundle
 
 import (
@@ -87,6 +88,11 @@ func (p *Problem) solvePriced(lambda float64) Step {
 
 // SolveDiagonal solves the problem with the metric's diagonal in its place. It reports false if no step is feasible.
 func (p *Problem) SolveDiagonal() (step Step, ok bool) {
+	if p.Center == nil && p.suitsSpan(len(p.Slope)) && p.hasOneFace() && p.isBalanced() {
+		diagonal := *p
+		diagonal.Metric = Metric{Diagonal: p.Metric.Diagonal}
+		return diagonal.solveOnBox(), true
+	}
 	found := new(proximal.Solver).Solve(context.Background(), p.Separable(p.Weight))
 	if found.Infeasible || !kernel.Finite(found.Limit) {
 		return step, false

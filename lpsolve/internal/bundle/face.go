@@ -9,6 +9,7 @@ package bundle
 import (
 	"context"
 	"math"
+	"slices"
 
 	"certverify/lpsolve/internal/activeset"
 	"certverify/lpsolve/internal/kernel"
@@ -35,10 +36,18 @@ func violationAtZero(row lp.Row) float64 {
 	return max(-row.Offset, 0)
 }
 
+// isConstrained reports whether some row is a constraint.
+func (p *Problem) isConstrained() bool {
+	return slices.ContainsFunc(p.Rows, func(row lp.Row) bool { return !row.Productive })
+}
+
 // elasticPenalty returns the penalty parameter of the shortfall, which is 0 if d = 0 is feasible.
 func (p *Problem) elasticPenalty() float64 {
 	// The penalty is this many times an estimate of what feasibility costs, so that about its inverse is left of σ.
 	const factor = 1e8
+	if !p.isConstrained() {
+		return 0
+	}
 	curvatures := kernel.Sum(p.L2, p.Weight, p.Metric.Diagonal)
 	dualNorm := func(v []float64) (length float64) {
 		for k, a := range v {
@@ -60,7 +69,7 @@ func (p *Problem) elasticPenalty() float64 {
 // minimizeOn returns the minimizer on a face's span, and whether the constraints can be met there.
 func (w *walk) minimizeOn(f face) (step Step, feasible bool) {
 	w.visited++
-	var free []int
+	free := make([]int, 0, len(w.Slope))
 	d := make([]float64, len(w.Slope))
 	for k := range d {
 		if f.lower[k] < f.upper[k] {
@@ -68,6 +77,9 @@ func (w *walk) minimizeOn(f face) (step Step, feasible bool) {
 		} else {
 			d[k] = f.lower[k]
 		}
+	}
+	if w.suitsSpan(len(free)) {
+		return w.minimizeInSpan(f, free, d), true
 	}
 	t := newWhitening(w.Problem, free)
 	problem := w.whitened(f, free, d, &t)

@@ -31,12 +31,11 @@ func (m Metric) Times(v []float64) []float64 {
 		return product
 	}
 	floats.MulTo(product, m.Diagonal, v)
-	for _, u := range m.Plus {
-		kernel.Axpy(product, kernel.Dot(u, v), u)
-	}
-	for _, u := range m.Minus {
-		kernel.Axpy(product, -kernel.Dot(u, v), u)
-	}
+	updates := slices.Concat(m.Plus, m.Minus)
+	factors := make([]float64, len(updates))
+	kernel.Dots(factors, updates, v)
+	floats.Scale(-1, factors[len(m.Plus):])
+	kernel.Combine(product, 1, factors, updates)
 	return product
 }
 

@@ -60,7 +60,7 @@ func (w *walk) from(start Step) Step {
 	w.best = start
 	w.face = w.faceOf(start.Move)
 	w.visited = 0
-	constrained := slices.ContainsFunc(w.Rows, func(row lp.Row) bool { return !row.Productive })
+	constrained := w.isConstrained()
 	lastValue := math.Inf(1)
 	for w.visited < maxFaces {
 		target, feasible := w.minimizeOn(w.face)
@@ -75,14 +75,27 @@ func (w *walk) from(start Step) Step {
 		}
 		// The best step is now the minimizer of its face. If the last release gained nothing, that is
 		// rounding; but where constraints meet sides, it may take several before any move is possible.
+		if w.release() == 0 {
+			break
+		}
 		value := w.objective(w.best)
-		released := w.release()
-		if released == 0 || !(value < lastValue) && !constrained {
+		if !(value < lastValue) && !constrained {
 			break
 		}
 		lastValue = value
 	}
 	return w.best
+}
+
+// hasOneFace reports whether each coordinate is either held at 0, or meets no side and no kink.
+func (p *Problem) hasOneFace() bool {
+	for k, lower := range p.Lower {
+		isOpen := lower < -math.MaxFloat64 && p.Upper[k] > math.MaxFloat64 && p.L1[k] == 0
+		if !isOpen && lower != p.Upper[k] {
+			return false
+		}
+	}
+	return true
 }
 
 // faceOf returns the least face that holds d.
@@ -165,6 +178,9 @@ func (w *walk) advance(target Step) {
 
 // release frees each fixed coordinate in which the Lagrangian falls by more than rounding, and counts them.
 func (w *walk) release() (count int) {
+	if w.hasOneFace() {
+		return 0
+	}
 	slope := w.gradient(w.best.Move)
 	for i, multiplier := range w.best.Multipliers {
 		if multiplier != 0 {
