@@ -65,6 +65,7 @@ const (
 //
 // The errors that an answer or the header states are believed. Any others are measured, and stated in
 // the protocol's steps. The answers from which they are measured count as calls, but are not recorded.
+// Nor does a run of more than 128 MiB keep the new steps that its bounds do not need.
 //
 // The oracle must give values. It is asked only within the domain and the linear constraints,
 // except at the point itself. If it fails or the context ends, Certify returns that error with
@@ -147,8 +148,6 @@ type certifier struct {
 	*recorder
 	options verify.Options
 	goal    goal
-	// search is nil if it could not start.
-	search *probe.Search
 	// latest is the last check, or nil. It was made after checkedCalls calls.
 	latest       *verify.Result
 	checkedCalls int

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"certverify/cert"
 	"certverify/internal/audience"
@@ -21,6 +22,9 @@ const (
 	fewestCalls      = 100
 )
 
+// keptNumbers, of points and as many of cuts, make 128 MiB. A longer run keeps only the steps that its proof needs.
+var keptNumbers = 1 << 23
+
 // A recorder puts Certify's questions to the oracle, and adds the answers to the run.
 type recorder struct {
 	caller
@@ -32,6 +36,8 @@ type recorder struct {
 	given   *protocol.Step
 	// limit is the most calls, of which reserve are kept back for the tests before a verdict.
 	limit, reserve int
+	// search is nil until it has started.
+	search *probe.Search
 	// sawUndefined says that some call had no answer.
 	sawUndefined bool
 	// afterCall may be nil.
@@ -97,9 +103,21 @@ func (r *recorder) askAndRecord(x []float64) *protocol.Step {
 	}
 	answer := r.ask(x)
 	if answer != nil {
+		r.makeRoom()
 		r.run.Steps = append(r.run.Steps, answer.Records()...)
 	}
 	return answer
+}
+
+// makeRoom forgets the search's idle steps, if the run is large. Those of the user stay.
+func (r *recorder) makeRoom() {
+	if r.search == nil || len(r.run.Steps)*r.run.Dim < keptNumbers {
+		return
+	}
+	needs := r.search.Needs()
+	users := r.run.End.Solution + len(r.given.Constraints)
+	kept := slices.DeleteFunc(r.run.Steps[users:], func(step protocol.Step) bool { return !needs(&step) })
+	r.run.Steps = r.run.Steps[:users+len(kept)]
 }
 
 func (r *recorder) callsLeft() int { return r.limit - r.reserve - r.calls }

@@ -303,3 +303,15 @@ func TestCertifyOnlyTestsTheGradientsOfARunThatIsProved(t *testing.T) {
 		t.Errorf("%s after %d calls", again.Reason, again.Calls)
 	}
 }
+
+func TestCertifyProvesWithTheStepsThatItKeeps(t *testing.T) {
+	p := seeded(recipe{dim: 16, kinks: 32, curves: 1, digits: 6})
+	x, gap := p.answer(0.1)
+	gates := verify.Options{Eps: new(1.001 * gap)}
+	whole := p.certify(t, x, gates)
+	solvers.KeepOnlyNeededSteps(t)
+	thin := p.certify(t, x, gates)
+	if thin.Reason != solvers.Proved || thin.Calls != whole.Calls || thin.Check.Steps >= whole.Check.Steps {
+		t.Errorf("%s after %d calls, with %d of %d steps", thin.Reason, thin.Calls, thin.Check.Steps, whole.Check.Steps)
+	}
+}

@@ -21,7 +21,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"time"
 
@@ -137,8 +136,8 @@ func (p *Process) read() {
 	}
 }
 
-// Ask returns the oracle's answer at x, or [protocol.ErrUndefined]. After any other
-// error, the program has been stopped, and every later question fails.
+// Ask returns the oracle's answer at x, which it keeps, or [protocol.ErrUndefined].
+// After any other error, the program has been stopped, and every later question fails.
 func (p *Process) Ask(ctx context.Context, x []float64) (protocol.Step, error) {
 	if p.err != nil {
 		return protocol.Step{}, p.err
@@ -147,7 +146,7 @@ func (p *Process) Ask(ctx context.Context, x []float64) (protocol.Step, error) {
 	if err == nil {
 		p.packed = p.packed || r.packed
 		var step protocol.Step
-		if step, err = r.at(slices.Clone(x)); err == nil || errors.Is(err, protocol.ErrUndefined) {
+		if step, err = r.at(x); err == nil || errors.Is(err, protocol.ErrUndefined) {
 			return step, err
 		}
 		err = fmt.Errorf("the oracle answered %s: %w", r.shown, err)

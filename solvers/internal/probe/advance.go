@@ -125,7 +125,10 @@ func (s *Search) Advance(level float64, callsLeft int) State {
 	}
 	switch {
 	case !s.sweepIsDue():
-		return s.tighten(merit-depth, depth)
+		if s.boundaryFraction < 1 { // A proof is about the whole region.
+			p = s.subproblem(1)
+		}
+		return s.tighten(p, merit-depth, depth)
 	case s.sweep(next, riseShare*depth):
 		return Flat
 	}
@@ -149,7 +152,7 @@ func (s *Search) reasonToStop(merit, level float64) State {
 		return Unbounded
 	case s.progress.backtracks > patience && s.boundaryFraction < 1:
 		return Blocked
-	case s.moves-s.progress.lastMove > patience+2*min(len(s.freeCoordinates()), 100):
+	case s.moves-s.progress.lastMove > patience+2*min(s.countFree(), 100):
 		return Stalled
 	case limitProvesLevel && s.Best() > level && !s.tightened && !s.sweepAgain:
 		return Settled

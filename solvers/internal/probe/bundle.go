@@ -5,6 +5,7 @@ package probe
 // nondifferentiable minimization", Math. Program. 46, 1990).
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -23,6 +24,17 @@ type cut struct {
 	function int
 	// lastUsed is the last move in which the cut was made or had a multiplier.
 	lastUsed int
+	// sources are the points of the answers that an aggregate is made of. It is nil for any other cut.
+	sources pointSet
+}
+
+// A pointSet tells points apart by their memory, which all the records of one answer share.
+type pointSet map[*float64]bool
+
+// addSourcesOf adds the points of the answers on which a cut rests.
+func (set pointSet) addSourcesOf(c *cut) {
+	set[&c.x[0]] = true
+	maps.Copy(set, c.sources)
 }
 
 const (
@@ -65,18 +77,24 @@ func (p *problem) read(answer *protocol.Step) (*sample, []*cut) {
 // own, so that its offset is its linearization error there. Strong convexity bends it; the term
 // (μ/2)‖d‖², which all such cuts share, is left to the caller.
 func (s *Search) row(c *cut) lpsolve.Row {
-	toCenter := minus(s.center.x, c.x)
-	height := c.height + floats.Dot(c.slope, toCenter)
+	var change, terms float64
+	for k, e := range c.slope {
+		term := e * (s.center.x[k] - c.x[k])
+		change += term
+		terms += math.Abs(term)
+	}
+	height := c.height + change
 	if c.function != objective {
 		return lpsolve.Row{Normal: c.slope, Offset: -height}
 	}
 	normal := minus(c.slope, s.center.slope)
 	if mu := s.StrongConvexity; mu > 0 {
+		toCenter := minus(s.center.x, c.x)
 		height += mu * floats.Dot(toCenter, toCenter) / 2
 		floats.AddScaled(normal, mu, toCenter)
 	}
 	// Rounding must not lift a cut above the centre, least of all one that was made far away.
-	roundoff := 2 * rounding.Unit64 * (math.Abs(c.height) + absDot(c.slope, toCenter))
+	roundoff := 2 * rounding.Unit64 * (math.Abs(c.height) + terms)
 	return lpsolve.Row{Normal: normal, Offset: max(s.center.height-height, 0) + roundoff, Productive: true}
 }
 
@@ -88,7 +106,7 @@ func (s *Search) capacity() int {
 		numbers    = 2e6 // And it reads m·Dim.
 		fewest     = 10
 	)
-	n := float64(len(s.freeCoordinates()) + 1)
+	n := float64(s.countFree() + 1)
 	affordable := min(math.Sqrt(operations/n), numbers/float64(s.Dim))
 	return int(max(min(50+4*n, affordable), fewest)) + 2*s.sweptDirections
 }
@@ -113,6 +131,16 @@ func (s *Search) prune(last *solution) {
 	}
 }
 
+// Needs returns a test of whether the model or the best value rests on a recorded step.
+func (s *Search) Needs() func(*protocol.Step) bool {
+	needed := pointSet{}
+	for _, c := range s.modelCuts() {
+		needed.addSourcesOf(c)
+	}
+	needed[&s.BestPoint()[0]] = true
+	return func(step *protocol.Step) bool { return needed[&step.X[0]] }
+}
+
 // aggregates returns, for each function that is active in a solution, the mean of its cuts under their multipliers.
 func (s *Search) aggregates(last *solution) (means []*cut) {
 	for function := separator; function < len(s.center.constraints); function++ {
@@ -121,6 +149,7 @@ func (s *Search) aggregates(last *solution) (means []*cut) {
 			continue
 		}
 		mean := &cut{x: s.center.x, slope: make([]float64, s.Dim), function: function, lastUsed: s.moves}
+		mean.sources = pointSet{}
 		if function == objective {
 			mean.height = s.center.height
 			copy(mean.slope, s.center.slope)
@@ -128,6 +157,7 @@ func (s *Search) aggregates(last *solution) (means []*cut) {
 		for i, c := range last.cuts {
 			weight := last.Multipliers[i] / total
 			if c.function == function && weight > 0 {
+				mean.sources.addSourcesOf(c)
 				mean.height -= weight * last.rows[i].Offset
 				floats.AddScaled(mean.slope, weight, last.rows[i].Normal)
 			}

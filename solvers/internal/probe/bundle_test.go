@@ -40,4 +40,10 @@ func TestPruningActiveCutsKeepsTheModelsMinimum(t *testing.T) {
 	if len(s.bundle) >= dim || math.Abs(after.Change/before.Change-1) > 0.01 {
 		t.Errorf("%d cuts promise %g, and all promised %g", len(s.bundle), after.Change, before.Change)
 	}
+	needs := s.Needs()
+	for i, c := range before.cuts {
+		if before.Multipliers[i] > 0 && !needs(&protocol.Step{X: c.x}) {
+			t.Fatalf("a proof could lose cut %d, which the aggregate rests on", i)
+		}
+	}
 }

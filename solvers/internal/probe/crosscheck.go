@@ -87,8 +87,7 @@ func (s *Search) probeBothSenses(b *metric.BFGS, rise float64, chosen func(k int
 func (s *Search) stepInside(b *metric.BFGS, rise float64, chosen func(*cut) bool) lpsolve.StepProblem {
 	const clearance = 0.03
 	step := s.stepWithin(s.center.x, s.boundaryFraction, b)
-	model := s.subproblem(s.boundaryFraction)
-	for i, c := range model.cuts {
+	for _, c := range s.modelCuts() {
 		if !chosen(c) {
 			continue
 		}
@@ -96,7 +95,7 @@ func (s *Search) stepInside(b *metric.BFGS, rise float64, chosen func(*cut) bool
 		for k, e := range c.slope {
 			square += e / b.Diagonal[k] * e
 		}
-		row := model.Rows[i]
+		row := s.row(c)
 		row.Offset -= clearance * math.Sqrt(rise*square)
 		step.Rows = append(step.Rows, row)
 	}
@@ -150,12 +149,12 @@ func (s *Search) followOutwards(trial *sample, excess float64) {
 // the other's value, beyond their errors; and the size of the terms in that.
 func (s *Search) contradictionWith(trial *sample) (excess, terms float64) {
 	errors := s.oracle.Errors
-	above := func(from, to *sample) float64 {
-		step := minus(to.x, from.x)
+	step := minus(trial.x, s.center.x)
+	above := func(from, to *sample, sense float64) float64 {
 		terms += math.Abs(from.height) + absDot(from.slope, step)
-		height := from.height + floats.Dot(from.slope, step) + s.StrongConvexity*floats.Dot(step, step)/2
+		height := from.height + sense*floats.Dot(from.slope, step) + s.StrongConvexity*floats.Dot(step, step)/2
 		return height - to.height - s.Slack(from.answer) - absDot(errors.slopeErrors(from.answer), step)
 	}
-	excess = max(above(s.center, trial), above(trial, s.center))
+	excess = max(above(s.center, trial, 1), above(trial, s.center, -1))
 	return excess - errors.valueError(s.center.answer) - errors.valueError(trial.answer), terms
 }

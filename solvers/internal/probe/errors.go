@@ -93,7 +93,7 @@ func (e *Errors) surelyFeasible(answer *protocol.Step) bool {
 func (e *Errors) Stated(run *protocol.Protocol, earlier int, near []float64) *protocol.Protocol {
 	stated := *run
 	stated.Steps = slices.Clone(run.Steps)
-	slopeErrors := map[*protocol.Step][]float64{}
+	var unstated []*protocol.Step
 	var answer *protocol.Step // The last productive step, while the separators are its constraints.
 	function := 0
 	for i := range stated.Steps {
@@ -117,10 +117,10 @@ func (e *Errors) Stated(run *protocol.Protocol, earlier int, near []float64) *pr
 			step.ValueDelta = new(max(estimate, e.header.ValueError(step)))
 		}
 		if !e.statesSlopeError(step) || i < earlier && e.slopesUnstated {
-			slopeErrors[step] = e.noise.SlopeErrors(0, step.X, step.E)
+			unstated = append(unstated, step)
 		}
 	}
-	stateSlopeErrors(&stated, slopeErrors)
+	e.stateSlopeErrors(&stated, unstated)
 	return &stated
 }
 
@@ -154,11 +154,11 @@ func (e *Errors) stateConstraint(step *protocol.Step, function int, near []float
 
 // stateSlopeErrors writes errors of single entries in the protocol's form: a number for each step, times a unit
 // for each coordinate.
-func stateSlopeErrors(run *protocol.Protocol, errors map[*protocol.Step][]float64) {
-	if len(errors) == 0 {
+func (e *Errors) stateSlopeErrors(run *protocol.Protocol, steps []*protocol.Step) {
+	if len(steps) == 0 {
 		return
 	}
-	units := slopeUnits(run, errors)
+	units := e.slopeUnits(run, steps)
 	// An error that is the same all along a line is not measured. It is a few roundings of terms that have
 	// cancelled, and those are no smaller than the slopes nearby, so no step gets less than the units.
 	least := 1.0
@@ -170,9 +170,9 @@ func stateSlopeErrors(run *protocol.Protocol, errors map[*protocol.Step][]float6
 			}
 		}
 	}
-	for step, entries := range errors {
+	for _, step := range steps {
 		sigma := max(least, run.SlopeError(step))
-		for k, entry := range entries {
+		for k, entry := range e.noise.SlopeErrors(0, step.X, step.E) {
 			if entry > 0 {
 				sigma = max(sigma, entry/units[k])
 			}
@@ -190,9 +190,9 @@ func hasSlopeUnits(run *protocol.Protocol) bool {
 
 // slopeUnits returns each coordinate's largest error in the better half of the steps, on which
 // a bound rests. Where that is 0, it is the largest in the other half.
-func slopeUnits(run *protocol.Protocol, errors map[*protocol.Step][]float64) []float64 {
+func (e *Errors) slopeUnits(run *protocol.Protocol, steps []*protocol.Step) []float64 {
 	values := map[*protocol.Step]float64{}
-	for step := range errors {
+	for _, step := range steps {
 		values[step] = math.Inf(1)
 		if step.F != nil {
 			values[step] = Value(&run.Header, step)
@@ -201,12 +201,12 @@ func slopeUnits(run *protocol.Protocol, errors map[*protocol.Step][]float64) []f
 	median := slices.Sorted(maps.Values(values))[len(values)/2]
 	better := make([]float64, run.Dim)
 	worse := make([]float64, run.Dim)
-	for step, entries := range errors {
+	for _, step := range steps {
 		half := better
 		if values[step] > median {
 			half = worse
 		}
-		for k, entry := range entries {
+		for k, entry := range e.noise.SlopeErrors(0, step.X, step.E) {
 			half[k] = max(half[k], entry)
 		}
 	}

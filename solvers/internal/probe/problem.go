@@ -5,6 +5,7 @@ package probe
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,6 +26,8 @@ type problem struct {
 	l1, l2     []float64
 	// openCount counts the open coordinates. Each takes a call to bound.
 	openCount int
+	// hasRay says that some coordinate runs without end from one kink or side.
+	hasRay bool
 	// halfspaces are the sides of the linear constraints. An equality has two.
 	halfspaces []halfspace
 }
@@ -56,6 +59,8 @@ func newProblem(h *protocol.Header) problem {
 		if p.open(k) {
 			p.openCount++
 		}
+		_, isRay := p.rayOrigin(k)
+		p.hasRay = p.hasRay || isRay
 	}
 	return p
 }
@@ -101,7 +106,12 @@ func (p *problem) moved(x []float64, t float64, d []float64) []float64 {
 	return y
 }
 
-func minus(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }
+// minus starts from a copy, which unlike a new vector need not be cleared first.
+func minus(a, b []float64) []float64 {
+	difference := slices.Clone(a)
+	floats.Sub(difference, b)
+	return difference
+}
 
 func scaled(factor float64, v []float64) []float64 {
 	return floats.ScaleTo(make([]float64, len(v)), factor, v)

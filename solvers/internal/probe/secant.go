@@ -27,7 +27,9 @@ type secant struct {
 func (s *Search) secant(start, end *sample) secant {
 	q := secant{step: minus(end.x, start.x), change: make([]float64, s.Dim)}
 	add := func(weight float64, from, to *cut) {
-		floats.AddScaled(q.change, weight, minus(to.slope, from.slope))
+		for k, e := range to.slope {
+			q.change[k] += weight * (e - from.slope[k])
+		}
 		q.errorAtEnd += weight * (to.height - from.height - floats.Dot(from.slope, q.step))
 	}
 	add(1, start.cut, end.cut)

@@ -79,18 +79,25 @@ func (s *Search) subproblem(fraction float64) *subproblem {
 	p.Slope = floats.MulTo(make([]float64, s.Dim), s.l2, c.x)
 	floats.Add(p.Slope, c.slope)
 
-	p.cuts = append([]*cut{c.cut}, c.constraints...)
-	for _, other := range s.bundle {
-		if other != c.cut && !slices.Contains(c.constraints, other) {
-			p.cuts = append(p.cuts, other)
-		}
-	}
+	p.cuts = s.modelCuts()
 	var rows []lpsolve.Row
 	for _, other := range p.cuts[1:] {
 		rows = append(rows, s.row(other))
 	}
 	p.Rows = slices.Insert(p.Rows, 1, rows...)
 	return p
+}
+
+// modelCuts returns the centre's own cuts, and then the rest of the bundle.
+func (s *Search) modelCuts() []*cut {
+	c := s.center
+	cuts := append([]*cut{c.cut}, c.constraints...)
+	for _, other := range s.bundle {
+		if other != c.cut && !slices.Contains(c.constraints, other) {
+			cuts = append(cuts, other)
+		}
+	}
+	return cuts
 }
 
 // solveInside returns a step that keeps a margin from the chosen cuts, since a constraint curves away from its

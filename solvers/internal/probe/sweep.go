@@ -24,14 +24,14 @@ const (
 	mostProbeTries = 6
 )
 
-// freeCoordinates lists the coordinates in which the centre is on no side, and on no kink of the penalty.
-func (s *Search) freeCoordinates() (coordinates []int) {
+// countFree counts the coordinates in which the centre is on no side, and on no kink of the penalty.
+func (s *Search) countFree() (count int) {
 	for k, v := range s.center.x {
 		if !s.pinned(k, v) {
-			coordinates = append(coordinates, k)
+			count++
 		}
 	}
-	return coordinates
+	return count
 }
 
 // sweepIsDue is true at once if there are open coordinates, and otherwise only after a proof has failed.
@@ -40,8 +40,7 @@ func (s *Search) sweepIsDue() bool {
 	if anyOpen && s.sweeps == 0 {
 		return true
 	}
-	free := len(s.freeCoordinates())
-	return s.sweepAgain && (anyOpen || free <= mostOptional)
+	return s.sweepAgain && (anyOpen || s.countFree() <= mostOptional)
 }
 
 // A conjugate is a probe's direction and the change of the gradient along it, scaled so that their
@@ -98,12 +97,11 @@ func (s *Search) sweep(last *solution, rise float64) (flat bool) {
 // sweptCoordinates returns 1 for each coordinate that the next sweep moves, and 0 for the others.
 // Those are the free ones. The first sweep, and a large one, take only the open ones.
 func (s *Search) sweptCoordinates() []float64 {
-	free := s.freeCoordinates()
 	isFirst := s.sweeps == 0 && s.radius == 0 && s.openCount > 0
-	onlyOpen := isFirst || len(free) > mostOptional
+	onlyOpen := isFirst || s.countFree() > mostOptional
 	swept := make([]float64, s.Dim)
-	for _, k := range free {
-		if s.open(k) || !onlyOpen {
+	for k, v := range s.center.x {
+		if !s.pinned(k, v) && (s.open(k) || !onlyOpen) {
 			swept[k] = 1
 		}
 	}

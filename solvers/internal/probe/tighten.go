@@ -14,25 +14,13 @@ const (
 	tiltShare = 0.1
 	// leastProximity is a weight of the metric at which the model alone decides the step.
 	leastProximity = 1e-30
+	// nearWeights is the factor by which the weight seldom falls from one tightening to the next.
+	nearWeights = 100
 )
 
 // tighten makes one such probe, or finds that the model has reached the level.
-func (s *Search) tighten(level, depth float64) State {
-	p := s.subproblem(1)
-	target := level - s.center.value
-	// A linear objective is settled at once, and may have no room for a tilt.
-	tilted := s.tightened || s.sweepAgain
-	if tilted {
-		target += s.tilt(p, tiltShare*depth)
-	}
-	if p.Bound() >= target {
-		return Settled
-	}
-	// The probes approach what they aim at from outside, so they must aim beyond what is needed.
-	if tilted {
-		target += s.tilt(p, 2*tiltShare*depth)
-	}
-	low := s.nearestBelow(p, target)
+func (s *Search) tighten(p *subproblem, level, depth float64) State {
+	low := s.lowPlace(p, level-s.center.value, depth)
 	if low == nil {
 		return Settled
 	}
@@ -42,11 +30,32 @@ func (s *Search) tighten(level, depth float64) State {
 	return Moving
 }
 
+// lowPlace returns a step to where the model's change is below the target, or nil if there is none.
+func (s *Search) lowPlace(p *subproblem, target, depth float64) *solution {
+	// A linear objective is settled at once, and may have no room for a tilt.
+	tilted := s.hasRay && (s.tightened || s.sweepAgain)
+	if tilted {
+		target += s.tilt(p, tiltShare*depth)
+	} else if s.tightened { // A weight near the last one usually serves, and saves the far dearer bound.
+		if low := s.nearestBelow(p, target, s.proximity/nearWeights); low != nil {
+			return low
+		}
+	}
+	if p.Bound() >= target {
+		return nil
+	}
+	// The probes approach what they aim at from outside, so they must aim beyond what is needed.
+	if tilted {
+		target += s.tilt(p, 2*tiltShare*depth)
+	}
+	return s.nearestBelow(p, target, leastProximity)
+}
+
 // nearestBelow lowers the metric's weight until the model's change is below the target. The greatest such
 // weight gives the nearest such place, whose direction is the most telling. It returns nil if there is none.
-func (s *Search) nearestBelow(p *subproblem, target float64) *solution {
+func (s *Search) nearestBelow(p *subproblem, target, leastWeight float64) *solution {
 	p.Weight = min(4*s.proximity, 1)
-	for p.Weight > leastProximity && s.ctx.Err() == nil {
+	for p.Weight > leastWeight && s.ctx.Err() == nil {
 		low := p.solveDiagonal()
 		if low.Change < target {
 			s.proximity = p.Weight
