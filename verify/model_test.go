@@ -14,7 +14,7 @@ import (
 
 	"certverify/protocol"
 	"certverify/protocol/model"
-	"certverify/protocol/model/mps"
+	"certverify/protocol/model/open"
 	"certverify/verify"
 )
 
@@ -35,11 +35,11 @@ ENDATA
 // mpsModel reads a model, after replacing old texts by new ones.
 func mpsModel(t *testing.T, text string, oldNew ...string) *model.Model {
 	t.Helper()
-	m, _, err := mps.Read(strings.NewReader(strings.NewReplacer(oldNew...).Replace(text)), mps.Options{})
+	input, err := open.Read(strings.NewReader(strings.NewReplacer(oldNew...).Replace(text)), open.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return m
+	return input.Model
 }
 
 // dietProof returns the exact proof of the optimum, with an answer.

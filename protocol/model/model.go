@@ -2,7 +2,7 @@
 // answer, a start for the search, and a proof. It reads and writes them in the format
 // of docs/model-format.md.
 //
-// The packages below it read what solvers write: mps a model, and solution a point.
+// The packages below it read what solvers write: open a model, and solution a point.
 package model
 
 import (
@@ -12,9 +12,9 @@ import (
 	"certverify/protocol"
 )
 
-// Infinity is the size from which solvers take a side for open. Readers store such a
+// infinity is the size from which solvers take a side for open. Readers store such a
 // side as an infinite one, so every closed side of a valid [Model] is smaller than this.
-const Infinity = 1e20
+const infinity = 1e20
 
 // A Model is the problem
 //
@@ -88,9 +88,9 @@ func (m *Model) Crossed() (name string, found bool) {
 	return "", false
 }
 
-// Side returns a side as a model stores it: infinite if its size is [Infinity] or more.
+// Side returns a side as a model stores it: infinite if its size is 1e20 or more.
 func Side(v float64) float64 {
-	if math.Abs(v) >= Infinity {
+	if math.Abs(v) >= infinity {
 		return math.Copysign(math.Inf(1), v)
 	}
 	return v

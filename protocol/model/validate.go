@@ -138,9 +138,9 @@ func validateSides(sides []float64, length int, open float64) error {
 		return err
 	}
 	for i, side := range sides {
-		closed := math.Abs(side) < Infinity
+		closed := math.Abs(side) < infinity
 		if !closed && side != open {
-			return fmt.Errorf("entry %d: is %v, but must be %v or smaller in size than %v", i+1, side, open, Infinity)
+			return fmt.Errorf("entry %d: is %v, but must be %v or smaller in size than %v", i+1, side, open, infinity)
 		}
 	}
 	return nil

@@ -9,13 +9,12 @@ import (
 	"bufio"
 	"bytes"
 	"io"
-	"os"
 
 	"certverify/protocol"
 	"certverify/protocol/internal/stored"
 	"certverify/protocol/internal/wire"
 	"certverify/protocol/model"
-	"certverify/protocol/model/mps"
+	"certverify/protocol/model/internal/mps"
 )
 
 // headSize is how much of a file tells its kind. An MPS file may open with pages of comments.
@@ -78,22 +77,8 @@ func (input *Input) decode(content *bufio.Reader, options Options) (err error) {
 	return input.Validate()
 }
 
-// Detect reports whether the named file is one for [File], rather than a protocol or a log.
-// It is false of a pipe, which cannot be read twice: use [Sniff] for that.
-func Detect(name string) bool {
-	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file, err := os.Open(name)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }() // Nothing was written.
-	isModel, _ := Sniff(file)
-	return isModel
-}
-
-// Sniff reports whether r holds a file for [Read], and returns a reader of all that r held.
+// Sniff reports whether r holds a file for [Read], rather than a protocol or a log.
+// It returns a reader of all that r held.
 func Sniff(r io.Reader) (isModel bool, whole io.Reader) {
 	var consumed bytes.Buffer
 	whole = io.MultiReader(&consumed, r)

@@ -56,12 +56,16 @@ func TestAWrongChecksumIsNoticed(t *testing.T) {
 	}
 }
 
-func TestDetect(t *testing.T) {
+func TestSniffTellsAModel(t *testing.T) {
 	for name, want := range map[string]bool{
 		"models/plant.mps": true, "models/plant.lp": true, "frozen/model-v1-every-key.msgpack": true,
-		"frozen/protocol-v1.msgpack": false, "frozen/log-v1.csv": false, "models": false, "absent": false,
+		"frozen/protocol-v1.msgpack": false, "frozen/log-v1.csv": false,
 	} {
-		if got := open.Detect(fixtures + name); got != want {
+		data, err := os.ReadFile(fixtures + name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, _ := open.Sniff(bytes.NewReader(data)); got != want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}

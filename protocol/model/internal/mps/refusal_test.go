@@ -13,7 +13,7 @@ import (
 	"testing/iotest"
 
 	"certverify/protocol"
-	"certverify/protocol/model/mps"
+	"certverify/protocol/model/internal/mps"
 )
 
 func TestARefusalGivesTheLineAndTheCause(t *testing.T) {

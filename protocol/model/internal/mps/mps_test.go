@@ -12,12 +12,12 @@ import (
 
 	"certverify/protocol"
 	"certverify/protocol/model"
-	"certverify/protocol/model/mps"
+	"certverify/protocol/model/internal/mps"
 )
 
 var inf = math.Inf(1)
 
-const fixtures = "../../../fixtures/"
+const fixtures = "../../../../fixtures/"
 
 func fixture(t testing.TB, name string) string {
 	data, err := os.ReadFile(fixtures + "models/" + name)
