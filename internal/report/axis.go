@@ -5,6 +5,7 @@ package report
 // and logarithmic on either side: v is placed at sign(v)·log(1 + |v|/unit).
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -72,25 +73,36 @@ func (a *axis) place(v float64) float64 {
 	return math.Round(10*min(max(margin+(100-2*margin)*share, 0), 100)) / 10
 }
 
+// tickRoom is the per cent of the width that a label takes.
+const tickRoom = 15
+
 // mark puts ticks at 0, and at as many round numbers between least and most as have room.
 func (a *axis) mark(least, most float64) {
-	const room, decades = 17, 13 // The per cent that a label takes, and the powers of ten to try.
 	a.Ticks = []tick{{a.place(0), "0"}}
-	digits := []int{5, 2, 1}
-	if a.IsLog {
-		digits = []int{1}
+	add := func(digit, power int) {
+		// Parsing gives the nearest float64, which prints short. One out of range is infinite, and left out.
+		size, _ := strconv.ParseFloat(fmt.Sprintf("%de%d", digit, power), 64)
+		for _, v := range []float64{-size, size} {
+			crowds := func(t tick) bool { return math.Abs(t.At-a.place(v)) < tickRoom }
+			if least <= v && v <= most && !slices.ContainsFunc(a.Ticks, crowds) {
+				a.Ticks = append(a.Ticks, tick{a.place(v), strconv.FormatFloat(v, 'g', -1, 64)})
+			}
+		}
 	}
 	highest := int(math.Floor(math.Log10(max(-least, most))))
-	for power := highest; power > highest-decades; power-- {
-		for _, digit := range digits {
-			// Parsing gives the nearest float64, which prints short.
-			size, _ := strconv.ParseFloat(strconv.Itoa(digit)+"e"+strconv.Itoa(power), 64) // Infinity is left out below.
-			for _, v := range []float64{-size, size} {
-				crowds := func(t tick) bool { return math.Abs(t.At-a.place(v)) < room }
-				if least <= v && v <= most && !slices.ContainsFunc(a.Ticks, crowds) {
-					a.Ticks = append(a.Ticks, tick{a.place(v), strconv.FormatFloat(v, 'g', -1, 64)})
-				}
-			}
+	if a.IsLog {
+		for power := highest; power > int(math.Log10(a.unit))-1; power-- {
+			add(1, power)
+		}
+		return
+	}
+	// The smallest round step that has room, in tenths of the highest power of ten.
+	for _, step := range []int{2, 5, 10, 20, 50} {
+		for multiple := 1; multiple <= 100/tickRoom && (multiple == 1 || len(a.Ticks) > 1); multiple++ {
+			add(step*multiple, highest-1)
+		}
+		if len(a.Ticks) > 1 {
+			return
 		}
 	}
 }

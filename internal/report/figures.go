@@ -109,7 +109,7 @@ func gapSummary(r *verify.Result) string {
 	if r.Threshold == nil {
 		return text
 	}
-	if whole := fmt.Sprint(text, "; threshold ", *r.Threshold); len(whole) <= longestSummary {
+	if whole := fmt.Sprintf("%s; threshold %.*g", text, present.Digits, *r.Threshold); len(whole) <= longestSummary {
 		return whole
 	}
 	return text

@@ -54,7 +54,7 @@ func TestReportsOfEachKindOfStatement(t *testing.T) {
 		},
 		"an enclosure": {
 			p: stated(open, 1, 0.5, -0.25), options: verify.Options{Distance: new(10.0)},
-			phrases: []string{"<h1>certified", "within the given distance", "<bdi>variable 1</bdi>", "</svg></td><td>-0."},
+			phrases: []string{"<h1>certified", "within the given distance", ">variable 1<", "</svg></td><td>-0."},
 		},
 		"a constraint": {
 			p: stated(withConstraint, 0.25, 1), rows: "2,,,,, 4,0.5,1,0.5,,",

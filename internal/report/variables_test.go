@@ -34,6 +34,10 @@ func TestEachVariableHasItsValueAndItsBar(t *testing.T) {
 		{Name: "dummy", Value: "3", Range: "held", At: 93, From: 93, To: 93, IsHeld: true},
 		{Name: present.Safe("年齢\x1b"), Value: "2", Range: "at least 1", At: 71.5, From: 50, To: 100, OpenAbove: true},
 	}
+	ticks := []tick{{28.5, "0"}, {7, "-1"}, {50, "1"}, {71.5, "2"}, {93, "3"}}
+	if got := newVariableTable(r).Axis.Ticks; !slices.Equal(got, ticks) {
+		t.Errorf("got the ticks %v", got)
+	}
 	if got := newVariableTable(r).Rows; !slices.Equal(got, want) {
 		t.Errorf("got %+v", got)
 	}

@@ -144,7 +144,7 @@ func (a *assignment) locate(e entry) (int, error) {
 	case len(a.Names) == 0:
 		return none, wire.Hinted(inOrderHint, "the file names %.100q, but the variables have no names", e.name)
 	case !found:
-		hint := fmt.Sprintf("%s The first variable is %s; to go by position, %s", otherModelHint, a.describe(0), inOrderHint)
+		hint := otherModelHint + " The first variable is " + a.describe(0) + "; to go by position, " + inOrderHint
 		return none, wire.Hinted(hint, "there is no variable %.100q", e.name)
 	case k == ambiguous:
 		return none, wire.Hinted(inOrderHint, "%.100q fits more than one variable", e.name)

@@ -78,7 +78,7 @@ func (a *assignment) frameEntries(f frame) ([]entry, error) {
 	switch {
 	case c.names != none && c.isShuffled && len(a.Names) == 0:
 		const hint = "put the rows in the order of the variables, and leave out the index"
-		return nil, f.rows[0].hinted(hint, "the rows are not in the order of their index, and either order may be meant")
+		return nil, f.rows[0].hinted(hint, "the rows are not in the order of their index, so either may be meant")
 	case c.names != none:
 		a.label(entries, f.column(c.names))
 	case c.hasIndex:

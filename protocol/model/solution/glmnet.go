@@ -5,6 +5,8 @@ import (
 	"strings"
 )
 
+const saveCoefHint = "save as.matrix(coef(fit)) with write.csv"
+
 func isSparseMatrix(text []line) bool {
 	return strings.Contains(text[0].text, " sparse Matrix of class ")
 }
@@ -19,11 +21,12 @@ func isSparseMatrix(text []line) bool {
 func readSparseMatrix(a *assignment, text []line) error {
 	var rows, columns int
 	if _, err := fmt.Sscanf(text[0].text, "%d x %d", &rows, &columns); err != nil || rows < 1 || columns != 1 {
-		return text[0].hinted("ask for one lambda, as in coef(fit, s = 0.1)", "a matrix of several columns is not one point")
+		const hint = "ask for one lambda, as in coef(fit, s = 0.1)"
+		return text[0].hinted(hint, "a matrix of several columns is not one point")
 	}
 	const headerLines = 2
 	if len(text) != headerLines+rows {
-		return text[0].hinted("save as.matrix(coef(fit)) with write.csv", "%d rows are announced, but not printed", rows)
+		return text[0].hinted(saveCoefHint, "%d rows are announced, but not printed", rows)
 	}
 	var entries []entry
 	for _, l := range text[headerLines:] {

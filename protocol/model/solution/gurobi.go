@@ -35,7 +35,8 @@ func readGurobiJSON(a *assignment, root, info jsonread.Value) error {
 		if !named || !valued {
 			return line{number: record.Line}.errorf(`expected an object with "VarName" and "X"`)
 		}
-		if err := a.set(entry{line: record.Line, name: plainText(name), index: none, value: plainText(value)}); err != nil {
+		e := entry{line: record.Line, name: plainText(name), index: none, value: plainText(value)}
+		if err := a.set(e); err != nil {
 			return err
 		}
 	}

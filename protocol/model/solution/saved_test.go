@@ -74,14 +74,15 @@ var saved = []struct {
 func TestAPointReadsTheSameWhateverIsKnown(t *testing.T) {
 	for _, c := range saved {
 		var names []string
-		byName := []float64{1.5, -2, 0.25}
+		inOrder := []float64{1.5, -2, 0.25}
+		byName := inOrder
 		if c.isNamed {
 			names = []string{"a", "b", "c"}
 			byName = []float64{0.25, 1.5, -2}
 		}
 		for _, variables := range []solution.Variables{unknown, three} {
 			p, err := read(c.text, variables)
-			if err != nil || !slices.Equal(p.X, []float64{1.5, -2, 0.25}) || !slices.Equal(p.Names, names) || p.Note != "" {
+			if err != nil || !slices.Equal(p.X, inOrder) || !slices.Equal(p.Names, names) || p.Note != "" {
 				t.Errorf("%q, count %d: got %+v, %v", c.text, variables.Count, p, err)
 			}
 		}
@@ -120,7 +121,11 @@ func TestReadingsThatNeedCare(t *testing.T) {
 		{"2 x 1 sparse Matrix of class \"dgCMatrix\"\n  1\nmy a  .\nb 3\n", unknown, "[0 3]", ""},
 	} {
 		p, err := read(c.text, c.variables)
-		if err != nil || fmt.Sprint(p.X) != c.want || !strings.Contains(p.Note, c.note) || c.note == "" && p.Note != "" {
+		if err != nil {
+			t.Errorf("%q: %v", c.text, err)
+			continue
+		}
+		if fmt.Sprint(p.X) != c.want || !strings.Contains(p.Note, c.note) || (c.note == "") != (p.Note == "") {
 			t.Errorf("%q: got %+v, %v", c.text, p, err)
 		}
 	}

@@ -87,7 +87,7 @@ var solverFormats = []format{
 
 // listFormats, which are tried next, show how many variables there are. A table takes whatever is left.
 var listFormats = []format{
-	{"R, printed", isSparseMatrix, readSparseMatrix, 0, "save as.matrix(coef(fit)) with write.csv"},
+	{"R, printed", isSparseMatrix, readSparseMatrix, 0, saveCoefHint},
 	{"JSON", isJSON, readJSON, 0, printInFull},
 	{"table", func([]line) bool { return true }, readTable, 0, printInFull},
 }

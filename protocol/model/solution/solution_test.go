@@ -347,7 +347,8 @@ func FuzzRead(f *testing.F) {
 				continue
 			}
 			notFinite := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
-			fits := len(p.X) == cmp.Or(variables.Count, max(1, len(p.X))) && (p.Names == nil || len(p.Names) == len(p.X))
+			count := cmp.Or(variables.Count, max(1, len(p.X)))
+			fits := len(p.X) == count && (p.Names == nil || len(p.Names) == count)
 			if !fits || slices.ContainsFunc(p.X, notFinite) || !(p.Rounding(0) >= 0) {
 				t.Fatalf("got %+v", p)
 			}
