@@ -48,7 +48,7 @@ func TestDependentSeparatorsAreNoContradiction(t *testing.T) {
 		first := gaussian(r, n, 1)
 		second := kernel.Sum(gaussian(r, n, math.Pow(1e-3, r.Float64())), -1, first)
 		third := floats.ScaleTo(make([]float64, n), -1, kernel.Sum(first, 1, second))
-		rows := each(10, func(int) Row { return Row{gaussian(r, n, 1), r.Float64(), true} })
+		rows := each(10, func(int) Row { return Row{Normal: gaussian(r, n, 1), Offset: r.Float64(), Productive: true} })
 		for _, normal := range [][]float64{first, second, third} {
 			rows = append(rows, Row{Normal: normal, Offset: dot(normal, point)})
 		}
@@ -68,7 +68,7 @@ func TestDependentSeparatorsAreNoContradiction(t *testing.T) {
 
 func TestSeparatorBeyondAPenalizedBall(t *testing.T) {
 	p := &Problem{
-		Rows:   []Row{{[]float64{1, 1}, 0, true}, {[]float64{-1, 0}, -2, false}},
+		Rows:   []Row{{Normal: []float64{1, 1}, Offset: 0, Productive: true}, {Normal: []float64{-1, 0}, Offset: -2}},
 		Center: []float64{0, 0}, Radius: 1, L1: []float64{1, 1},
 	}
 	if s := solve(t, new(Solver), p); !s.Infeasible || !(s.Value < 0) {
@@ -79,7 +79,10 @@ func TestSeparatorBeyondAPenalizedBall(t *testing.T) {
 // The slopes cancel only up to rounding, and over all of space that would leave the weights no value.
 func TestBallWithoutCurvatureKeepsAMultiplier(t *testing.T) {
 	p := &Problem{
-		Rows:   []Row{{[]float64{0.1, 0}, 1, true}, {[]float64{-0.7, 0}, 1, true}},
+		Rows: []Row{
+			{Normal: []float64{0.1, 0}, Offset: 1, Productive: true},
+			{Normal: []float64{-0.7, 0}, Offset: 1, Productive: true},
+		},
 		Center: []float64{0, 0}, Radius: 1, L1: []float64{0, 1},
 	}
 	for _, slope := range []float64{-0.1, -0.3, -0.7} {
@@ -100,7 +103,7 @@ func TestSlopesVanishInEachCoordinate(t *testing.T) {
 			for _, k := range r.Perm(n)[:2] {
 				normal[k] = r.NormFloat64() * math.Pow(1e-4, r.Float64())
 			}
-			return Row{normal, r.Float64(), true}
+			return Row{Normal: normal, Offset: r.Float64(), Productive: true}
 		}))
 		s := solve(t, new(Solver), p)
 		if s.Ray != nil {
@@ -125,7 +128,8 @@ func TestFixedCoordinateAwayFromTheOrigin(t *testing.T) {
 	var rows []Row
 	for i := range 200 {
 		y := math.Ldexp(1, -i)
-		rows = append(rows, Row{[]float64{y}, y * y / 2, true}, Row{[]float64{-y}, y * y / 2, true})
+		rows = append(rows, Row{Normal: []float64{y}, Offset: y * y / 2, Productive: true},
+			Row{Normal: []float64{-y}, Offset: y * y / 2, Productive: true})
 	}
 	solver := new(Solver)
 	for _, at := range []float64{0, 1, -0.5} {

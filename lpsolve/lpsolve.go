@@ -37,6 +37,9 @@ type Row struct {
 	// Offset is +Inf for a row that must get no weight.
 	Offset     float64
 	Productive bool
+	// Index is nil in a dense row. In a sparse one, which must be a separator, it rises and has the
+	// coordinate of each number of Normal. A problem with a sparse row is solved by package sparse.
+	Index []int
 }
 
 // A Problem is most accurately solved when the origin is near its solution.
@@ -97,6 +100,8 @@ type state struct {
 	rows []lp.Row
 	equilibration
 	methods
+	// weighted lists the dense rows that the last solution rested on, if its problem had sparse ones.
+	weighted []int
 }
 
 // Solve returns the best weights. It fails only on a malformed problem, with
@@ -126,6 +131,9 @@ func (s *Solver) solve(ctx context.Context, p *Problem) (Solution, error) {
 	if s.state == nil || s.state.dim != p.dim() || len(p.Rows) < len(s.state.rows) {
 		s.state = &state{dim: p.dim()}
 	}
+	if slices.ContainsFunc(p.Rows, Row.IsSparse) {
+		return s.state.solveSparse(ctx, p)
+	}
 	inner := s.state.equilibrate(p)
 	found := s.state.solve(ctx, inner)
 	solution := Solution{
@@ -153,8 +161,11 @@ func (p *Problem) validate() error {
 	usable := false
 	for t := range p.Rows {
 		row := (*lp.Row)(&p.Rows[t])
-		if len(row.Normal) != n {
+		if row.Index == nil && len(row.Normal) != n {
 			return errors.New("lpsolve: a row and the domain differ in length")
+		}
+		if row.Index != nil && !p.Rows[t].isValidSparse(n) {
+			return errors.New("lpsolve: a sparse row must be a separator, with a coordinate for each number")
 		}
 		usable = usable || row.Productive && row.Usable()
 	}

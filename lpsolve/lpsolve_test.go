@@ -214,10 +214,12 @@ func TestHonoursTheContext(t *testing.T) {
 func TestRefusesMalformedProblems(t *testing.T) {
 	one := []float64{1}
 	for name, p := range map[string]Problem{
-		"no domain":       {Rows: []Row{{one, 0, true}}},
-		"two domains":     {Rows: []Row{{one, 0, true}}, Lower: one, Upper: one, Center: one, Radius: 1},
-		"short row":       {Rows: []Row{{nil, 0, true}}, Lower: one, Upper: one},
-		"only separators": {Rows: []Row{{one, 0, false}, {one, math.Inf(1), true}}, Lower: one, Upper: one},
+		"no domain":   {Rows: []Row{{Normal: one, Productive: true}}},
+		"two domains": {Rows: []Row{{Normal: one, Productive: true}}, Lower: one, Upper: one, Center: one, Radius: 1},
+		"short row":   {Rows: []Row{{Normal: nil, Offset: 0, Productive: true}}, Lower: one, Upper: one},
+		"only separators": {
+			Rows: []Row{{Normal: one}, {Normal: one, Offset: math.Inf(1), Productive: true}}, Lower: one, Upper: one,
+		},
 	} {
 		if _, err := new(Solver).Solve(t.Context(), &p); err == nil {
 			t.Errorf("%s: no error", name)
@@ -265,7 +267,8 @@ func TestConvergedRunsUnderEqualities(t *testing.T) {
 				normal[k] = math.Copysign(1, r.NormFloat64())
 				opposite[k], slope[k] = -normal[k], slope[k]+factor*normal[k]
 			}
-			p.Rows = append(p.Rows, Row{normal, 4 * roundoff, false}, Row{opposite, 4 * roundoff, false})
+			p.Rows = append(p.Rows, Row{Normal: normal, Offset: 4 * roundoff},
+				Row{Normal: opposite, Offset: 4 * roundoff})
 		}
 		for t := range m {
 			normal := gaussian(r, n, math.Pow(1e-14, float64(t)/float64(m)))
@@ -273,7 +276,7 @@ func TestConvergedRunsUnderEqualities(t *testing.T) {
 			for k := range normal {
 				normal[k] += slope[k]
 			}
-			p.Rows = append(p.Rows, Row{normal, offset, true})
+			p.Rows = append(p.Rows, Row{Normal: normal, Offset: offset, Productive: true})
 		}
 		// The origin is feasible and the last offsets are below 1e-26, so the best value is about 0.
 		s := solve(t, new(Solver), p)

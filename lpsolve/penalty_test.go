@@ -291,7 +291,7 @@ func TestSlopeAtTheLimit(t *testing.T) {
 		bounded   bool
 	}{{1, 1, true}, {-1, 1, true}, {0, 0, true}, {1 + 1e-13, 1, false}, {1e-100, 0, false}, {-1e100, 0, false}} {
 		p := &Problem{
-			Rows:  []Row{{[]float64{c.slope}, 0, true}},
+			Rows:  []Row{{Normal: []float64{c.slope}, Productive: true}},
 			Lower: []float64{math.Inf(-1)}, Upper: []float64{math.Inf(1)}, L1: []float64{c.l1},
 		}
 		s := solve(t, new(Solver), p)

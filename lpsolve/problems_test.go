@@ -62,10 +62,14 @@ func dot(x, y []float64) (sum float64) {
 
 var families = []family{
 	{"dense", func(r *rand.Rand, n, m int) []Row {
-		return each(m, func(int) Row { return Row{gaussian(r, n, 1), r.Float64(), r.IntN(4) > 0} })
+		return each(m, func(int) Row {
+			return Row{Normal: gaussian(r, n, 1), Offset: r.Float64(), Productive: r.IntN(4) > 0}
+		})
 	}},
 	{"repeated", func(r *rand.Rand, n, m int) []Row {
-		few := each(1+m/4, func(int) Row { return Row{gaussian(r, n, 1), r.Float64(), r.IntN(4) > 0} })
+		few := each(1+m/4, func(int) Row {
+			return Row{Normal: gaussian(r, n, 1), Offset: r.Float64(), Productive: r.IntN(4) > 0}
+		})
 		return each(m, func(int) Row { return few[r.IntN(len(few))] })
 	}},
 	{"low rank", func(r *rand.Rand, n, m int) []Row {
@@ -78,7 +82,7 @@ var families = []family{
 					normal[k] += factor * b.Normal[k]
 				}
 			}
-			return Row{normal, r.Float64(), r.IntN(4) > 0}
+			return Row{Normal: normal, Offset: r.Float64(), Productive: r.IntN(4) > 0}
 		})
 	}},
 	{"integers", func(r *rand.Rand, n, m int) []Row {
@@ -87,11 +91,11 @@ var families = []family{
 			for range r.IntN(4) {
 				normal[r.IntN(n)] = float64(r.IntN(5) - 2)
 			}
-			return Row{normal, float64(r.IntN(2)), r.IntN(3) > 0}
+			return Row{Normal: normal, Offset: float64(r.IntN(2)), Productive: r.IntN(3) > 0}
 		})
 	}},
 	{"through one point", func(r *rand.Rand, n, m int) []Row {
-		return each(m, func(int) Row { return Row{gaussian(r, n, 1), 0, r.IntN(4) > 0} })
+		return each(m, func(int) Row { return Row{Normal: gaussian(r, n, 1), Offset: 0, Productive: r.IntN(4) > 0} })
 	}},
 	{"equalities", func(r *rand.Rand, n, m int) []Row {
 		var last []float64
@@ -101,19 +105,19 @@ var families = []family{
 				for k := range opposite {
 					opposite[k] *= -3
 				}
-				return Row{opposite, 0, false}
+				return Row{Normal: opposite, Offset: 0}
 			}
 			last = gaussian(r, n, 1)
 			if t%2 == 1 && t < n {
-				return Row{last, 0, false}
+				return Row{Normal: last, Offset: 0}
 			}
-			return Row{last, r.Float64(), true}
+			return Row{Normal: last, Offset: r.Float64(), Productive: true}
 		})
 	}},
 	{"smooth and converging", func(r *rand.Rand, n, m int) []Row {
 		return each(m, func(t int) Row {
 			x := gaussian(r, n, math.Pow(1e-7, float64(t)/float64(m)))
-			return Row{x, dot(x, x), true}
+			return Row{Normal: x, Offset: dot(x, x), Productive: true}
 		})
 	}},
 	{"kinked and converging", func(r *rand.Rand, n, m int) []Row {
@@ -123,13 +127,13 @@ var families = []family{
 			for k := range (n + 1) / 2 {
 				normal[k] += math.Copysign(1, x[k])
 			}
-			return Row{normal, dot(normal, x), true}
+			return Row{Normal: normal, Offset: dot(normal, x), Productive: true}
 		})
 	}},
 	{"rows of mixed size", func(r *rand.Rand, n, m int) []Row {
 		return each(m, func(int) Row {
 			size := math.Pow(10, 16*r.Float64()-8)
-			return Row{gaussian(r, n, size), size * r.Float64(), r.IntN(3) > 0}
+			return Row{Normal: gaussian(r, n, size), Offset: size * r.Float64(), Productive: r.IntN(3) > 0}
 		})
 	}},
 }

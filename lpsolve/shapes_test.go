@@ -82,7 +82,7 @@ var shapes = []shape{
 					normal[k] += math.Copysign(1, dot(kink.Normal, x)) * kink.Normal[k]
 				}
 			}
-			return Row{normal, 1e-14 * r.Float64(), true}
+			return Row{Normal: normal, Offset: 1e-14 * r.Float64(), Productive: true}
 		}))
 		p.L2, p.Zero = slices.Repeat([]float64{1}, n), zero
 		return p

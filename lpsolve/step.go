@@ -3,8 +3,10 @@ package lpsolve
 // The step of a bundle method, whose curvature is a full or a limited-memory matrix.
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -41,7 +43,19 @@ type StepProblem struct {
 	Metric Metric
 	// Weight is positive.
 	Weight float64
+
+	ctx context.Context
 }
+
+// WithContext returns a problem whose solves end soon after a context does. Their result is then poor, but well formed.
+func (p StepProblem) WithContext(ctx context.Context) StepProblem {
+	p.ctx = ctx
+	return p
+}
+
+func (p *StepProblem) context() context.Context { return cmp.Or(p.ctx, context.Background()) }
+
+func (p *StepProblem) isSparse() bool { return slices.ContainsFunc(p.Rows, Row.IsSparse) }
 
 // A Step is a move within the box. A coordinate that ends on a side or a kink is exactly on it.
 type Step struct {
@@ -58,11 +72,20 @@ type Step struct {
 }
 
 // Solve returns the minimizer, or the best step that it found in a bounded time.
-func (p *StepProblem) Solve() Step { return Step(p.inner().Solve()) }
+// With sparse rows, it takes the metric's Diagonal in its place.
+func (p *StepProblem) Solve() Step {
+	if p.isSparse() {
+		return p.solveSparse()
+	}
+	return Step(p.inner().Solve())
+}
 
 // SolveDiagonal is Solve with the metric's Diagonal in its place, unless the rows cannot be met. It is
 // exact however many sides and kinks lie on the way, which suits a small Weight. It sets no Ball.
 func (p *StepProblem) SolveDiagonal() Step {
+	if p.isSparse() {
+		return p.solveSparse()
+	}
 	if step, ok := p.inner().SolveDiagonal(); ok {
 		return Step(step)
 	}
@@ -71,7 +94,10 @@ func (p *StepProblem) SolveDiagonal() Step {
 
 // Bound returns about the least Change that any move has, which may be −Inf. It is +Inf if the rows cannot be met.
 func (p *StepProblem) Bound() float64 {
-	found := new(methods).solve(context.Background(), p.inner().Separable(0))
+	if p.isSparse() {
+		return p.boundSparse()
+	}
+	found := new(methods).solve(p.context(), p.inner().Separable(0))
 	if found.Infeasible {
 		return math.Inf(1)
 	}

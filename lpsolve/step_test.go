@@ -94,7 +94,8 @@ func plantStep(r *rand.Rand, metric Metric, constraints int, onBall bool) (p *St
 			p.Rows = append(p.Rows, opposite(row))
 		}
 		floats.AddScaled(gradient, multiplier, row.Normal)
-		p.Rows = append(p.Rows, row, Row{row.Normal, row.Offset + r.Float64(), row.Productive})
+		p.Rows = append(p.Rows, row,
+			Row{Normal: row.Normal, Offset: row.Offset + r.Float64(), Productive: row.Productive})
 	}
 	if constraints > 0 && r.IntN(2) == 0 { // A constraint that depends on the last, up to rounding.
 		last := p.Rows[len(p.Rows)-2]
@@ -134,7 +135,7 @@ func TestDiagonalStepAndBound(t *testing.T) {
 	// max(−2d, d − 3) + d²/2 on [−1, 4] is least at d = 1, and without the square too.
 	p := plainStep(Metric{Diagonal: []float64{1}})
 	p.Lower[0], p.Upper[0], p.Slope[0] = -1, 4, -2
-	p.Rows = append(p.Rows, Row{[]float64{3}, 3, true})
+	p.Rows = append(p.Rows, Row{Normal: []float64{3}, Offset: 3, Productive: true})
 	step := p.SolveDiagonal()
 	if math.Abs(step.Move[0]-1) > 1e-9 || math.Abs(step.Change+2) > 1e-9 || math.Abs(p.Bound()+2) > 0.02 {
 		t.Errorf("got %+v, and the bound %g", step, p.Bound())

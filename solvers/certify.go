@@ -249,7 +249,7 @@ func (c *certifier) loop(ctx context.Context) (reason Reason) {
 			reason = c.check(ctx)
 			// Unless the check bears that out, the next must have more to go on.
 			c.goal.margin = 2*c.goal.margin + c.search.Floor()
-		case c.search.Unprovable() && (c.callsLeft() <= 0 || c.calls > descentCalls(c.run.Dim) && !c.limitIsGiven):
+		case c.search.Unprovable() && (c.callsLeft() <= 0 || c.calls > c.descentCalls() && !c.limitIsGiven):
 			reason = OpenDomain
 		case c.callsLeft() <= 0:
 			reason = CallLimit

@@ -14,13 +14,16 @@ import (
 
 // descentCalls returns the budget of a descent that need not end in a proof. It is about what a quasi-Newton
 // solver is given, and less where the work on so many vectors would be felt. No clock enters, so runs repeat.
-func descentCalls(dim int) int {
+func (c *certifier) descentCalls() int {
 	const (
 		most    = 250
 		fewest  = 15
 		numbers = 2_000_000
 	)
-	return min(max(numbers/dim, fewest), most)
+	if c.search.IsSparse() {
+		return fewest
+	}
+	return min(max(numbers/c.run.Dim, fewest), most)
 }
 
 // descend measures the miss of a point that seems disproved, unless that has been done.
@@ -29,7 +32,7 @@ func (c *certifier) descend(ctx context.Context) {
 		return
 	}
 	limit := c.limit
-	c.limit = min(limit, c.calls+descentCalls(c.run.Dim)+c.reserve)
+	c.limit = min(limit, c.calls+c.descentCalls()+c.reserve)
 	for c.descent == "" && c.err == nil {
 		c.descent = c.descendOnce(ctx)
 	}

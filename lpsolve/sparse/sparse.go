@@ -49,10 +49,16 @@ type Problem struct {
 	R float64
 
 	Lower, Upper []float64
+	// Sizes may give a typical size of each variable. That is otherwise guessed from
+	// the sides, which mislead if the variables are moves from a nearly feasible point.
+	Sizes []float64
 
 	// A may be left unset if there are no rows.
 	A         Matrix
 	Low, High []float64
+	// Cuts counts the last rows of A that are cutting planes. Their entries may
+	// be of any size, so they have no say in the units of the variables.
+	Cuts int
 
 	// Cones take the rows of G in turn. Without them, G and H are left unset.
 	Cones []Cone

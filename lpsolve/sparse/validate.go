@@ -25,6 +25,9 @@ func (p *Problem) standard() (*qp.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkVector("Sizes", p.Sizes, n); err != nil && p.Sizes != nil {
+		return nil, err
+	}
 	a, err := p.A.compressed(m, n)
 	if err != nil {
 		return nil, fmt.Errorf("matrix A: %w", err)
@@ -49,6 +52,8 @@ func (p *Problem) standard() (*qp.Problem, error) {
 		AT:    a.Transpose(),
 		C:     slices.Clone(p.C),
 		R:     p.R,
+		Sizes: p.Sizes,
+		Cuts:  min(max(p.Cuts, 0), m),
 		Lower: slices.Concat(p.Lower, p.Low, tips),
 		Upper: slices.Concat(p.Upper, p.High, tips),
 		Cones: blocks,

@@ -82,7 +82,7 @@ func (p *Problem) solvePriced(lambda float64) Step {
 	}
 	step := priced.solveOnBox()
 	step.Ball = lambda
-	step.Change = p.change(step.Move)
+	step.Change = p.Change(step.Move)
 	return step
 }
 
@@ -97,7 +97,7 @@ func (p *Problem) SolveDiagonal() (step Step, ok bool) {
 	if found.Infeasible || !kernel.Finite(found.Limit) {
 		return step, false
 	}
-	step = Step{Move: found.Point, Multipliers: make([]float64, len(p.Rows)), Change: p.change(found.Point)}
+	step = Step{Move: found.Point, Multipliers: make([]float64, len(p.Rows)), Change: p.Change(found.Point)}
 	for i, t := range found.Rows {
 		step.Multipliers[t] = found.Weights[i]
 	}
@@ -150,8 +150,8 @@ func (p *Problem) l1Slope(k int, v float64) float64 {
 	return p.L1[k]
 }
 
-// change returns the objective at d without the metric's term, counting the l1 term from d = 0.
-func (p *Problem) change(d []float64) float64 {
+// Change returns the objective at d without the metric's term, counting the l1 term from d = 0.
+func (p *Problem) Change(d []float64) float64 {
 	sum := math.Inf(-1)
 	for _, row := range p.Rows {
 		if row.Productive {

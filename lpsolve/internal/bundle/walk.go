@@ -46,13 +46,13 @@ func (p *Problem) solveOnBox() Step {
 			}
 		}
 	}
-	best.Change = p.change(best.Move)
+	best.Change = p.Change(best.Move)
 	return best
 }
 
 func (w *walk) objective(s Step) float64 {
 	square := max(kernel.Dot(s.Move, w.Metric.Times(s.Move)), 0)
-	return w.change(s.Move) + (w.Weight*square+w.penalty*s.Shortfall*s.Shortfall)/2
+	return w.Change(s.Move) + (w.Weight*square+w.penalty*s.Shortfall*s.Shortfall)/2
 }
 
 // from descends from face to face, beginning with that of the start.

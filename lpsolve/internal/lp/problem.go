@@ -24,6 +24,8 @@ type Row struct {
 	Normal     []float64
 	Offset     float64
 	Productive bool
+	// Index is nil in every row that a method is given.
+	Index []int
 }
 
 // Usable reports whether the row may get a weight.

@@ -7,7 +7,6 @@ package probe
 // move. So it is refined as a linear solve is: the violations are computed exactly, and projected out again.
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -32,16 +31,49 @@ func (p *problem) project(x []float64, fraction float64) ([]float64, error) {
 		if p.contains(x) {
 			return x, nil
 		}
-		move, err := p.relativeMove(x, fraction)
-		if err != nil {
-			move, err = p.absoluteMove(x, fraction)
+		if corrected := p.corrected(x, fraction); corrected != nil {
+			x = corrected
+			continue
 		}
+		move, err := p.absoluteMove(x, fraction)
 		if err != nil {
 			return nil, err
 		}
 		x = p.moved(x, 1, withExactZeros(x, move))
 	}
 	return nil, ErrNoStart
+}
+
+// corrected returns x without its violations, or nil if a small move does not remove them.
+func (p *problem) corrected(x []float64, fraction float64) []float64 {
+	if p.IsSparse() {
+		return p.polished(x, fraction)
+	}
+	move, err := p.relativeMove(x, fraction)
+	if err != nil {
+		return nil
+	}
+	return p.moved(x, 1, withExactZeros(x, move))
+}
+
+// polished leaves the refinement to the sparse solver, which takes one factorization a round.
+func (p *problem) polished(x []float64, fraction float64) []float64 {
+	rows := make([]lpsolve.Row, len(p.halfspaces))
+	for i, h := range p.halfspaces {
+		rows[i] = h.Row
+	}
+	if p.ballCenter != nil { // Unlike the others, this row must hold without a tolerance.
+		plane := p.tangentRow(x)
+		plane.Offset += plane.Dot(x) - 2*tolerance*termsOf(plane, x)
+		rows = append(rows, plane)
+	}
+	lower := p.moved(x, fraction, minus(p.lower, x))
+	upper := p.moved(x, fraction, minus(p.upper, x))
+	near, ok := lpsolve.Polish(p.ctx, rows, lower, upper, x)
+	if !ok {
+		return nil
+	}
+	return near
 }
 
 // relativeMove measures each coordinate's move against its own size. So no move is lost in rounding the sum,
@@ -70,14 +102,17 @@ func (p *problem) leastMove(x []float64, fraction float64, units []float64, limi
 	lp := &lpsolve.Problem{Rows: []lpsolve.Row{{Normal: make([]float64, p.Dim), Productive: true}}, Curvature: 1}
 	worst := 0.0
 	for _, row := range p.correctionRows(x) {
-		normal := floats.MulTo(make([]float64, p.Dim), row.Normal, units)
+		normal := make([]float64, 0, len(row.Normal))
+		for k, a := range row.Entries() {
+			normal = append(normal, a*units[k])
+		}
 		length := floats.Norm(normal, 2)
 		if length == 0 && row.Offset < 0 {
 			return nil, ErrInfeasible
 		}
 		if length > 0 {
 			floats.Scale(1/length, normal)
-			lp.Rows = append(lp.Rows, lpsolve.Row{Normal: normal, Offset: row.Offset / length})
+			lp.Rows = append(lp.Rows, lpsolve.Row{Normal: normal, Index: row.Index, Offset: row.Offset / length})
 			worst = max(worst, -row.Offset/length)
 		}
 	}
@@ -93,7 +128,7 @@ func (p *problem) leastMove(x []float64, fraction float64, units []float64, limi
 			lp.Upper[k] = min(fraction*(p.upper[k]-x[k])/unit, limit) / worst
 		}
 	}
-	solution, err := new(lpsolve.Solver).Solve(context.Background(), lp)
+	solution, err := new(lpsolve.Solver).Solve(p.ctx, lp)
 	switch {
 	case err == nil && solution.Infeasible:
 		return nil, ErrInfeasible
@@ -114,12 +149,17 @@ func (p *problem) correctionRows(x []float64) (rows []lpsolve.Row) {
 		if slack >= -tolerance*terms { // A row that is met must not hide the far smaller move that another needs.
 			offset = max(offset, 0)
 		}
-		rows = append(rows, lpsolve.Row{Normal: h.normal, Offset: offset})
+		rows = append(rows, lpsolve.Row{Normal: h.Normal, Index: h.Index, Offset: offset})
 	}
 	if p.ballCenter == nil {
 		return rows
 	}
-	// The ball must hold exactly, so its plane is drawn in by the rounding of the result.
+	return append(rows, p.tangentRow(x))
+}
+
+// tangentRow returns the ball's nearest tangent plane, for a move from x.
+// The ball must hold exactly, so the plane is drawn in by the rounding of the result.
+func (p *problem) tangentRow(x []float64) lpsolve.Row {
 	from := minus(x, p.ballCenter)
 	distance := floats.Norm(from, 2)
 	slack := p.Domain.Radius - distance
@@ -127,7 +167,7 @@ func (p *problem) correctionRows(x []float64) (rows []lpsolve.Row) {
 		slack = -beyond
 	}
 	margin := 4 * rounding.Unit64 * floats.Norm(x, 2)
-	return append(rows, lpsolve.Row{Normal: from, Offset: (slack - margin) * distance})
+	return lpsolve.Row{Normal: from, Offset: (slack - margin) * distance}
 }
 
 // withExactZeros makes a move end at exactly 0 wherever it nearly cancels a coordinate.

@@ -3,6 +3,7 @@ package probe
 // This file says where the region is: the domain and the linear constraints.
 
 import (
+	"iter"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,37 +16,57 @@ import (
 const (
 	// tolerance is the share of its terms by which a point may break a linear constraint.
 	// It is a little less than a check allows, which sums the terms in another order.
-	tolerance = 0.9 * protocol.AllowedRounding
+	tolerance = 0.95 * protocol.AllowedRounding
 	// cancelled is the share of its terms below which a sum that a solver meant to be 0 is taken for that.
 	cancelled = 1e-9
 )
 
-// A halfspace is ⟨normal, x⟩ ≤ side.
-type halfspace struct {
-	normal []float64
-	side   float64
-}
+// A halfspace is ⟨Normal, x⟩ ≤ Offset.
+type halfspace struct{ lpsolve.Row }
 
 func halfspacesOf(h *protocol.Header) (halfspaces []halfspace) {
+	var normals []iter.Seq2[int, float64]
 	for _, c := range h.Constraints {
+		normals = append(normals, c.Entries())
+	}
+	for i, row := range lpsolve.ConstraintRows(normals, h.Dim) {
+		c := h.Constraints[i]
 		if c.Upper != nil {
-			halfspaces = append(halfspaces, halfspace{c.Normal(h.Dim), *c.Upper})
+			row.Offset = *c.Upper
+			halfspaces = append(halfspaces, halfspace{row})
 		}
 		if c.Lower != nil {
-			halfspaces = append(halfspaces, halfspace{scaled(-1, c.Normal(h.Dim)), -*c.Lower})
+			row.Normal = scaled(-1, row.Normal)
+			row.Offset = -*c.Lower
+			halfspaces = append(halfspaces, halfspace{row})
 		}
 	}
 	return halfspaces
 }
 
-// slack returns side − ⟨normal, x⟩, with its true sign and size however small it is, and the size of its terms.
+// IsSparse reports whether the linear constraints go to the sparse solver, whose every step costs many factorizations.
+func (p *problem) IsSparse() bool { return len(p.halfspaces) > 0 && p.halfspaces[0].IsSparse() }
+
+// slack returns Offset − ⟨Normal, x⟩, with its true sign and size however small it is, and the size of its terms.
 func (h halfspace) slack(x []float64) (slack, terms float64) {
-	slack = h.side - floats.Dot(h.normal, x)
-	terms = absDot(h.normal, x)
+	slack = h.Offset - h.Dot(x)
+	terms = termsOf(h.Row, x)
 	if math.Abs(slack) < protocol.AllowedShare*terms {
-		slack = -cert.Breach(protocol.Constraint{A: h.normal, Upper: &h.side}, x)
+		exact := protocol.Constraint{A: h.Normal, Upper: &h.Offset}
+		if h.IsSparse() {
+			exact = protocol.Constraint{Index: h.Index, Value: h.Normal, Upper: &h.Offset}
+		}
+		slack = -cert.Breach(exact, x)
 	}
 	return slack, terms
+}
+
+// termsOf returns Σ|aₖxₖ| for a row's normal a.
+func termsOf(row lpsolve.Row, x []float64) (sum float64) {
+	for k, a := range row.Entries() {
+		sum += math.Abs(a * x[k])
+	}
+	return sum
 }
 
 // contains reports whether x is in the domain, and meets the linear constraints to within the tolerance.
@@ -67,7 +88,7 @@ func (p *problem) contains(x []float64) bool {
 // widenConstraints moves each side outwards, as far as a move of the given size in every coordinate could take it.
 func (p *problem) widenConstraints(move float64) {
 	for i, h := range p.halfspaces {
-		p.halfspaces[i].side += move * floats.Norm(h.normal, 1)
+		p.halfspaces[i].Offset += move * floats.Norm(h.Normal, 1)
 	}
 }
 
@@ -76,7 +97,7 @@ func (p *problem) widenConstraints(move float64) {
 func (p *problem) constraintRows(x []float64) []lpsolve.Row {
 	rows := make([]lpsolve.Row, len(p.halfspaces))
 	for i, h := range p.halfspaces {
-		rows[i].Normal = h.normal
+		rows[i] = lpsolve.Row{Normal: h.Normal, Index: h.Index}
 		slack, terms := h.slack(x)
 		if slack > tolerance*terms {
 			rows[i].Offset = slack
@@ -96,8 +117,8 @@ func (p *problem) maxStep(x, d []float64) float64 {
 		}
 	}
 	for _, row := range p.constraintRows(x) {
-		rate := floats.Dot(row.Normal, d)
-		if rate > cancelled*absDot(row.Normal, d) { // Otherwise d runs along the constraint.
+		rate := row.Dot(d)
+		if rate > cancelled*termsOf(row, d) { // Otherwise d runs along the constraint.
 			most = min(most, row.Offset/rate)
 		}
 	}

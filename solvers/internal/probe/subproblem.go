@@ -66,7 +66,7 @@ func (p *problem) stepWithin(x []float64, fraction float64, b *metric.BFGS) lpso
 		row.Offset *= fraction
 		step.Rows = append(step.Rows, row)
 	}
-	return step
+	return step.WithContext(p.ctx)
 }
 
 // subproblem states the subproblem for the present bundle. Its first cut is the centre's own.

@@ -163,7 +163,7 @@ func (s *Search) lagrangianGradient() []float64 {
 func (s *Search) activeNormals(last *solution) (normals [][]float64) {
 	for _, row := range s.constraintRows(s.center.x) {
 		if row.Offset == 0 {
-			normals = append(normals, row.Normal)
+			normals = append(normals, row.Dense(s.Dim).Normal)
 		}
 	}
 	for _, mean := range s.aggregates(last) {

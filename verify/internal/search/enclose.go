@@ -139,7 +139,7 @@ func (p *program) loweredRows(noise *faces.Noise, withValues bool) []lpsolve.Row
 		lowering := offsetError*math.Abs(row.Offset) + cutRoundings*p.stepRounding(atOrigin, i, withValues)
 		for k, x := range p.origin {
 			distance := math.Abs(x - point.At(k))
-			slopeError := sumError * math.Abs(row.Normal[k])
+			slopeError := sumError * math.Abs(row.At(k))
 			if row.Productive && point != nil {
 				slopeError += noise.GuessedAt(i, k) + sumError*p.base.Curvature*distance
 			}

@@ -10,6 +10,7 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"certverify/lpsolve"
 	"certverify/verify/internal/search/faces"
@@ -22,6 +23,22 @@ type marginStep struct{ roundings, statedErrors float64 }
 // The stated error needs more than itself, since it changes with the weights.
 var marginSteps = []marginStep{{2, 1.001}, {6, 1.01}, {16, 1.1}, {100, 2}, {1e3, 4}, {1e6, 16}}
 
+// firstMargins returns nil, unless the rows are sparse. Their solver cannot start warm, so a second
+// solve would double the time. It is given margins at once, which are still below its own error.
+func (p *program) firstMargins(v *variant) []float64 {
+	const share = 1e-12 // Of a cut's slope. The multipliers of the constraints may make the terms far larger.
+	if v.domain.Bounded() || v.zeroIn != nil || !slices.ContainsFunc(p.base.Rows, lpsolve.Row.IsSparse) {
+		return nil
+	}
+	last := p.run.Step(p.lastAdmitted)
+	stated := marginSteps[2].statedErrors * p.run.SlopeError(last)
+	margins := make([]float64, p.run.Dim)
+	for k, slope := range last.E {
+		margins[k] = share*math.Abs(slope) + stated*p.run.SlopeUnit(k)
+	}
+	return margins
+}
+
 // raiseMargins takes the next step with a variant's margins, or gives them up if there is none.
 func (p *program) raiseMargins(v *variant, s *lpsolve.Solution) {
 	if v.raises == len(marginSteps) {
@@ -32,16 +49,18 @@ func (p *program) raiseMargins(v *variant, s *lpsolve.Solution) {
 	margins := make([]float64, p.run.Dim)
 	copy(margins, v.margins)
 	sigma := p.meanSlopeError(s)
+	terms := make([]float64, p.run.Dim)
+	for i, row := range s.Rows {
+		for k, a := range p.base.Rows[row].Entries() {
+			terms[k] += s.Weights[i] * math.Abs(a)
+		}
+	}
 	for k := range margins {
 		stated := sigma * p.run.SlopeUnit(k)
 		if stated == 0 && p.isExactlyWithinLimits(v, s, k) {
 			continue
 		}
-		terms := 0.0
-		for i, row := range s.Rows {
-			terms += s.Weights[i] * math.Abs(p.base.Rows[row].Normal[k])
-		}
-		margins[k] = max(margins[k], step.roundings*faces.Epsilon*terms+step.statedErrors*stated)
+		margins[k] = max(margins[k], step.roundings*faces.Epsilon*terms[k]+step.statedErrors*stated)
 	}
 	v.margins = margins
 	v.raises++

@@ -12,6 +12,7 @@ package search
 // with convex structure", 2010).
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -112,17 +113,29 @@ func (p *program) addLeadingRows() {
 	if p.run.ValueLimit != nil && p.mu == 0 { // Unlike a step, the limit promises no curvature.
 		add(0, lpsolve.Row{Normal: make([]float64, p.run.Dim), Offset: math.Inf(1), Productive: true})
 	}
-	for i, c := range p.run.Constraints {
-		normal := c.Normal(p.run.Dim)
-		atOrigin := floats.Dot(normal, p.origin)
+	for i, row := range p.constraintRows() {
+		c := p.run.Constraints[i]
+		atOrigin := row.Dot(p.origin)
 		rounding := cutRoundings * p.tester.ConstraintError(c, consistency.NearPoints).Rounding
 		if c.Upper != nil {
-			add(i+1, lpsolve.Row{Normal: normal, Offset: *c.Upper - atOrigin + rounding})
+			row.Offset = *c.Upper - atOrigin + rounding
+			add(i+1, row)
 		}
 		if c.Lower != nil {
-			add(-i-1, lpsolve.Row{Normal: scaled(-1, normal), Offset: atOrigin - *c.Lower + rounding})
+			row.Normal = scaled(-1, row.Normal)
+			row.Offset = atOrigin - *c.Lower + rounding
+			add(-i-1, row)
 		}
 	}
+}
+
+// constraintRows returns the normal of each known constraint, dense or sparse as suits the solver.
+func (p *program) constraintRows() []lpsolve.Row {
+	var normals []iter.Seq2[int, float64]
+	for _, c := range p.run.Constraints {
+		normals = append(normals, c.Entries())
+	}
+	return lpsolve.ConstraintRows(normals, p.run.Dim)
 }
 
 // cutRoundings is how many of its own roundings a separator or constraint is moved out by: one for the file's
@@ -191,7 +204,8 @@ func (p *program) relaxSeparators() bool {
 		if step := p.stepOf(i); step != nil {
 			rows[i].Offset += p.tester.CutError(step, consistency.WholeRegion).Tolerated
 		} else {
-			rows[i].Offset += p.tester.ConstraintError(protocol.Constraint{A: rows[i].Normal}, consistency.WholeRegion).Tolerated
+			c := p.run.Constraints[max(p.leading[i], -p.leading[i])-1]
+			rows[i].Offset += p.tester.ConstraintError(c, consistency.WholeRegion).Tolerated
 		}
 	}
 	p.relaxed = len(rows)

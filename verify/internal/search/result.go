@@ -53,7 +53,7 @@ func (p *program) newResult(v variant, s lpsolve.Solution) *result {
 	for i, row := range s.Rows {
 		cut := &p.base.Rows[row]
 		r.fromSteps += s.Weights[i] * cut.Offset
-		r.slackAtPoint += s.Weights[i] * (cut.Offset - floats.Dot(cut.Normal, s.Point))
+		r.slackAtPoint += s.Weights[i] * (cut.Offset - cut.Dot(s.Point))
 	}
 	r.attempt = Attempt{
 		Weights:  weights,
@@ -94,7 +94,9 @@ func (r *result) ballMultiplier() float64 {
 	}
 	slopeAtCenter := scaled(base.Curvature, center)
 	for i, row := range r.solution.Rows {
-		floats.AddScaled(slopeAtCenter, r.solution.Weights[i], base.Rows[row].Normal)
+		for k, a := range base.Rows[row].Entries() {
+			slopeAtCenter[k] += r.solution.Weights[i] * a
+		}
 	}
 	return max(floats.Norm(slopeAtCenter, 2)/r.domain.Radius-base.Curvature, 0)
 }
@@ -146,7 +148,7 @@ func (r *result) isTight(proved float64) bool {
 	p := r.p
 	terms := math.Abs(r.goal.reference)
 	for i, row := range r.solution.Rows {
-		for k, a := range p.base.Rows[row].Normal {
+		for k, a := range p.base.Rows[row].Entries() {
 			terms += r.solution.Weights[i] * math.Abs(a*p.origin[k])
 		}
 	}

@@ -71,6 +71,7 @@ func (p *program) firstVariant(g *goal, region protocol.Domain) variant {
 	if p.hasTooManyFree(&v) {
 		v.zeroIn = p.freeCoordinates(v.domain)
 	}
+	v.margins = p.firstMargins(&v)
 	return v
 }
 
@@ -142,7 +143,7 @@ func (p *program) rowsOf(v *variant) []lpsolve.Row {
 		if sigma > 0 {
 			rows[i].Offset += sigma * v.radius
 		}
-		hasSlope := func(k int) bool { return rows[i].Normal[k] != 0 || sigma*p.run.SlopeUnit(k) > 0 }
+		hasSlope := func(k int) bool { return rows[i].At(k) != 0 || sigma*p.run.SlopeUnit(k) > 0 }
 		if slices.ContainsFunc(v.zeroIn, hasSlope) {
 			rows[i].Offset = math.Inf(1)
 		}

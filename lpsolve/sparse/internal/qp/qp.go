@@ -14,6 +14,9 @@ import (
 // on its lower side and negative on its upper. With y for those of the rows, those of the
 // variables are the slopes Px + C − Aᵀy.
 type Problem struct {
+	// Sizes and Cuts are those of sparse.Problem. Only the scaling reads them.
+	Sizes []float64
+	Cuts  int
 	// P has both triangles, and AT is Aᵀ. None has an entry that is 0.
 	P, A, AT     *csc.Matrix
 	C            []float64

@@ -14,6 +14,7 @@
 package ruiz
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -51,16 +52,14 @@ func (u Units) Multiplier(k int) float64 { return u.Objective / u.Activity[k] }
 // a typical side and a typical cost are near 1.
 func Scale(p *qp.Problem) (*qp.Problem, Units) {
 	n, m := p.Size()
-	u := Units{Activity: equilibrate(p)}
-	side := typicalSide(p, u.Activity)
-	for k, unit := range u.Activity {
-		u.Activity[k] = powerOfTwo(unit * side)
-	}
-	u.Objective = powerOfTwo(typicalCost(p, u.Activity))
-	for k, c := range p.C {
-		if c != 0 && isUnlinked(p, k) {
-			u.Activity[k] = powerOfTwo(u.Objective / math.Abs(c))
+	u := chooseUnits(withoutCuts(p))
+	for i := m - p.Cuts; i < m; i++ {
+		largest := 0.0
+		columns, values := p.AT.Column(i)
+		for e, k := range columns {
+			largest = max(largest, math.Abs(values[e])*u.Activity[k])
 		}
+		u.Activity[n+i] = powerOfTwo(cmp.Or(largest, 1))
 	}
 
 	scaled := &qp.Problem{
@@ -80,6 +79,36 @@ func Scale(p *qp.Problem) (*qp.Problem, Units) {
 		scaled.C[k] = c / u.Multiplier(k)
 	}
 	return scaled, u
+}
+
+// withoutCuts returns the problem with no entries in its cuts, which have no say in the variables' units.
+func withoutCuts(p *qp.Problem) *qp.Problem {
+	if p.Cuts == 0 {
+		return p
+	}
+	rest := *p
+	rest.A = p.A.Map(func(i, _ int, v float64) float64 {
+		if i >= p.A.Rows-p.Cuts {
+			return 0
+		}
+		return v
+	})
+	return &rest
+}
+
+func chooseUnits(p *qp.Problem) Units {
+	u := Units{Activity: equilibrate(p)}
+	side := typicalSide(p, u.Activity)
+	for k, unit := range u.Activity {
+		u.Activity[k] = powerOfTwo(unit * side)
+	}
+	u.Objective = powerOfTwo(typicalCost(p, u.Activity))
+	for k, c := range p.C {
+		if c != 0 && isUnlinked(p, k) {
+			u.Activity[k] = powerOfTwo(u.Objective / math.Abs(c))
+		}
+	}
+	return u
 }
 
 // equilibrate returns units for the activities that balance A.
@@ -167,7 +196,11 @@ func reduceLargest(factors []float64, sizes *csc.Matrix, rowFactors []float64) {
 
 // typicalSide returns a typical size of the activities, in the given units. The sides that
 // keep an activity from 0 say most about it. Any other may be far from active.
+// Sizes that the problem states come first.
 func typicalSide(p *qp.Problem, units []float64) float64 {
+	if floats.Sum(p.Sizes) > 0 {
+		return mean(floats.DivTo(make([]float64, len(p.Sizes)), p.Sizes, units[:len(p.Sizes)]))
+	}
 	var forced, others []float64
 	for k, unit := range units {
 		if isUnlinked(p, k) {

@@ -2,6 +2,7 @@ package ruiz_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"certverify/lpsolve/sparse/internal/csc"
@@ -41,5 +42,19 @@ func TestStraySidesDoNotSetTheUnits(t *testing.T) {
 		if _, units := ruiz.Scale(p); units.Activity[0] != 8 {
 			t.Errorf("with %s, the units are %v", name, units.Activity)
 		}
+	}
+}
+
+// The rows are x + y = 1e-9, as from a point that is nearly feasible, and the cut 1e-20·x + y ≤ 0.
+func TestStatedSizesSetTheUnitsAndCutsDoNot(t *testing.T) {
+	inf := math.Inf(1)
+	a := &csc.Matrix{
+		Rows: 2, Columns: 2, Start: []int{0, 2, 4}, Index: []int{0, 1, 0, 1}, Value: []float64{1, 1e-20, 1, 1},
+	}
+	p := &qp.Problem{P: csc.Zero(2, 2), A: a, AT: a.Transpose(), C: []float64{1, 1}, Sizes: []float64{8, 8}, Cuts: 1}
+	p.Lower = []float64{-8, -8, 1e-9, -inf}
+	p.Upper = []float64{inf, inf, 1e-9, 0}
+	if _, units := ruiz.Scale(p); !slices.Equal(units.Activity, []float64{8, 8, 8, 8}) {
+		t.Errorf("the units are %v", units.Activity)
 	}
 }

@@ -28,7 +28,7 @@ func (c *closing) slacks(rows []int, depth float64) []float64 {
 	slacks := make([]float64, len(c.Rows))
 	least := math.Inf(1)
 	for _, t := range rows {
-		slacks[t] = c.Rows[t].Offset - floats.Dot(c.Rows[t].Normal, c.Best.Point)
+		slacks[t] = c.Rows[t].Offset - c.Rows[t].Dot(c.Best.Point)
 		if c.Rows[t].Productive {
 			least = min(least, slacks[t])
 		}
@@ -128,7 +128,7 @@ func (c *closing) entryOf(t int, a *axis) float64 {
 	if row.Productive {
 		return row.Normal[a.k] + a.slope
 	}
-	return row.Normal[a.k]
+	return row.At(a.k)
 }
 
 // leastRoom is the slack, as a share of the axes' widths, that a separator or a wall gets if it has none.

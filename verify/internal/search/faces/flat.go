@@ -121,7 +121,7 @@ func (p *Problem) columns(free []int, units []float64) [][]float64 {
 		size := 0.0
 		absolute := 1.0
 		for j, k := range free {
-			size = max(size, math.Abs(row.Normal[k])/units[j])
+			size = max(size, math.Abs(row.At(k))/units[j])
 			absolute = max(absolute, p.Noise.at(t, k)/units[j])
 		}
 		noise := (p.Noise.Relative + SumError(len(free))) * size
@@ -129,7 +129,7 @@ func (p *Problem) columns(free []int, units []float64) [][]float64 {
 			noise += absolute
 		}
 		for j, k := range free {
-			columns[j] = append(columns[j], row.Normal[k]/units[j]/noise)
+			columns[j] = append(columns[j], row.At(k)/units[j]/noise)
 		}
 	}
 	return columns
@@ -141,7 +141,7 @@ func (p *Problem) distinctRows(free []int, units []float64) (rows []int) {
 	for _, t := range p.usableRows() {
 		key := 0.0
 		for j, k := range free {
-			key += p.Rows[t].Normal[k] / units[j] * incommensurate(j)
+			key += p.Rows[t].At(k) / units[j] * incommensurate(j)
 		}
 		if !seen[key] {
 			seen[key] = true

@@ -45,7 +45,7 @@ func (p *Problem) newModel(rows []int, weights []float64) *model {
 	terms := make([]float64, n)
 	for i, t := range rows {
 		w := weights[i]
-		for k, a := range p.Rows[t].Normal {
+		for k, a := range p.Rows[t].Entries() {
 			m.slope[k] += w * a
 			terms[k] += math.Abs(w * a)
 		}
@@ -79,7 +79,7 @@ func SharedSlope(all []lpsolve.Row, rows []int, k int) (slope float64, isShared 
 	slope = all[rows[first]].Normal[k]
 	for _, t := range rows {
 		row := &all[t]
-		if row.Productive && row.Normal[k] != slope || !row.Productive && row.Normal[k] != 0 {
+		if row.Productive && row.Normal[k] != slope || !row.Productive && row.At(k) != 0 {
 			return 0, false
 		}
 	}
