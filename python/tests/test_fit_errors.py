@@ -11,7 +11,7 @@ from sklearn import linear_model as lm
 
 import exact
 from certverify import _losses
-from certverify._huber import LEAST_SCALE, HuberFit
+from certverify._huber import LEAST_SCALE, HuberFit, _huber
 from certverify._linear import Data, LinearFit, Penalty
 from certverify._rounding import UNDERFLOW, pairwise_sum, rounded_down, sum_from_above
 from certverify._sklearn import read_estimator
@@ -189,6 +189,27 @@ def test_multinomial_with_a_baseline(spread, size):
 
     fit = fit_of(_losses.baseline_multinomial, X, chosen[:, 1:])
     assert_true_answer(fit, objective, x, 1e-9 * random.normal(size=(4, 4)))
+
+
+def test_the_own_rounding_of_a_multinomial_with_a_baseline():
+    """The predictions are exact, and close to 0, so that no allowance for their drift hides the value's error."""
+    z = np.array([[1e-3, -2e-3]])
+    for chosen in np.eye(3):
+        ours = _losses.baseline_multinomial(chosen[None, 1:], z, 0 * z)
+        true = exact.multinomial(decimals(chosen), decimals([0, *z[0]]))
+        assert abs(Decimal(ours.value.sum()) - true) <= ours.value_error.sum()
+    # The largest prediction is subtracted from the first class's 0 too, which moves the others against it.
+    assert _losses.baseline_multinomial(np.zeros((1, 2)), np.array([[30.0, 0]]), 0 * z).drift[0, 0] > 0
+
+
+@pytest.mark.parametrize("z", [0.3 + 1e-9, 0.77, -5.1])
+def test_hubers_own_rounding(z):
+    ours = _huber(*(np.full((1, 1), number) for number in (0.3, z, 0.0)), 1.35, 0.7)
+    value, slope, value_error, _, _, turn = decimals(np.ravel(ours))
+    y, epsilon, scale = decimals([0.3, 1.35, 0.7])
+    miss = Decimal(z) - y
+    assert abs(value - exact.huber(miss, scale, epsilon)) <= value_error
+    assert abs(slope - 2 * max(miss / scale, -epsilon)) <= turn
 
 
 @pytest.mark.parametrize("epsilon", [1.0, 1.35, 1e6])

@@ -45,7 +45,7 @@ def test_separable_data(fit, words):
     assert not result
     assert words in result.hint
     assert result.hint in str(result)
-    assert "redundant" not in str(result)
+    assert str(result).count("\n  hint ") == 1
 
 
 @pytest.mark.parametrize(
