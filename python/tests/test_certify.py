@@ -106,7 +106,7 @@ def test_the_protocol_gives_the_same_verdict_with_no_oracle(path):
     again = check(path, eps=1e-9)
     assert (result.verdict, again.verdict) == ("certified", "certified")
     command = subprocess.check_output(["certverify", "check", path, "--eps", "1e-9"], text=True)
-    assert str(again) + "\n" == command
+    assert str(again).replace("the keyword ", "--") + "\n" == command
     assert str(result).startswith("<b>: certified\n  gap ")
     assert "&lt;b&gt;: certified" in result._repr_html_()
 
@@ -155,3 +155,14 @@ def test_a_policy_cannot_drop_a_part_of_the_problem(tmp_path):
         certify(distance, TARGET, constraints=total, l1=1, policy=policy)
     policy.write_text('{"eps": 1e-9, "constraints": [{"a": [1, 1, 1], "lower": 1, "upper": 1}]}')
     assert certify(distance, TARGET, constraints=total, policy=policy).stop == "violation"
+
+
+def test_a_flat_gradient_for_a_matrix_is_asked_for_its_shape_and_not_refuted():
+    target = np.arange(6.0).reshape(2, 3)
+
+    def fun(x, order):
+        return np.sum((x - target) ** 2), 2 * (x - target).ravel(order)
+
+    assert certify(fun, target + 1e-6, args="C", eps=1e-6)
+    with pytest.raises(ValueError, match="in the shape of the point"):
+        certify(fun, np.zeros((2, 3)), args="F")

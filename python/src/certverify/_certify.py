@@ -9,12 +9,12 @@ import numpy as np
 
 from ._answers import Answer, InexactAnswer, Oracle
 from ._labels import labelled_like, names_of
-from ._numbers import Vector, encoded, gradient_vector, number, packed, vector
+from ._numbers import ASK_FOR_SHAPE, Vector, encoded, gradient_vector, number, packed, vector
 from ._refusals import USE_CERTIFY, full_name
 from ._result import PLAIN, Result, Terms
 from ._serve import Flags, serve
 from ._statement import Statement
-from ._trees import JAX_IN_FLOAT64, as_array, copied, leaves, shaped_like
+from ._trees import JAX_IN_FLOAT64, as_array, copied, leaves, loses_shape, shaped_like
 
 if TYPE_CHECKING:  # It needs SciPy, which is optional.
     from ._fitted import Fitted
@@ -81,8 +81,10 @@ def certify(
     statement.settle(point)
     args = args if isinstance(args, tuple) else (args,)
     errors_stated = settings.get("delta") or (settings.get("value_delta") and settings.get("slope_delta"))
+    order_assumed = False
 
     def oracle(y: Vector) -> Answer:
+        nonlocal order_assumed
         answer = fun(shaped_like(point, y), *args)
         if jac is True and not (isinstance(answer, tuple | list) and len(answer) == 2):
             raise TypeError(f"fun returned no gradient, but {NO_GRADIENT}")
@@ -93,12 +95,16 @@ def certify(
         slope = gradient_vector(gradient, point)
         if slope.size != y.size:
             raise ValueError(f"the gradient has {slope.size} numbers, for {y.size} variables")
+        order_assumed = order_assumed or loses_shape(gradient, point)
         if not errors_stated:
             _require_float64([*leaves(value), *leaves(gradient)])
         return Answer(number(value, "the value"), slope, statement.cuts(y, steady=True))
 
     name = settings.get("problem") or getattr(fun, "__name__", "fun")
-    return serve(name, statement.header(), vector(point), oracle, flags, Terms(form=partial(labelled_like, given)))
+    result = serve(name, statement.header(), vector(point), oracle, flags, Terms(form=partial(labelled_like, given)))
+    if result.verdict == "refuted" and order_assumed:  # The gradient may be right, and only in another order.
+        raise ValueError(ASK_FOR_SHAPE)
+    return result
 
 
 def certify_fit(
