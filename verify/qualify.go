@@ -80,7 +80,8 @@ func (c *check) qualifyGap() {
 	beatsBound := r.Violation > 0 && byValue && c.run.Value(d.Step) < d.Bound-negligible
 	if *r.Gap <= oneRounding && oneRounding > 0 && !beatsBound {
 		r.warn("below-rounding", nil, "the gap is no larger than the rounding of %s own numbers, "+
-			"about %.1e: it holds only if they are exact", audience.ByFile("the file's", audience.Oracle()+"'s"), oneRounding)
+			"about %.1e: it holds only if they are exact",
+			audience.ByFile("the file's", audience.Oracle()+"'s"), oneRounding)
 	}
 	if cost := c.roundingCost(); cost > *r.Gap {
 		r.warn("rounded-point", nil, "the gap is that of the exact average: rounding it to float64, "+

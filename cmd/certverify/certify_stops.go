@@ -38,13 +38,17 @@ func describeCertified(o *present.Outcome, r *solvers.Result) {
 func readvise(r *solvers.Result, cure string) {
 	check := r.Check
 	endedEarly := []solvers.Reason{
-		solvers.Disproved, solvers.Violation, solvers.Unbounded, solvers.OpenDomain, solvers.CallLimit, solvers.TimeLimit,
+		solvers.Disproved, solvers.Violation, solvers.Unbounded,
+		solvers.OpenDomain, solvers.CallLimit, solvers.TimeLimit,
 	}
 	var findings []verify.Finding
 	for _, f := range check.Findings {
 		switch {
 		case f.Code == "flat-direction" && slices.Contains(endedEarly, r.Reason):
 			continue // A few steps along one line look flat across it.
+		case f.Code == "infeasible":
+			findings = slices.Insert(findings, 0, f) // It is the cause of the others.
+			continue
 		case f.Code == "flat-direction" && r.Reason == solvers.Flat:
 			cure = ""
 		case f.Code == "no-threshold" && r.Reason == solvers.Precision:
@@ -114,7 +118,8 @@ func oracleStops(r *verify.Result) map[solvers.Reason]stopWords {
 		},
 		solvers.Undefined: {
 			cause: "the way down ends where " + oracle + " is undefined",
-			cure:  "state that boundary " + audience.Choose("as a side of --domain", "in the bounds") + ", or as a constraint",
+			cure: "state that boundary " + audience.Choose("as a side of --domain", "in the bounds") +
+				", or as a constraint",
 		},
 		solvers.OpenDomain: openDomain(r),
 		solvers.Precision:  {cause: oracle + "'s precision or error allows no tighter bound", cure: curePrecision()},
@@ -219,8 +224,9 @@ func modelStops() map[verify.Stop]stopWords {
 			cure:  "check their signs and sides; a shorter " + reach + " may let the search prove it",
 		},
 		verify.StopUnbounded: {
-			cause: "the objective seems unbounded: it improves without end along a direction that no row or bound stops",
-			cure:  "look for a missing row or bound, or the wrong " + audience.ByFile(audience.Option("sense"), "sign"),
+			cause: "the objective seems unbounded: it improves without end along a direction " +
+				"that no row or bound stops",
+			cure: "look for a missing row or bound, or the wrong " + audience.ByFile(audience.Option("sense"), "sign"),
 		},
 		verify.StopPrecision: {
 			cause: "the search found no tighter bounds",

@@ -150,9 +150,10 @@ func unfitForModels(c *cli.Context) error {
 
 func whyUnfit() map[string]string {
 	return map[string]string{
-		"distance":        "its proof bounds the optimal value, and does not say where the minimizers lie",
-		"signer":          "its proof is not signed; " + audience.Option("model") + " pins what a proof is about",
-		"domain":          "it has its own bounds; " + audience.Option("reach") + " limits the variables that have none",
+		"distance": "its proof bounds the optimal value, and does not say where the minimizers lie",
+		"signer":   "its proof is not signed; " + audience.Option("model") + " pins what a proof is about",
+		"domain": "it has its own bounds; " + audience.Option("reach") +
+			" limits the variables that have none",
 		"allow-truncated": "a part of it would be another problem",
 	}
 }

@@ -11,12 +11,13 @@ func TestEachReaderGetsItsOwnWords(t *testing.T) {
 	t.Cleanup(func() { Set("") })
 	run := &protocol.Protocol{End: &protocol.End{Solution: 2}}
 	shell := []string{"--max-calls 5", "--point best", "step 1", "step 2", "variables 1, 3", "the oracle"}
+	noFile := []string{"max_calls=5", `point="best"`, "trial point 1", "your answer", "x[0], x[2]"}
 	for description, want := range map[string][]string{
 		"":                  shell,
 		`{"title":5}`:       shell,
 		`{"has_file":true}`: {"max_calls=5", `point="best"`, "step 1", "step 2", "x[0], x[2]", "the oracle"},
-		`{}`:                {"max_calls=5", `point="best"`, "trial point 1", "your answer", "x[0], x[2]", "your function"},
-		`{"ours":true}`:     {"max_calls=5", `point="best"`, "trial point 1", "your answer", "x[0], x[2]", "the objective"},
+		`{}`:                append(noFile, "your function"),
+		`{"ours":true}`:     append(noFile, "the objective"),
 	} {
 		Set(description)
 		got := []string{

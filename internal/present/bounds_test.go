@@ -41,7 +41,8 @@ func TestShownNumbersCompareAsTheTrueOnesDo(t *testing.T) {
 }
 
 func TestAPercentageIsNeverRoundedUp(t *testing.T) {
-	for share, want := range map[float64]string{0.12999: "12%", 0.29: "28%", 0.29001: "29%", 4.56: "450%", 3.31e-5: "0.0033%"} {
+	cases := map[float64]string{0.12999: "12%", 0.29: "28%", 0.29001: "29%", 4.56: "450%", 3.31e-5: "0.0033%"}
+	for share, want := range cases {
 		got := percent(share)
 		shown, _ := new(big.Rat).SetString(strings.TrimSuffix(got, "%") + "e-2")
 		if got != want || shown.Cmp(new(big.Rat).SetFloat64(share)) > 0 {

@@ -117,7 +117,7 @@ def test_a_better_point_that_breaks_a_constraint_is_said_to(path):
         rec.step([0.5, 0.5], [1, 0], 0.5)
         rec.solution([0.5, 0.5])
     assert 0 < check(path).better_violation < 1e-16
-    with pytest.raises(AssertionError, match=r"is better by .* but breaks a constraint"):
+    with pytest.raises(AssertionError, match=r"is better by .* but for a rounding"):
         assert_certified(path, eps=0.1)
 
 

@@ -1,6 +1,7 @@
 """What a Python user reads and gets back, on every route."""
 
 import copy
+import html
 import pickle
 import re
 import tempfile
@@ -92,8 +93,14 @@ def test_every_route_has_a_better_point_a_table_and_a_report(call, values, best,
     result.report("page.html")
     page = Path("page.html").read_text("utf-8")
     assert "better by at least" in page
+    assert all(html.escape(name) in page for name in values)
     assert "<a>" not in page
     assert [file.name for file in folder.iterdir()] == ["page.html"]
+
+
+def test_infeasible_constraints_are_the_first_finding():
+    result = certify(bowl, [1, 1], bounds=[(0, 1)] * 2, constraints=Constraint([1, 1], 3, 4))
+    assert result.findings[0].code == "infeasible"
 
 
 def test_a_bar_holds_the_minimizer_or_is_infinite():
@@ -129,10 +136,12 @@ def test_a_report_is_refused_where_there_is_none():
         (lambda: certify_lp([-1, 2], [0, 0]), "or the wrong sign"),
     ],
 )
-def test_the_text_has_keywords_and_no_file(call, words):
+def test_the_text_and_the_page_have_keywords_and_no_file(call, words):
     result = call()
     assert words in str(result)
-    for line in str(result).splitlines():
+    result.report("page.html")
+    shown = re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", Path("page.html").read_text("utf-8"))
+    for line in (str(result) + shown).splitlines():
         assert not SHELL_WORDS.search(line)
 
 
@@ -168,6 +177,12 @@ def test_only_the_users_own_gradient_is_doubted():
     with pytest.warns(UserWarning, match="a wrong one"):
         served(ignores_one, Terms(), eps=1, max_calls=1)
     assert not served(ignores_one, Terms(ours=True), eps=1, max_calls=1).findings
+
+
+def test_the_user_is_not_told_to_mend_our_gradient():
+    result = served(lambda x: Answer(x @ x, -2 * x), Terms(ours=True), eps=1e-6)
+    assert result.verdict == "refuted"
+    assert "an assumption that you gave" in result.findings[0].hint
 
 
 def test_the_objective_and_a_diagnosis_reach_the_text_and_the_page():

@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from ._process import run
-from ._result import PLAIN, Result
+from ._result import PLAIN, Result, with_row
 
 Path = str | os.PathLike[str]
 
@@ -57,19 +57,9 @@ def assert_certified(path: Path, *flags: Path, **gates: Any) -> Result:
     result = check(path, *flags, **gates)
     if result:
         return result
-    lines: list[str | None] = [f"{os.fspath(path)}: {result.verdict}"]
     if result.verdict == "bounded":
-        lines.append(f"the gap is at most {result.gap}, but there is no threshold: give eps or rel_eps")
-    elif result.gap is not None:
-        lines.append(f"the proved gap is {result.gap}, and the threshold {result.threshold}")
-    if result.gap_at_least:
-        caveat = f", but breaks a constraint by {result.better_violation}" if result.better_violation else ""
-        lines.append(f"another point is better by {result.gap_at_least}{caveat}")
-    if result.violation:
-        lines.append(f"the point breaks a constraint by {result.violation}")
-    for finding in result.findings:
-        lines += [f"{finding.severity}: {finding.message}", finding.hint]
-    raise AssertionError("\n  ".join(filter(None, [*lines, result.hint])))
+        result = with_row(result, "reason", "there is no threshold: give eps or rel_eps")
+    raise AssertionError(str(result))
 
 
 def gate_flags(*, strict: bool, time_limit: float | None, **numbers: float | None) -> list[str]:

@@ -217,4 +217,4 @@ def _tighter_solve(problem: Any) -> str:
     if solver not in TIGHTER_SOLVES:
         solver = "CLARABEL"
     geometric = "" if problem.is_dcp() else "gp=True, "
-    return f'or solve it more tightly: problem.solve("{solver}", {geometric}{TIGHTER_SOLVES[solver]})'
+    return f'you can also solve it more tightly: problem.solve("{solver}", {geometric}{TIGHTER_SOLVES[solver]})'

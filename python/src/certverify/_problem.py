@@ -87,7 +87,7 @@ def _by_either(problem: Any, given: dict[str, Any], *, geometric: bool) -> Resul
 
 
 def _by_model(problem: Any, given: dict[str, Any], *, geometric: bool) -> Result:
-    """The table gets the problem's own variables, in the place of the conic form's."""
+    """The table and the report get the problem's own variables, in the place of the conic form's."""
     from ._conic_names import entry_names
     from ._conic_proof import has_answer, prove
     from ._trees import as_array

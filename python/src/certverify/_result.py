@@ -16,6 +16,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ._numbers import Vector
+from ._page import with_variables
 from ._sets import Box, sides
 
 
@@ -90,7 +91,7 @@ class Result:
     _names: Sequence[str] | None = field(default=None, compare=False)
     _values: Vector | None = field(default=None, compare=False)
     _page: str = field(default="", compare=False)
-    # The rows of the text that were added here, which the page lacks.
+    # The rows that were added in Python, which the page lacks.
     _notes: tuple[tuple[str, str], ...] = field(default=(), compare=False)
 
     def table(self) -> list[dict[str, Any]]:
@@ -115,7 +116,8 @@ class Result:
             raise ValueError(f"the report is an HTML page, so end its name in .html, unlike {os.fspath(path)}")
         notes = [*self._notes, ("hint", self.hint)] if self.hint else self._notes
         added = "".join(f"<dt>{label}</dt><dd>{html.escape(words)}</dd>\n" for label, words in notes)
-        before, end, after = self._page.partition("</dl>")
+        page = self._page if self.verdict == "refuted" else with_variables(self._page, self._names, self._values)
+        before, end, after = page.partition("</dl>")
         # An earlier file of that name stays as it is, unless all of the new one can be written.
         with tempfile.TemporaryDirectory(dir=os.path.dirname(os.path.abspath(path))) as folder:
             Path(folder, "page").write_text(before + added + end + after, "utf-8")

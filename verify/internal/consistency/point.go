@@ -129,7 +129,8 @@ func (o *Outliers) Warnings() []Fault {
 
 func (o *Outliers) outsideFault(code string, steps []int) Fault {
 	message := fmt.Sprintf("the domain is said to hold the feasible set, but %s lies outside it "+
-		"(%d in all, by up to %.3g)", audience.ByFile("the point of ", "")+audience.Step(steps[0]), len(steps), o.farthest)
+		"(%d in all, by up to %.3g)", audience.ByFile("the point of ", "")+audience.Step(steps[0]),
+		len(steps), o.farthest)
 	return Fault{Code: code, Steps: FirstFew(steps), Message: message}
 }
 
