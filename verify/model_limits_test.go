@@ -3,11 +3,13 @@ package verify_test
 // This file has the edges of a model's decision: allowances, the reach and the time limit.
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
 	"time"
 
+	"certverify/protocol"
 	"certverify/protocol/model"
 	"certverify/verify"
 )
@@ -119,5 +121,88 @@ func TestWhatTheTimeLimitLeavesUncheckedDoesNotPass(t *testing.T) {
 	expectOfModel(t, "late", r, verify.NotCertified, "no-certificate")
 	if r.OptimumBound != nil || !strings.Contains(r.Reason, "time limit") {
 		t.Errorf("got %+v", r)
+	}
+}
+
+// The model minimizes x for x ≤ 0 and y ≥ 0, so the reach of 10 gives the bound −10.
+func TestOnlyAFeasiblePointBeyondTheReachVoidsTheBound(t *testing.T) {
+	for name, c := range map[string]struct {
+		answer, better []float64
+		hasBound       bool
+	}{
+		"the answer":               {[]float64{-11, 0}, nil, false},
+		"a better point":           {[]float64{0, 0}, []float64{-11, 0}, false},
+		"one that is not feasible": {[]float64{0, 0}, []float64{-11, -1}, true},
+		"one that is no better":    {[]float64{0, 0}, []float64{-10, 11}, true},
+		"and no answer":            {nil, []float64{-10, 0}, true},
+	} {
+		f := freeModel(1, 0)
+		f.Model.Upper[0] = 0
+		f.Model.Lower[1] = 0
+		f.Answer = c.answer
+		f.Proof = &model.Proof{Anchor: []float64{0, 0}, Better: c.better, Reach: 10}
+		if r := checkModel(t, f, verify.ModelOptions{}); (r.OptimumBound != nil) != c.hasBound {
+			t.Errorf("%s: %+v", name, r)
+		}
+	}
+}
+
+func TestABetterPointMayLieOnABound(t *testing.T) {
+	f := freeModel(-1)
+	f.Model.Upper[0] = 1
+	f.Answer = []float64{0}
+	f.Proof = &model.Proof{Anchor: f.Answer, Better: []float64{1}, Reach: model.MaxReach}
+	if r := checkModel(t, f, verify.ModelOptions{}); r.GapAtLeast == nil || *r.GapAtLeast != 1 {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestAStatedValueMayBeatTheBoundByAShareOfItsSize(t *testing.T) {
+	for _, c := range []struct {
+		optimum, excess float64
+		want            verify.Verdict
+	}{
+		{-1e6, 5e-4, verify.Bounded},
+		{-1e6, 2e-3, verify.NotCertified},
+		{0, 5e-10, verify.Bounded},
+		{0, 2e-9, verify.NotCertified},
+	} {
+		f := statedProof(c.optimum - c.excess)
+		f.Model.R = c.optimum + 5
+		if r := checkModel(t, f, verify.ModelOptions{}); r.Verdict != c.want {
+			t.Errorf("%+v: %s", c, r.Verdict)
+		}
+	}
+}
+
+func TestAFailedProofOfInfeasibilityLeavesTheBound(t *testing.T) {
+	f := statedProof(-5)
+	f.Proof.Infeasible = true
+	expectOfModel(t, "stated", checkModel(t, f, verify.ModelOptions{}), verify.Bounded)
+}
+
+func TestWhatCannotBeCheckedIsAnError(t *testing.T) {
+	for name, o := range map[string]verify.ModelOptions{
+		"a negative reach":  {Reach: -1},
+		"too long a reach":  {Reach: 2 * model.MaxReach},
+		"a malformed model": {Model: new(model.Model)},
+	} {
+		if o.Validate() == nil {
+			t.Errorf("%s is taken", name)
+		}
+	}
+	bare := &model.File{Model: discProof().Model}
+	if _, err := verify.CheckModel(t.Context(), bare, verify.ModelOptions{}); !errors.Is(err, verify.ErrNoProof) {
+		t.Errorf("with no proof: %v", err)
+	}
+}
+
+func TestOptionsMaySpellOutWhatHoldsAnyway(t *testing.T) {
+	policy := &verify.Policy{Eps: new(0.0), Dim: 2, Point: verify.PointAuto, Field: protocol.Gradient}
+	options := verify.ModelOptions{Policy: policy, Model: discProof().Model, Reach: model.MaxReach}
+	r := checkModel(t, discProof(-5, 0), options)
+	expectOfModel(t, "spelt out", r, verify.Certified)
+	if r.ViolationAt != "" {
+		t.Errorf("the answer is said to break %q", r.ViolationAt)
 	}
 }
