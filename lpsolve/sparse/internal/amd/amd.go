@@ -79,8 +79,8 @@ func Order(ctx context.Context, a *csc.Matrix) ([]int, error) {
 	return append(g.order, dense...), nil
 }
 
-// newGraph returns the graph of a without its dense rows, and those rows. They would be
-// eliminated last anyway, and to update them at every step would take quadratic time.
+// newGraph returns the graph of a without its dense rows, and those rows, by degree. They would
+// be eliminated last anyway, and to update them at every step would take quadratic time.
 func newGraph(a *csc.Matrix) (g *graph, dense []int) {
 	n := a.Columns
 	g = &graph{
@@ -90,8 +90,9 @@ func newGraph(a *csc.Matrix) (g *graph, dense []int) {
 		order:     make([]int, 0, n),
 		marks:     make([]int, n),
 	}
-	denseDegree := int(10 * math.Sqrt(float64(n)))
-	isDense := func(i int) bool { return a.Start[i+1]-a.Start[i] > denseDegree }
+	limit := denseDegree(a)
+	degree := func(i int) int { return a.Start[i+1] - a.Start[i] }
+	isDense := func(i int) bool { return degree(i) > limit }
 	index := slices.Clone(a.Index)
 	for i := range n {
 		if isDense(i) {
@@ -103,7 +104,16 @@ func newGraph(a *csc.Matrix) (g *graph, dense []int) {
 		g.queue.insert(i, len(neighbours))
 		g.remaining++
 	}
+	slices.SortStableFunc(dense, func(i, j int) int { return cmp.Compare(degree(i), degree(j)) })
 	return g, dense
+}
+
+// denseDegree returns the degree beyond which a row is dense. A row costs about the square of its degree.
+// So under the usual limit of 10√n alone, many long rows take most of the time of a large problem.
+func denseDegree(a *csc.Matrix) int {
+	const long, timesTheMean = 500, 20
+	mean := len(a.Index) / max(a.Columns, 1)
+	return min(int(10*math.Sqrt(float64(a.Columns))), max(long, timesTheMean*mean))
 }
 
 // retire moves the rows that a variable stands for from the graph to the order.

@@ -49,8 +49,8 @@ func (g graph) eliminate(pivot int) int {
 	return len(neighbours)
 }
 
-// entries returns the number of entries below the factor's diagonal, in the order of the package.
-func (g graph) entries(t *testing.T) int {
+// order returns the order of the package.
+func (g graph) order(t *testing.T) []int {
 	t.Helper()
 	a := csc.New(len(g), 0)
 	for _, neighbours := range g {
@@ -63,6 +63,13 @@ func (g graph) entries(t *testing.T) int {
 	if err != nil || len(order) != len(g) {
 		t.Fatalf("got %v, %v", order, err)
 	}
+	return order
+}
+
+// entries returns the number of entries below the factor's diagonal, in that order.
+func (g graph) entries(t *testing.T) int {
+	t.Helper()
+	order := g.order(t)
 	g = g.clone()
 	count := 0
 	for _, i := range order {
@@ -102,6 +109,25 @@ func TestATreeWithADenseRowHasNoFill(t *testing.T) {
 	}
 	if got, edges := g.entries(t), 2*n-3; got != edges {
 		t.Errorf("the factor has %d entries for %d edges", got, edges)
+	}
+}
+
+// The hubs of two stars are shorter than 10√n. By degree alone they would go before the ring.
+func TestLongRowsGoLastWithTheLongestAtTheEnd(t *testing.T) {
+	const n, firstStar, secondStar = 5000, 650, 1250
+	g := newGraph(n)
+	for i := 2; i < n; i++ {
+		switch {
+		case i < firstStar:
+			g.join(i, 0)
+		case i < secondStar:
+			g.join(i, 1)
+		default:
+			g.join(i, max((i+1)%n, secondStar))
+		}
+	}
+	if last := g.order(t)[n-2:]; !slices.Equal(last, []int{1, 0}) {
+		t.Errorf("the order ends in %v", last)
 	}
 }
 
