@@ -107,6 +107,23 @@ def test_more_dummies_than_the_program_can_surround():
         assert certify_fit(model, panel.X, panel.y, rel_eps=1e-4).calls < FEW_CALLS
 
 
+def test_a_time_limit_that_ends_the_model_is_not_blamed_on_the_columns():
+    panel = Panel(6400, 3200)
+    model = lm.LinearRegression().fit(panel.X, panel.y)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert certify_fit(model, panel.X, panel.y, rel_eps=1e-4, time_limit=1e-6).stop == "time-limit"
+
+
+def test_a_model_whose_factor_is_too_large_is_passed_over(monkeypatch):
+    monkeypatch.setattr(_floor, "FILL_BYTES", 0)
+    monkeypatch.setattr(_floor, "ENTRY_BYTES", 1)
+    panel = Panel(500, 120)
+    result = panel.judged(panel.fitted(), rel_eps=1e-6)
+    assert result
+    assert result.reach is None
+
+
 def test_dense_dummies_in_statsmodels():
     panel = Panel(500, 120)
     result = certify_fit(sm.WLS(panel.y, sm.add_constant(panel.X.toarray()), panel.weights).fit(), rel_eps=1e-10)

@@ -11,6 +11,7 @@ of the fit; their coefficients are no more than a suggestion.
 """
 
 import warnings
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +31,18 @@ LARGEST = 1e18
 # LSMR takes some tens of steps on fixed effects. Where these are not enough, the program's own solver takes over.
 MOST_STEPS = 200
 LSMR_TOLERANCE = 1e-10
+# The model's factor may take this many bytes for each entry of its rows, and so many more: a dense block of about
+# 8,000 columns. That of words in texts would be far larger, and take the program minutes.
+ENTRY_BYTES = 64
+FILL_BYTES = 2**28
+
+
+@dataclass(frozen=True)
+class _LimitedFlags(ModelFlags):
+    max_bytes: int = FILL_BYTES
+
+    def words(self) -> list[str]:
+        return [*super().words(), f"--max-size={self.max_bytes / 2**30}"]
 
 
 class Floor(NamedTuple):
@@ -62,11 +75,12 @@ def prove_floor(fit: LinearFit, flags: ModelFlags) -> Floor | None:
         return None
     # With a value to hold the threshold against, the program does no more than that needs.
     stated = {"stated_answer": {"value": answer.value, "value_delta": answer.value_delta}}
+    flags = _LimitedFlags(**vars(flags), max_bytes=FILL_BYTES + ENTRY_BYTES * (design.nnz + targets.size))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They would speak of a model that the user has never seen.
         try:
             result = certify_keys(fit.name, _model(design, targets, weights, x[order]) | stated, flags)
-        except RuntimeError:  # The model is too large.
+        except RuntimeError:  # The factor is too large.
             return None
     if result.optimum_bound is None or result.reach is None:
         return None

@@ -6,6 +6,7 @@ into the header, and a better point becomes the first step. The run that follows
 the verdict, `gap_at_least` and `better` all rest on the oracle, at the user's own coefficients.
 """
 
+import math
 import time
 import warnings
 from dataclasses import dataclass, field, replace
@@ -63,17 +64,17 @@ def head_start(fit: LinearFit | HuberFit, settings: dict[str, Any], flags: Flags
     """Find one if there is any. Otherwise warn at once, if the free variables are too many for a proof."""
     if isinstance(fit, HuberFit):
         return HeadStart(flags)
-    began = time.monotonic()
+    deadline = time.monotonic() + (flags.time_limit or math.inf)
     is_plain = settings.keys() <= LABELS and all(getattr(flags, name) is None for name in FLAGS_OF_A_RUN)
-    start = HeadStart(flags)
-    if is_plain and fit.is_least_squares and FEW_COLUMNS < fit.places().shape[1] < fit.data.X.shape[0]:
-        start = _by_floor(fit, flags) or _by_curvature(fit, flags) or start
-    if not (start.keys or settings.keys() & {"domain", "strong_convexity"}):
-        _warn_if_too_many(fit)
-    if flags.time_limit is None:
-        return start
-    left = max(flags.time_limit - (time.monotonic() - began), min(flags.time_limit, 1e-6))  # 0 would be no limit.
-    return replace(start, flags=replace(flags, time_limit=left))
+    applies = is_plain and fit.is_least_squares and FEW_COLUMNS < fit.places().shape[1] < fit.data.X.shape[0]
+    start = _by_floor(fit, flags) if applies else None
+    if start is None and time.monotonic() < deadline:
+        start = _by_curvature(fit, flags) if applies else None
+        if start is None and not settings.keys() & {"domain", "strong_convexity"}:
+            _warn_if_too_many(fit)
+    if flags.time_limit and flags.time_limit > 0:  # The program takes 0 for no limit, and refuses less.
+        flags = replace(flags, time_limit=max(deadline - time.monotonic(), 1e-6))
+    return replace(start or HeadStart(flags), flags=flags)
 
 
 def _by_floor(fit: LinearFit, flags: Flags) -> HeadStart | None:
