@@ -17,18 +17,18 @@ type center struct {
 	p     *protocol.Protocol
 	point protocol.Coordinates
 	// penalty returns h(z).
-	penalty             func() *big.Float
-	distances, products map[*protocol.Step]*big.Float
+	penalty          func() *big.Float
+	slacks, products map[*protocol.Step]*big.Float
 }
 
 // newCenter takes a finite point, or nil for the origin.
 func newCenter(p *protocol.Protocol, point []float64) *center {
 	return &center{
-		p:         p,
-		point:     point,
-		penalty:   sync.OnceValue(func() *big.Float { return penaltyAt(p, point) }),
-		distances: map[*protocol.Step]*big.Float{},
-		products:  map[*protocol.Step]*big.Float{},
+		p:        p,
+		point:    point,
+		penalty:  sync.OnceValue(func() *big.Float { return penaltyAt(p, point) }),
+		slacks:   map[*protocol.Step]*big.Float{},
+		products: map[*protocol.Step]*big.Float{},
 	}
 }
 
@@ -96,17 +96,20 @@ func (z *center) distanceTo(x protocol.Coordinates) *big.Float {
 	return sum.Take()
 }
 
-// distanceToStep returns |z − x|, from above. A hidden point has |x| ≤ Extent.
-func (z *center) distanceToStep(step *protocol.Step) *big.Float {
-	if z.distances[step] != nil {
-		return z.distances[step]
+// slackOf returns σ·|z − x|, from above. A hidden point has |x| ≤ Extent.
+func (z *center) slackOf(step *protocol.Step) *big.Float {
+	sigma := z.p.SlopeError(step)
+	if sigma == 0 {
+		return zero
 	}
-	distance := z.distanceTo(step.X) // To the origin, if the point is hidden.
-	if step.X == nil {
-		distance = exact.Add(distance, exact.From(*step.Extent))
+	if z.slacks[step] == nil {
+		distance := z.distanceTo(step.X) // To the origin, if the point is hidden.
+		if step.X == nil {
+			distance = exact.Add(distance, exact.From(*step.Extent))
+		}
+		z.slacks[step] = exact.Scale(distance, sigma)
 	}
-	z.distances[step] = distance
-	return distance
+	return z.slacks[step]
 }
 
 // distanceAcross returns the greatest |y − z| over a ball, from above. By the

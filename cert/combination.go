@@ -29,7 +29,9 @@ type combination struct {
 }
 
 func newCombination(p *protocol.Protocol, cuts []cut, w protocol.Weights) *combination {
-	sum := &combination{p: p, cuts: cuts, limit: w.Limit, ball: w.Ball, offset: exact.Zero()}
+	sum := &combination{p: p, cuts: cuts, limit: w.Limit, ball: w.Ball}
+	sum.offset = exact.WeightedSum(cuts, func(c cut) (*big.Float, float64) { return c.offset, c.weight })
+	sum.productive = make([]cut, 0, len(cuts))
 	var total, slack, slopeError exact.Accumulator
 	total.Add(w.Limit, 1)
 	for _, c := range cuts {
@@ -37,7 +39,6 @@ func newCombination(p *protocol.Protocol, cuts []cut, w protocol.Weights) *combi
 			sum.productive = append(sum.productive, c)
 			total.Add(c.weight, 1)
 		}
-		sum.offset.Add(sum.offset, exact.Scale(c.offset, c.weight))
 		slack.Add(c.weight, p.Slack(c.Step))
 		slopeError.Add(c.weight, p.SlopeError(c.Step))
 	}

@@ -40,7 +40,7 @@ func (s *checkedSteps) combine(w protocol.Weights) (*combination, error) {
 	if err := w.Validate(&s.p.Header, len(s.p.Steps)); err != nil {
 		return nil, fmt.Errorf("weights: %w", err)
 	}
-	var cuts []cut
+	cuts := make([]cut, 0, len(w.Steps))
 	for i, t := range w.Steps {
 		if w.Values[i] == 0 {
 			continue

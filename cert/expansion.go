@@ -35,9 +35,9 @@ func (m model) expand(stepSlope func(k int) exact.Interval) *expansion {
 		slopeError: exact.Enclose(m.slopeError),
 	}
 	value := exact.Add(m.constant, exact.Mul(m.total, m.center.penalty()))
-	for _, c := range m.cuts {
-		value.Add(value, exact.Scale(m.center.productWith(c.Step), c.signedWeight))
-	}
+	value.Add(value, exact.WeightedSum(m.cuts, func(c cut) (*big.Float, float64) {
+		return m.center.productWith(c.Step), c.signedWeight
+	}))
 	if m.curvature.Sign() > 0 {
 		value.Add(value, exact.Half(exact.Mul(m.curvature, exact.Dot(z, z))))
 	}

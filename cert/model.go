@@ -54,10 +54,9 @@ func (s *combination) isStronglyConvex() bool {
 //	(μ/2)·Σ w‖x‖²  −  μ·⟨Σ w x, y⟩  +  (μ/2)·(Σ w)·‖y‖².
 func (m model) withStrongConvexity() model {
 	mu := m.p.StrongConvexity
-	squares := exact.Zero()
-	for _, c := range m.productive {
-		squares.Add(squares, exact.Scale(exact.Dot(c.X, c.X), c.weight))
-	}
+	squares := exact.WeightedSum(m.productive, func(c cut) (*big.Float, float64) {
+		return exact.Dot(c.X, c.X), c.weight
+	})
 	points := vectorSum(m.productive, m.p.Dim, pointOf)
 
 	sum := m

@@ -38,15 +38,7 @@ func (s *combination) errsWithoutEnd() bool {
 
 // slopeSlack returns the constant, Σ w σ·|z − x|.
 func (s *combination) slopeSlack(z *center) *big.Float {
-	sum := exact.Zero()
-	for _, c := range s.productive {
-		sigma := s.p.SlopeError(c.Step)
-		if sigma > 0 {
-			slack := exact.Scale(z.distanceToStep(c.Step), sigma)
-			sum.Add(sum, exact.Scale(slack, c.weight))
-		}
-	}
-	return sum
+	return exact.WeightedSum(s.productive, func(c cut) (*big.Float, float64) { return z.slackOf(c.Step), c.weight })
 }
 
 // slopeRadius returns how far entry k of Σ w e may be off: (Σ w σ)·u_k.

@@ -43,6 +43,21 @@ func Mul(x, y *big.Float) *big.Float { return Zero().Mul(x, y) }
 // Scale returns x·v.
 func Scale(x *big.Float, v float64) *big.Float { return Zero().Mul(x, big.NewFloat(v)) }
 
+// WeightedSum returns the sum of each item's term x·v. Unlike a loop of Add and Scale, it reuses its memory.
+func WeightedSum[T any](items []T, term func(T) (x *big.Float, v float64)) *big.Float {
+	sum := Zero()
+	next := Zero()
+	product := Zero()
+	var factor big.Float
+	for _, item := range items {
+		x, v := term(item)
+		product.Mul(x, factor.SetFloat64(v))
+		next.Add(sum, product)
+		sum, next = next, sum
+	}
+	return sum
+}
+
 // Half returns x/2.
 func Half(x *big.Float) *big.Float { return Scale(x, 0.5) }
 

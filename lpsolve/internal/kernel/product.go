@@ -17,6 +17,8 @@ const (
 	tileRows, tileColumns = 4, 12
 	// A block of the right factor has at most blockDepth rows and panelEntries entries.
 	blockDepth, panelEntries = 128, 128 * 20 * tileColumns
+	// blockWidth is its most columns, which only a very shallow block reaches.
+	blockWidth = 200 * tileColumns
 	// sharedProduct is the number of multiplications from which a second core repays its call.
 	sharedProduct = 1 << 22
 )
@@ -26,7 +28,7 @@ type workspace struct {
 	panels [panelEntries]float64
 	// edge stands in for a tile that overhangs the last column, and spare for rows past the last.
 	edge  [tileRows][tileColumns]float64
-	spare [panelEntries]float64
+	spare [blockWidth]float64
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -58,7 +60,7 @@ func addProduct(c, a, b [][]float64, left, right int) {
 	defer workspaces.Put(w)
 	for top := 0; top < len(b); top += blockDepth {
 		block := b[top:min(top+blockDepth, len(b))]
-		width := panelEntries / len(block) / tileColumns * tileColumns
+		width := min(panelEntries/len(block)/tileColumns*tileColumns, blockWidth)
 		for from := left; from < right; from += width {
 			to := min(from+width, right)
 			w.pack(block, from, to)

@@ -28,6 +28,8 @@ const (
 type Factors struct {
 	// Q is orthonormal, and vector j is Σ r[j][i]·Q[i] over i ≤ j.
 	Q, r [][]float64
+	// pass is reused by every projection.
+	pass []float64
 }
 
 // Len returns the number of vectors.
@@ -54,7 +56,8 @@ func (f *Factors) Project(p *Projection) (rest float64) {
 		return 0
 	}
 	for range maxPasses {
-		pass := make([]float64, f.Len()-from)
+		f.pass = slices.Grow(f.pass[:0], f.Len())
+		pass := f.pass[:f.Len()-from]
 		kernel.Dots(pass, f.Q[from:], p.Outside)
 		kernel.Combine(p.Outside, -1, pass, f.Q[from:])
 		kernel.Axpy(p.Along[from:], 1, pass)

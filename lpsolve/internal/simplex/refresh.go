@@ -52,7 +52,7 @@ func (x *Solver) listActive() {
 
 func (x *Solver) basicCoordinates() []variable {
 	variables, _ := x.unknowns()
-	return slices.DeleteFunc(variables, func(v variable) bool { return v == level })
+	return slices.DeleteFunc(slices.Clone(variables), func(v variable) bool { return v == level })
 }
 
 // restart goes to the basis in which a single row is active.

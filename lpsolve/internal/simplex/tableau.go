@@ -64,9 +64,10 @@ type tableau struct {
 	delayedColumns, delayedLines [][]float64
 	// spare holds vectors as long as a line, for reuse.
 	spare [][]float64
-	// factors and terms are reused by every call of current.
-	factors []float64
-	terms   [][]float64
+	// These lists are reused from call to call. In a small problem they would be most of its memory.
+	factors   []float64
+	terms     [][]float64
+	variables []variable
 }
 
 // newTableau returns the tableau in which s and the n coordinates are nonbasic, with the objective s.
@@ -92,17 +93,17 @@ func (b *tableau) newVector() []float64 {
 	return vector
 }
 
-// unknowns returns the basic unknowns, and their lines' entries.
+// unknowns returns the basic unknowns, and their lines' entries. The lists last until it, current or flush is next called.
 func (b *tableau) unknowns() (variables []variable, entries [][]float64) {
-	variables = make([]variable, 0, len(b.lines))
-	entries = make([][]float64, 0, len(b.lines))
+	b.variables = b.variables[:0]
+	b.terms = b.terms[:0]
 	for _, l := range b.lines {
 		if l.variable.isUnknown() {
-			variables = append(variables, l.variable)
-			entries = append(entries, l.entries)
+			b.variables = append(b.variables, l.variable)
+			b.terms = append(b.terms, l.entries)
 		}
 	}
-	return variables, entries
+	return b.variables, b.terms
 }
 
 // addRows appends a line for each chosen row, by substituting the basic unknowns' lines into it.
@@ -199,11 +200,11 @@ func (b *tableau) flush() {
 	if len(b.delayedLines) == 0 {
 		return
 	}
-	entries := make([][]float64, len(b.lines))
-	for i, l := range b.lines {
-		entries[i] = l.entries
+	b.terms = b.terms[:0]
+	for _, l := range b.lines {
+		b.terms = append(b.terms, l.entries)
 	}
-	kernel.AddProduct(entries, kernel.Transposed(b.delayedColumns), b.delayedLines)
+	kernel.AddProduct(b.terms, kernel.Transposed(b.delayedColumns), b.delayedLines)
 	b.spare = append(b.spare, b.delayedLines...)
 	b.delayedColumns = b.delayedColumns[:0]
 	b.delayedLines = b.delayedLines[:0]

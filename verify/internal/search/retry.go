@@ -76,13 +76,13 @@ func (p *program) firstVariant(g *goal, region protocol.Domain) variant {
 }
 
 // hasTooManyFree reports whether the free coordinates are too many for the rows to surround a point, or
-// for an enclosure. One in which the last cut has no slope does not count, since it may be unused.
+// for an enclosure. One in which the last cut has neither a slope nor an error does not count, since it may be unused.
 func (p *program) hasTooManyFree(v *variant) bool {
 	const few = 100 // So few are quickly solved for, which finds the direction that is missing.
-	last := p.run.Step(p.lastAdmitted).E
+	last := p.run.Step(p.lastAdmitted)
 	count := 0
 	for _, k := range p.freeCoordinates(v.domain) {
-		if last[k] != 0 {
+		if last.E[k] != 0 || p.run.SlopeError(last)*p.run.SlopeUnit(k) > 0 {
 			count++
 		}
 	}

@@ -85,6 +85,11 @@ func TestTooManyFreeCoordinatesAreNotSearched(t *testing.T) {
 	if got := searchAndProve(t, runOn(protocol.Everywhere(), step), Request{}); !got.Recession.TooMany {
 		t.Errorf("%+v", got.Recession)
 	}
+	atMinimizer := runOn(protocol.Everywhere(), bowl(ones, ones))
+	atMinimizer.SlopeDelta = 1e-16
+	if got := searchAndProve(t, atMinimizer, Request{}); !got.Recession.TooMany {
+		t.Errorf("with slopes that are 0 but for their error: %+v", got.Recession.TooMany)
+	}
 	got := searchAndProve(t, runOn(protocol.Box(-1e20, 1e20), step), Request{})
 	if got.Recession != nil || math.IsInf(got.Optimum.Gap, 1) {
 		t.Errorf("with far sides: a gap of %g", got.Optimum.Gap)
