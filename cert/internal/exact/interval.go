@@ -27,8 +27,20 @@ func Enclose(x *big.Float) Interval {
 	return Point(v)
 }
 
-func next(v float64) float64     { return math.Nextafter(v, math.Inf(1)) }
-func previous(v float64) float64 { return math.Nextafter(v, math.Inf(-1)) }
+// next is math.Nextafter towards +Inf, but short enough to be inlined. Floats of one sign are ordered like their bits.
+func next(v float64) float64 {
+	switch {
+	case v < 0:
+		return math.Float64frombits(math.Float64bits(v) - 1)
+	case v == 0:
+		return math.SmallestNonzeroFloat64
+	case v <= math.MaxFloat64:
+		return math.Float64frombits(math.Float64bits(v) + 1)
+	}
+	return v
+}
+
+func previous(v float64) float64 { return -next(-v) }
 
 func (a Interval) isZero() bool { return a.Lo == 0 && a.Hi == 0 }
 

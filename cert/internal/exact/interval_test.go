@@ -65,3 +65,16 @@ func TestARoughSumAllowsForEveryTerm(t *testing.T) {
 		t.Errorf("%v misses the sum", got)
 	}
 }
+
+func TestNextIsNextafter(t *testing.T) {
+	for _, size := range []float64{0, 5e-324, 0x1p-1022, 1, 1.5, math.MaxFloat64, math.Inf(1)} {
+		for _, v := range []float64{size, -size} {
+			if next(v) != math.Nextafter(v, math.Inf(1)) || previous(v) != math.Nextafter(v, math.Inf(-1)) {
+				t.Errorf("%v lies between %v and %v", v, previous(v), next(v))
+			}
+		}
+	}
+	if !math.IsNaN(next(math.NaN())) {
+		t.Error("NaN became a number")
+	}
+}

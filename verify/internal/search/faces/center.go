@@ -121,6 +121,7 @@ func (c *closing) addAxisModels(ctx context.Context, center *dense.Center, axes 
 		if m == nil {
 			return
 		}
+		c.dropSkipped(m)
 		for _, s := range sides {
 			c.own[s] = append(c.own[s], m)
 		}

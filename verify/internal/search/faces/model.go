@@ -29,6 +29,43 @@ type model struct {
 	isShared []bool
 	// hasMargins says that a slope of a few errors is only a margin, which would close its side absurdly far out.
 	hasMargins bool
+	// kept is nil, or the only coordinates that the vectors still have. The model falls by droppedFall in the others.
+	kept        []int
+	droppedFall float64
+}
+
+// place returns where the model's vectors have coordinate k, which must be kept.
+func (m *model) place(k int) int {
+	if m.kept != nil {
+		k, _ = slices.BinarySearch(m.kept, k)
+	}
+	return k
+}
+
+// dropSkipped sums up a model's fall in the coordinates that stay open, which no box changes, and forgets them.
+// Otherwise a few intercepts among a million penalized coordinates would keep a million numbers for each side.
+func (c *closing) dropSkipped(m *model) {
+	if !c.request.SkipCurved {
+		return
+	}
+	short := *m
+	short.slope = nil
+	short.slopeError = nil
+	short.isShared = nil
+	for k := range m.slope {
+		lower, upper := sidesOf(k)
+		if c.isSkipped(lower) && c.isSkipped(upper) {
+			short.droppedFall += c.fall(m, k, c.outer)
+			continue
+		}
+		short.kept = append(short.kept, k)
+		short.slope = append(short.slope, m.slope[k])
+		short.slopeError = append(short.slopeError, m.slopeError[k])
+		short.isShared = append(short.isShared, m.isShared[k])
+	}
+	if len(short.slope) < len(m.slope) {
+		*m = short
+	}
 }
 
 // newModel takes weights whose productive ones sum to 1.
@@ -42,11 +79,12 @@ func (p *Problem) newModel(rows []int, weights []float64) *model {
 		statedSize: p.Noise.Stated.sum(rows, weights),
 		isShared:   make([]bool, n),
 	}
+	slope := m.slope
 	terms := make([]float64, n)
 	for i, t := range rows {
 		w := weights[i]
 		for k, a := range p.Rows[t].Entries() {
-			m.slope[k] += w * a
+			slope[k] += w * a
 			terms[k] += math.Abs(w * a)
 		}
 		m.offset += w * p.Rows[t].Offset
@@ -54,8 +92,8 @@ func (p *Problem) newModel(rows []int, weights []float64) *model {
 	relative := p.Noise.Relative + SumError(len(rows))
 	for k := range n {
 		m.slopeError[k] = p.statedError(m, k) + relative*terms[k]
-		if slope, isShared := SharedSlope(p.Rows, rows, k); isShared {
-			m.slope[k] = slope
+		if shared, isShared := SharedSlope(p.Rows, rows, k); isShared {
+			slope[k] = shared
 			m.isShared[k] = true
 		}
 	}
@@ -95,7 +133,7 @@ func (p *Problem) branch(m *model, s side, slopeError float64) branch {
 	k := s.k()
 	zero := entry(p.Zero, k)
 	l1 := entry(p.L1, k)
-	slope := s.sign()*(m.slope[k]+entry(p.Tilt, k)-entry(p.L2, k)*zero) - slopeError
+	slope := s.sign()*(m.slope[m.place(k)]+entry(p.Tilt, k)-entry(p.L2, k)*zero) - slopeError
 	b := branch{near: slope - l1, far: slope + l1, curvature: p.curvature(k)}
 	if l1 > 0 {
 		b.kink = max(s.sign()*zero, 0)
@@ -147,10 +185,11 @@ func largerRoot(slope, curvature, height float64) float64 {
 
 // fall returns how far the model falls in coordinate k, within a box that is indexed by side.
 func (p *Problem) fall(m *model, k int, box []float64) (most float64) {
+	i := m.place(k)
 	lower, upper := sidesOf(k)
 	for _, s := range [...]side{lower, upper} {
-		slopeError := m.slopeError[k]
-		if m.isShared[k] && math.IsInf(box[s], 1) { // It may be at its limit, as in a coordinate that nothing uses.
+		slopeError := m.slopeError[i]
+		if m.isShared[i] && math.IsInf(box[s], 1) { // It may be at its limit, as in a coordinate that nothing uses.
 			slopeError = p.statedError(m, k)
 		}
 		most = max(most, -p.branch(m, s, slopeError).minimum(box[s]))
@@ -165,7 +204,11 @@ type totalFall struct {
 }
 
 func (p *Problem) totalFall(m *model, box []float64) (total totalFall) {
+	total.finite = m.droppedFall
 	for k := range m.slope {
+		if m.kept != nil {
+			k = m.kept[k]
+		}
 		if fall := p.fall(m, k, box); isFinite(fall) {
 			total.finite += fall
 		} else {
@@ -190,7 +233,7 @@ func (t totalFall) without(fall float64) float64 {
 // closesAt returns the distance from which a model closes a side, when it falls by fall in the other coordinates.
 func (p *Problem) closesAt(m *model, s side, level, fall float64) float64 {
 	const clearOfMargin = 4 // A slope counts only by what it has beyond this many margins.
-	slopeError := m.slopeError[s.k()]
+	slopeError := m.slopeError[m.place(s.k())]
 	if m.hasMargins {
 		slopeError = clearOfMargin * p.margin(m, s.k())
 	}
