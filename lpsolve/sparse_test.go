@@ -181,6 +181,33 @@ func TestSparseStepIsTheDenseOne(t *testing.T) {
 	}
 }
 
+// A context may end at any moment of a dense step.
+func TestAStepThatIsCutShortIsWellFormed(t *testing.T) {
+	p := networkStep(rand.New(rand.NewPCG(1, 8)))
+	p.Rows = denseCopies(p.Rows)
+	for polls := range 60 {
+		for _, solve := range []func(*StepProblem) Step{(*StepProblem).Solve, (*StepProblem).SolveDiagonal} {
+			step := solve(new(p.WithContext(&endingContext{t.Context(), polls})))
+			if len(step.Move) != networkDim || len(step.Multipliers) != len(p.Rows) {
+				t.Fatalf("after %d polls: %+v", polls, step)
+			}
+		}
+	}
+}
+
+// An endingContext ends once it has been asked a number of times.
+type endingContext struct {
+	context.Context
+	polls int
+}
+
+func (c *endingContext) Err() error {
+	if c.polls--; c.polls < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
 func TestSparseStepGoesPartOfTheWayToARowThatCannotBeMet(t *testing.T) {
 	p := networkStep(rand.New(rand.NewPCG(1, 4)))
 	p.Rows[2] = Row{Index: []int{7}, Normal: []float64{1}, Offset: -0.3}.Dense(networkDim)
@@ -197,8 +224,12 @@ func TestSparseSolvesHeedTheContext(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	p := networkStep(r).WithContext(ended)
-	if step := p.Solve(); !slices.Equal(step.Move, filled(0)) || step.Multipliers[0] != 1 {
-		t.Errorf("got %+v", step)
+	dense := p
+	dense.Rows = denseCopies(p.Rows)
+	for _, step := range []Step{p.Solve(), dense.Solve()} {
+		if !slices.Equal(step.Move, filled(0)) || len(step.Multipliers) != len(p.Rows) {
+			t.Errorf("got %+v", step)
+		}
 	}
 }
 

@@ -46,13 +46,15 @@ func (s *state) solveSparse(ctx context.Context, p *Problem) (Solution, error) {
 		found.Stalled = true
 	}
 	const idleWeight = 1e-6 // An interior point gives every row some.
-	s.weighted = nil
+	if !found.Infeasible {  // Such weights say nothing of the cuts.
+		s.weighted = nil
+	}
 	for t, w := range weights {
 		if w > 0 {
 			found.Rows = append(found.Rows, t)
 			found.Weights = append(found.Weights, w)
 		}
-		if w > idleWeight && !p.Rows[t].IsSparse() {
+		if w > idleWeight && !p.Rows[t].IsSparse() && !found.Infeasible {
 			s.weighted = append(s.weighted, t)
 		}
 	}

@@ -115,5 +115,6 @@ func (p *StepProblem) inner() *bundle.Problem {
 	return &bundle.Problem{
 		Slope: p.Slope, L1: p.L1, Zero: p.Zero, L2: p.L2, Lower: p.Lower, Upper: p.Upper,
 		Center: p.Center, Radius: p.Radius, Rows: rows, Metric: bundle.Metric(p.Metric), Weight: p.Weight,
+		Context: p.context(),
 	}
 }

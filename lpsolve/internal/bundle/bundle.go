@@ -31,6 +31,8 @@ type Problem struct {
 	Rows                []lp.Row
 	Metric              Metric
 	Weight              float64
+	// Context ends a search early.
+	Context context.Context
 }
 
 // A Step has the fields of lpsolve.Step.
@@ -93,7 +95,7 @@ func (p *Problem) SolveDiagonal() (step Step, ok bool) {
 		diagonal.Metric = Metric{Diagonal: p.Metric.Diagonal}
 		return diagonal.solveOnBox(), true
 	}
-	found := new(proximal.Solver).Solve(context.Background(), p.Separable(p.Weight))
+	found := new(proximal.Solver).Solve(p.Context, p.Separable(p.Weight))
 	if found.Infeasible || !kernel.Finite(found.Limit) {
 		return step, false
 	}

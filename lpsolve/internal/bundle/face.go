@@ -7,7 +7,6 @@ package bundle
 // is feasible with σ = 1, and σ is all but 0 if the constraints can be met.
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -84,7 +83,7 @@ func (w *walk) minimizeOn(f face) (step Step, feasible bool) {
 	t := newWhitening(w.Problem, free)
 	problem := w.whitened(f, free, d, &t)
 	solver := activeset.Solver{Start: w.start}
-	found := solver.Solve(context.Background(), problem)
+	found := solver.Solve(w.Context, problem)
 
 	step = Step{Move: d, Multipliers: make([]float64, len(w.Rows))}
 	add := func(z []float64) {

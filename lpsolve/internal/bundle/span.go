@@ -91,6 +91,8 @@ func (p *Problem) inCoordinates(coordinates [][]float64, from []float64) *Proble
 		updates = append(updates, kernel.Sum(zeros, math.Sqrt(p.Weight), u))
 	}
 	small := &Problem{
+		Context: p.Context,
+
 		Slope: coordinates[0], L1: zeros, Zero: zeros, L2: zeros,
 		Lower:  slices.Repeat([]float64{math.Inf(-1)}, n),
 		Upper:  slices.Repeat([]float64{math.Inf(1)}, n),

@@ -62,7 +62,7 @@ func (w *walk) from(start Step) Step {
 	w.visited = 0
 	constrained := w.isConstrained()
 	lastValue := math.Inf(1)
-	for w.visited < maxFaces {
+	for w.visited < maxFaces && w.Context.Err() == nil {
 		target, feasible := w.minimizeOn(w.face)
 		if !kernel.Finite(kernel.Norm(target.Move)) {
 			break

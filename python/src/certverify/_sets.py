@@ -46,7 +46,7 @@ class Ball:
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """lb <= A @ x <= ub, for one row A or a matrix, dense or sparse. A scipy.optimize.LinearConstraint serves as well."""
+    """lb <= A @ x <= ub, for one row A or a matrix, dense or sparse. SciPy's LinearConstraint serves as well."""
 
     A: ArrayLike
     lb: ArrayLike = -np.inf

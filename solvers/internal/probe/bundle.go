@@ -105,9 +105,14 @@ func (s *Search) capacity() int {
 		operations = 2e7 // A subproblem with m cuts takes about m²n.
 		numbers    = 2e6 // And it reads m·Dim.
 		fewest     = 10
+		// The sparse solver works through each cut in each of its iterations.
+		mostIfSparse = 30
 	)
 	n := float64(s.countFree() + 1)
 	affordable := min(math.Sqrt(operations/n), numbers/float64(s.Dim))
+	if s.IsSparse() {
+		affordable = min(affordable, mostIfSparse)
+	}
 	return int(max(min(50+4*n, affordable), fewest)) + 2*s.sweptDirections
 }
 
