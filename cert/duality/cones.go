@@ -62,7 +62,11 @@ func (c *Checker) addCones(ctx context.Context, l *lagrangian, multipliers model
 		if anchor == nil {
 			continue
 		}
-		if term := dot(z, c.coneEntries(&sum, first, len(z), anchor)); term.Sign() < 0 {
+		s := c.coneEntries(ctx, first, len(z), anchor)
+		if s == nil {
+			return false
+		}
+		if term := dot(z, s); term.Sign() < 0 {
 			l.constant.Add(l.constant, term)
 		}
 	}
@@ -78,13 +82,12 @@ func (c *Checker) addCones(ctx context.Context, l *lagrangian, multipliers model
 
 // coneBreaches returns the violation of each cone at x, rounded up.
 func (c *Checker) coneBreaches(ctx context.Context, x []float64) []float64 {
-	var sum exact.Accumulator
 	breaches := make([]float64, len(c.m.Cones))
 	for j, first := range c.m.ConeStarts() {
-		if ctx.Err() != nil {
+		s := c.coneEntries(ctx, first, c.m.Cones[j].Size, x)
+		if s == nil {
 			break
 		}
-		s := c.coneEntries(&sum, first, c.m.Cones[j].Size, x)
 		breaches[j] = exact.Up(coneOf(c.m.Cones[j]).violation(ctx, s))
 	}
 	return breaches
@@ -104,18 +107,20 @@ func (c *Checker) NearCones(ctx context.Context, p *Point, slack []float64) ([]b
 	if len(slack) != len(c.m.H) || slices.ContainsFunc(slack, isMalformed) {
 		return nil, fmt.Errorf("the slack must be %d finite numbers of 0 or more", len(c.m.H))
 	}
-	var sum exact.Accumulator
 	near := make([]bool, len(c.m.Cones))
 	for j, first := range c.m.ConeStarts() {
-		near[j] = p.ConeBreaches[j] == 0
-		if !near[j] {
-			size := c.m.Cones[j].Size
-			s := c.coneEntries(&sum, first, size, p.x)
-			near[j] = coneOf(c.m.Cones[j]).nearlyContains(ctx, s, slack[first:first+size])
+		if p.ConeBreaches[j] == 0 {
+			near[j] = true
+			continue
 		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		s := c.coneEntries(ctx, first, c.m.Cones[j].Size, p.x)
+		if s == nil {
+			break
 		}
+		near[j] = coneOf(c.m.Cones[j]).nearlyContains(ctx, s, slack[first:first+len(s)])
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	return near, nil
 }
@@ -132,11 +137,15 @@ func shrunk(s []*big.Float, slack []float64) []*big.Float {
 	return moved
 }
 
-// coneEntries returns some entries of Gx + h. It sums with an empty accumulator, and leaves it empty.
-func (c *Checker) coneEntries(sum *exact.Accumulator, first, size int, x []float64) []*big.Float {
+// coneEntries returns some entries of Gx + h. It returns nil if the context ends.
+func (c *Checker) coneEntries(ctx context.Context, first, size int, x []float64) []*big.Float {
+	var sum exact.Accumulator
 	s := make([]*big.Float, size)
 	for i := range s {
-		addProduct(sum, 1, &c.coneRows, first+i, model.Long{x})
+		if ctx.Err() != nil {
+			return nil
+		}
+		addProduct(&sum, 1, &c.coneRows, first+i, model.Long{x})
 		sum.Add(c.m.H[first+i], 1)
 		s[i] = sum.Take()
 	}

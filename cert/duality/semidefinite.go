@@ -59,8 +59,8 @@ func (k semidefinite) violation(ctx context.Context, s []*big.Float) *big.Float 
 		return exact.Zero()
 	}
 	size := exact.Zero()
-	for _, v := range s {
-		size = exact.Max(size, exact.Abs(v))
+	for i := range untilDone(ctx, len(s)) {
+		size = exact.Max(size, exact.Abs(s[i]))
 	}
 	exponent := (size.MantExp(nil) + 1) >> 1 // This scales every entry to at most 1.
 	exponents := make([]int, k.order)
@@ -85,7 +85,10 @@ func (k semidefinite) nearlyContains(ctx context.Context, s []*big.Float, slack 
 		}
 		return eased
 	}
-	return k.contains(ctx, raised(slices.Clone(s))) || k.contains(ctx, raised(shrunk(s, slack)))
+	if k.contains(ctx, raised(slices.Clone(s))) {
+		return true
+	}
+	return ctx.Err() == nil && k.contains(ctx, raised(shrunk(s, slack)))
 }
 
 // A roundedMatrix is a symmetric matrix A in floats, with the errors of that.
