@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from certverify import Recorder, certify
+from certverify._trees import loses_shape
 from test_recorder import numbers, read
 
 
@@ -110,6 +111,34 @@ def test_a_gradient_must_have_the_keys_of_its_point(path):
         with pytest.raises(ValueError, match="keys"):
             rec.step({"w": [1, 2], "b": 3}, [[4, 5], 6])
     assert [numbers(read(path)[1][key]) for key in "xe"] == [[3, 1, 2], [6, 4, 5]]
+
+
+@pytest.mark.parametrize(
+    ("gradient", "x", "lost"),
+    [
+        (np.ones(6), np.ones((2, 3)), True),
+        (np.ones((3, 2)), np.ones((2, 3)), True),
+        (np.ones(7), [np.ones((2, 3)), 1.0], True),
+        (np.ones((1, 2, 3)), np.ones((2, 3)), False),
+        (np.ones(3), np.ones((3, 1)), False),
+        (np.ones(5), [np.ones(2), np.ones(3)], False),
+        ([np.ones(3), np.ones(3)], np.ones((2, 3)), False),
+    ],
+)
+def test_only_a_matrix_in_another_shape_has_an_order_to_assume(gradient, x, lost):
+    assert loses_shape(gradient, x) == lost
+
+
+def test_a_flat_gradient_goes_row_by_row_or_is_asked_for_its_shape():
+    target = np.arange(6.0).reshape(2, 3)
+
+    def with_gradient(form):
+        return certify(lambda w: (np.sum((w - target) ** 2), form(2 * (w - target))), target, eps=1e-6)
+
+    assert with_gradient(np.ravel)
+    assert with_gradient(np.negative).verdict == "refuted"
+    with pytest.raises(ValueError, match="shape of the point"):
+        with_gradient(lambda gradient: gradient.ravel("F"))
 
 
 def test_plain_lists_may_be_ragged():
