@@ -27,7 +27,8 @@ func TestIntervalsHoldTheExactResult(t *testing.T) {
 		sum := Point(a).Add(Point(b))
 		want := new(big.Rat).Add(rational(a), rational(b))
 		product := new(big.Rat).Mul(want, rational(c))
-		if misses(sum, want) || misses(sum.Scale(c), product) || misses(Enclose(Scale(Add(From(a), From(b)), c)), product) {
+		enclosed := Enclose(Scale(Add(From(a), From(b)), c))
+		if misses(sum, want) || misses(sum.Scale(c), product) || misses(enclosed, product) {
 			t.Fatalf("(%v + %v)·%v is missed", a, b, c)
 		}
 		if c > 0 && misses(sum.Over(c), new(big.Rat).Quo(want, rational(c))) {

@@ -93,7 +93,8 @@ func (b *tableau) newVector() []float64 {
 	return vector
 }
 
-// unknowns returns the basic unknowns, and their lines' entries. The lists last until it, current or flush is next called.
+// unknowns returns the basic unknowns, and their lines' entries.
+// The lists last until it, current or flush is next called.
 func (b *tableau) unknowns() (variables []variable, entries [][]float64) {
 	b.variables = b.variables[:0]
 	b.terms = b.terms[:0]

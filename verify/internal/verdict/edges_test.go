@@ -46,7 +46,8 @@ func TestADomainThatHoldsOneMinimizerMayHideOthers(t *testing.T) {
 		square.Certificates = append(square.Certificates, cert.Faces{Sides: []int{side}, Weights: on(i + 1)})
 	}
 	holds := func(d protocol.Domain) bool {
-		return runOf(protocol.Header{Domain: d, Contains: protocol.Minimizer}, steps...).Enclose(t.Context(), square).HoldsAll
+		run := runOf(protocol.Header{Domain: d, Contains: protocol.Minimizer}, steps...)
+		return run.Enclose(t.Context(), square).HoldsAll
 	}
 	if holds(protocol.Ball(1.4)) || !holds(protocol.Ball(1.5)) {
 		t.Error("the corners are not held against the ball")
