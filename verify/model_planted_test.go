@@ -48,16 +48,15 @@ func (e *exactModel) numbers() []float64 {
 	for k := range row {
 		row[k] = e.whole(3)
 	}
-	fresh := slices.Clone(row)
 	if e.illConditioned && e.previousNumbers != nil && e.random.IntN(2) == 0 {
 		floats.AddScaled(row, 1e5, e.previousNumbers)
 	} else {
-		e.previousNumbers = fresh
+		e.previousNumbers = slices.Clone(row)
 	}
 	return row
 }
 
-// sidesAround returns sides that hold v, and a multiplier that is optimal for them. Often it is 0 at a side that is met.
+// sidesAround returns sides that hold v, and a multiplier that is optimal for them. That may be 0 at a side too.
 func (e *exactModel) sidesAround(v float64) (lower, upper, multiplier float64) {
 	lower = []float64{v, v - 2, math.Inf(-1)}[e.random.IntN(3)]
 	upper = []float64{v, v + 3, math.Inf(1)}[e.random.IntN(3)]
@@ -267,7 +266,7 @@ func TestNothingFalseIsSaidOfAModel(t *testing.T) {
 		case known.falsehood(r) != "":
 			t.Errorf("seed %d: %s", seed, known.falsehood(r))
 		case stop == verify.StopDisproved && known.gap <= known.eps:
-			t.Errorf("seed %d: a gap of %v is called %v, by a breach of %v", seed, known.gap, *r.GapAtLeast, r.BetterViolation)
+			t.Errorf("seed %d: a gap of %v is called %v", seed, known.gap, *r.GapAtLeast)
 		case stop != verify.StopProved && stop != verify.StopDisproved:
 			t.Logf("seed %d, %s: %s, for a gap of %v", seed, modelKinds[kind], stop, known.gap)
 			undecided[kind]++

@@ -56,7 +56,8 @@ func TestAnyProofGivesItsFormulaAndNoMoreThanTheOptimum(t *testing.T) {
 		if !isFloor(got, want) || want.Cmp(p.value(p.x)) > 0 || want.Cmp(p.value(proof.Anchor)) > 0 {
 			t.Fatalf("model %d: the bound is %v, the formula %v", i, got, want.FloatString(20))
 		}
-		if infeasible, err := newChecker(t, p.Model, proof).Infeasible(t.Context(), proof, proof.Reach); infeasible || err != nil {
+		infeasible, err := newChecker(t, p.Model, proof).Infeasible(t.Context(), proof, proof.Reach)
+		if infeasible || err != nil {
 			t.Fatalf("model %d is feasible, but: %v, %v", i, infeasible, err)
 		}
 	}

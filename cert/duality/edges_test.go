@@ -165,6 +165,9 @@ func TestASingularMatrixIsNearItsCone(t *testing.T) {
 func TestAStatedPointOrAMalformedSlackIsAnError(t *testing.T) {
 	proof := conicProof(0)
 	checker := newChecker(t, epigraph(model.Cone{Kind: model.SecondOrder, Size: 1}, 0, -1), proof)
+	if _, err := checker.Assume(nil); err == nil {
+		t.Error("no answer is taken for one")
+	}
 	stated, _ := checker.Assume(&model.StatedAnswer{})
 	_, chargeError := checker.Charge(t.Context(), stated, proof)
 	_, nearError := checker.NearCones(t.Context(), stated, []float64{0})

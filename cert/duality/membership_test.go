@@ -190,7 +190,8 @@ func TestEachDualConeOnBothSidesOfItsBoundary(t *testing.T) {
 				if z := moved(outside, exact.From(-distance), c.inward); c.cone.dualContains(t.Context(), z) {
 					t.Errorf("%s: %.20v is accepted, though %v outside", c.name, z, distance)
 				}
-				if z := moved(inside, exact.From(distance), c.inward); distance >= c.margin && !c.cone.dualContains(t.Context(), z) {
+				z := moved(inside, exact.From(distance), c.inward)
+				if distance >= c.margin && !c.cone.dualContains(t.Context(), z) {
 					t.Errorf("%s: %.20v is refused, though %v inside", c.name, z, distance)
 				}
 			}
