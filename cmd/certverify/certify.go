@@ -30,6 +30,7 @@ func certifyCommand(s *invocation) *cli.Command {
 		Description: certifyModelDescription + "\n\n" +
 			"An oracle is asked at points until the gap is proved to be within the\n" +
 			"threshold or above it; with no threshold, until it is known to a factor of 2.\n" +
+			"If it is above, up to 250 more calls find out by how much.\n" +
 			"FILE is a protocol or log, even a header with no steps. Without one, flags\n" +
 			"state the problem, and the domain is all of space. check OUT needs no oracle.\n" +
 			"After Ctrl-C or a failure of the oracle, OUT holds the steps so far.\n\n" + oracleDescription + "\n" +
@@ -39,11 +40,11 @@ func certifyCommand(s *invocation) *cli.Command {
 			outputFlag("the run, or a model's proof, to `OUT`"),
 			cmdline.Input(&cli.StringFlag{
 				Name: "at", Category: problemCategory, DefaultText: "FILE's solution, or else its best step",
-				Usage: "judge the point in the file `POINT`: a number a line, a JSON array, or .npy; " +
-					"for a model, also a solver's solution file, or names and values",
+				Usage: "judge the point in the file `POINT`: numbers, or names and values, " +
+					"as pandas, NumPy or R save them; for a model, also a solver's solution file",
 			}),
 			&cli.IntFlag{
-				Name: "max-calls", Category: oracleCategory, DefaultText: "2000 and 50 a variable, within 1 GiB",
+				Name: "max-calls", Category: oracleCategory, DefaultText: "2000 and 50 a variable, fewer in very many",
 				Usage: "ask the oracle at most `N` times",
 			}),
 		Action: s.certify,

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"certverify/internal/audience"
 )
@@ -24,9 +25,18 @@ func untilInterrupted() context.Context {
 	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop) // A second Ctrl-C ends the program at once.
 	if caller, _ := audience.Python(); caller.PID > 0 {
-		go afterExit(caller.PID, stop)
+		go afterExit(caller.PID, func() { abandon(stop) })
 	}
 	return ctx
+}
+
+// abandon ends the work of a caller that has died. Nobody is left to press Ctrl-C
+// again, so the program exits even if the work does not end, after time to write a run.
+func abandon(cancel context.CancelFunc) {
+	const grace = 2 * time.Second
+	cancel()
+	time.Sleep(grace)
+	os.Exit(2)
 }
 
 // whileCallerLives is for a caller that is the oracle. Its context ends once the answers have ended and the parent
@@ -35,7 +45,7 @@ func whileCallerLives(ctx context.Context, answersEnded <-chan struct{}) context
 	ctx, cancel := context.WithCancel(ctx)
 	go func() {
 		<-answersEnded
-		afterExit(parent, cancel)
+		afterExit(parent, func() { abandon(cancel) })
 	}()
 	return ctx
 }

@@ -64,8 +64,8 @@ type history struct {
 	boundaryFraction float64
 	// proximity is the metric's weight in the last tightening.
 	proximity float64
-	// sweptDirections counts the directions of the last sweep.
-	sweeps, sweptDirections int
+	// sweptCuts counts the probes of the last sweep.
+	sweeps, sweptCuts int
 	// tightened says that there has been a tightening since the last sweep.
 	tightened  bool
 	sweepAgain bool

@@ -99,7 +99,7 @@ func (s *Search) row(c *cut) lpsolve.Row {
 }
 
 // capacity returns how many cuts the bundle keeps. In n free coordinates that is 50 + 4n, which surrounds
-// a point, as far as a subproblem stays cheap. The cuts of a sweep in both senses always have room.
+// a point, as far as a subproblem stays cheap. The cuts of a sweep always have room.
 func (s *Search) capacity() int {
 	const (
 		operations = 2e7 // A subproblem with m cuts takes about m²n.
@@ -113,7 +113,7 @@ func (s *Search) capacity() int {
 	if s.IsSparse() {
 		affordable = min(affordable, mostIfSparse)
 	}
-	return int(max(min(50+4*n, affordable), fewest)) + 2*s.sweptDirections
+	return int(max(min(50+4*n, affordable), fewest)) + s.sweptCuts
 }
 
 // prune drops the cuts that have been idle longest. If that takes one on which the

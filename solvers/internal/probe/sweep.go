@@ -56,6 +56,11 @@ func (s *Search) sweep(last *solution, rise float64) (flat bool) {
 	scales := s.sweptCoordinates()
 	count := floats.Sum(scales)
 	gradient := s.lagrangianGradient()
+	// The first sweep saves half of the calls: one last probe closes its simplex.
+	senses := 2
+	if s.sweeps == 0 && s.radius == 0 {
+		senses = 1
+	}
 	var found []conjugate
 	for d := range dense.Eliminate(s.activeNormals(last), scales).NullSpace() {
 		if s.ctx.Err() != nil {
@@ -72,8 +77,7 @@ func (s *Search) sweep(last *solution, rise float64) (flat bool) {
 			length := s.radius / math.Sqrt(count) / floats.Norm(d, math.Inf(1))
 			wanted = max(math.Pow(length/s.stepForRise(d, 1), 2), s.Floor())
 		}
-		// The first sweep saves half of the calls: one last probe closes its simplex.
-		if s.sweeps > 0 || s.radius > 0 {
+		if senses == 2 {
 			s.probe(scaled(-1, d), wanted)
 		}
 		q := s.probe(d, wanted)
@@ -89,7 +93,7 @@ func (s *Search) sweep(last *solution, rise float64) (flat bool) {
 	}
 	s.sweeps++
 	s.sweepAgain = false
-	s.sweptDirections = len(found)
+	s.sweptCuts = senses * len(found)
 	s.tightened = false
 	return flat && s.openCount > 0
 }
