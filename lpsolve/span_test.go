@@ -39,5 +39,8 @@ func TestDiagonalStepBesideACoordinateWithNoCurvature(t *testing.T) {
 		if got := p.SolveDiagonal().Change; math.Abs(got-want) > 1e-3*math.Abs(want) {
 			t.Errorf("at the weight %g: the change is %g, not %g", weight, got, want)
 		}
+		if got := p.Bound(); math.Abs(got+square/2) > 1e-3*square {
+			t.Errorf("the bound is %g, not %g", got, -square/2)
+		}
 	}
 }

@@ -97,7 +97,11 @@ func (p *StepProblem) Bound() float64 {
 	if p.isSparse() {
 		return p.boundSparse()
 	}
-	found := new(methods).solve(p.context(), p.inner().Separable(0))
+	inner := p.inner()
+	if bound, ok := inner.BoundInSpan(); ok {
+		return bound
+	}
+	found := new(methods).solve(p.context(), inner.Separable(0))
 	if found.Infeasible {
 		return math.Inf(1)
 	}

@@ -90,10 +90,8 @@ func (p *Problem) solvePriced(lambda float64) Step {
 
 // SolveDiagonal solves the problem with the metric's diagonal in its place. It reports false if no step is feasible.
 func (p *Problem) SolveDiagonal() (step Step, ok bool) {
-	if p.Center == nil && p.suitsSpan(len(p.Slope)) && p.hasOneFace() && p.isBalanced() {
-		diagonal := *p
-		diagonal.Metric = Metric{Diagonal: p.Metric.Diagonal}
-		return diagonal.solveOnBox(), true
+	if step, ok := p.diagonalInSpan(p.Weight); ok {
+		return step, true
 	}
 	found := new(proximal.Solver).Solve(p.Context, p.Separable(p.Weight))
 	if found.Infeasible || !kernel.Finite(found.Limit) {

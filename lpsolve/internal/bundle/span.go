@@ -32,18 +32,37 @@ func (p *Problem) suitsSpan(free int) bool {
 	return p.Metric.Dense == nil && free >= max(manyCoordinates, 2*len(p.Rows)) && !p.isConstrained()
 }
 
-// isBalanced is false if a small Weight leaves some coordinates so little
-// curvature, beside what L2 gives to others, that they would swamp a Gram matrix.
-func (p *Problem) isBalanced() bool {
+// diagonalInSpan solves the problem with a multiple of the metric's diagonal, if one span will do. It will not if
+// the weight leaves some coordinates so little curvature, beside what L2 gives others, that they swamp the Gram matrix.
+func (p *Problem) diagonalInSpan(weight float64) (step Step, ok bool) {
 	const mostSpread = 1e6
-	least := math.Inf(1)
-	most := 0.0
-	for k, b := range p.Metric.Diagonal {
-		share := p.Weight + p.L2[k]/b
-		least = min(least, share)
-		most = max(most, share)
+	if p.Center != nil || !p.suitsSpan(len(p.Slope)) || !p.hasOneFace() {
+		return step, false
 	}
-	return most <= mostSpread*least
+	shares := floats.DivTo(make([]float64, len(p.L2)), p.L2, p.Metric.Diagonal)
+	if !(weight+floats.Max(shares) <= mostSpread*(weight+floats.Min(shares))) {
+		return step, false
+	}
+	diagonal := *p
+	diagonal.Metric = Metric{Diagonal: p.Metric.Diagonal}
+	diagonal.Weight = weight
+	return diagonal.solveOnBox(), true
+}
+
+// BoundInSpan returns about the least Change of any move, if a weight that is negligible beside L2 suits a span.
+func (p *Problem) BoundInSpan() (bound float64, ok bool) {
+	const negligible = 1e-3
+	least := math.Inf(1)
+	for k, curvature := range p.L2 {
+		if curvature > 0 {
+			least = min(least, curvature/p.Metric.Diagonal[k])
+		}
+	}
+	if !kernel.Finite(least) {
+		return 0, false
+	}
+	step, ok := p.diagonalInSpan(negligible * least)
+	return step.Change, ok
 }
 
 // minimizeInSpan is minimizeOn for such a face. The fixed coordinates of d are set, and it sets the others.

@@ -128,7 +128,7 @@ func (p *Problem) breakpointsAround(k int, v float64) (below, above float64) {
 func (w *walk) project(target Step) (moved bool) {
 	f := face{slices.Clone(w.lower), slices.Clone(w.upper)}
 	for !f.contains(target.Move) {
-		if w.visited >= maxFaces {
+		if w.visited >= maxFaces || w.Context.Err() != nil {
 			return false
 		}
 		for k, v := range target.Move {
