@@ -101,6 +101,7 @@ func TestCertifyDecidesLargerProblems(t *testing.T) {
 
 // decideRandomProblem has a point measured, proved good, located, and proved bad.
 func decideRandomProblem(t *testing.T, seed uint64, mostDim float64) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(seed, 16))
 	p := newPuzzle(randomRecipe(random, mostDim), random)
 	t.Logf("%+v", p.recipe)

@@ -171,6 +171,7 @@ func TestRandomPolytopesWithoutInterior(t *testing.T) {
 		}
 		for _, method := range methods {
 			t.Run(fmt.Sprint(seed, "/", method), func(t *testing.T) {
+				t.Parallel()
 				eps := reach(method)
 				run, _ := record(t, p, method, solvers.Options{Eps: &eps, MaxCalls: 20_000})
 				if run.Reason != solvers.Proved {

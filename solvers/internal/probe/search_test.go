@@ -169,3 +169,23 @@ func TestASearchHasNotStalledWhileItsPromisesShrink(t *testing.T) {
 		t.Errorf("the state is %d", state)
 	}
 }
+
+// Short probes may have been lost in an error that the measurement missed.
+func TestAStalledSearchGoesOnWithLongerProbes(t *testing.T) {
+	reachAfter := func(stalls int) float64 {
+		s := started(t, everywhere(1), quadratic(1), 0)
+		s.MeasureNoise()
+		s.asked = nil
+		for range stalls {
+			s.moves += 10 * patience
+			s.RaiseFloor()
+		}
+		if state := s.Advance(s.Best(), 100); state != Moving {
+			t.Errorf("after %d stalls, the state is %d", stalls, state)
+		}
+		return s.farthest()
+	}
+	if before, after := reachAfter(0), reachAfter(2); !(after > 10*before && before > 0) {
+		t.Errorf("the probes went from %g to %g", before, after)
+	}
+}

@@ -33,8 +33,7 @@ func (s *Search) tighten(p *subproblem, level, depth float64) State {
 // lowPlace returns a step to where the model's change is below the target, or nil if there is none.
 func (s *Search) lowPlace(p *subproblem, target, depth float64) *solution {
 	// A linear objective is settled at once, and may have no room for a tilt.
-	tilted := s.hasRay && (s.tightened || s.sweepAgain)
-	if tilted {
+	if s.hasRay && (s.tightened || s.sweepAgain) {
 		target += s.tilt(p, tiltShare*depth)
 	} else if s.tightened { // A weight near the last one usually serves, and saves the far dearer bound.
 		if low := s.nearestBelow(p, target, s.proximity/nearWeights); low != nil {
@@ -43,10 +42,6 @@ func (s *Search) lowPlace(p *subproblem, target, depth float64) *solution {
 	}
 	if p.Bound() >= target {
 		return nil
-	}
-	// The probes approach what they aim at from outside, so they must aim beyond what is needed.
-	if tilted {
-		target += s.tilt(p, 2*tiltShare*depth)
 	}
 	return s.nearestBelow(p, target, leastProximity)
 }
