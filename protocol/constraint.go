@@ -76,7 +76,8 @@ func (c Constraint) validateNormal(dim int) error {
 		const hint = "a bin holds indices as int32, and values as float64"
 		return wire.At("index", wire.Hinted(hint, "has %d numbers, for %d values", len(c.Index), len(c.Value)))
 	}
-	return firstOf(wire.At("index", validateIndex(c.Index, dim)), wire.At("value", validateVector(c.Value, len(c.Value))))
+	return firstOf(wire.At("index", validateIndex(c.Index, dim)),
+		wire.At("value", validateVector(c.Value, len(c.Value))))
 }
 
 func validateIndex(index []int, dim int) error {

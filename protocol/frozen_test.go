@@ -136,7 +136,9 @@ var frozenSamples = []struct {
 			Steps: []protocol.Step{{X: []float64{1, 0.5, 1}, E: []float64{1, 0.5, 1}, Productive: true, F: new(1.125)}},
 			End: &protocol.End{
 				Solution: 1,
-				Weights:  &protocol.Weights{Steps: []int{1}, Values: []float64{1}, Constraints: []float64{-1, -0.25, 0, 0}},
+				Weights: &protocol.Weights{
+					Steps: []int{1}, Values: []float64{1}, Constraints: []float64{-1, -0.25, 0, 0},
+				},
 			},
 		}},
 }

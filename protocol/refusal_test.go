@@ -25,7 +25,8 @@ func refusals() []refusal {
 		return inHeader("constraints", list{record{"a", list{1, 1}}.with(pairs...)})
 	}
 	inSparse := func(pairs ...any) []any {
-		return inHeader("constraints", list{record{"index", list{0, 1}, "value", list{1, 1}, "upper", 0}.with(pairs...)})
+		row := record{"index", list{0, 1}, "value", list{1, 1}, "upper", 0}
+		return inHeader("constraints", list{row.with(pairs...)})
 	}
 	inPenalty := func(pairs ...any) list { return inHeader("penalty", record(pairs)) }
 	monotone := func(pairs ...any) list { return list{header.with("field", "monotone").with(pairs...)} }

@@ -47,6 +47,10 @@ func roadCosts(_ context.Context, x []float64) (protocol.Step, error) {
 func TestCertifyUnderManySparseConstraints(t *testing.T) {
 	const eps = 1e-2
 	open := protocol.Box(0, math.Inf(1))
+	partlyFree := protocol.Box(0, math.Inf(1))
+	partlyFree.Lower = make([]float64, 2*stages)
+	partlyFree.Lower[0] = math.Inf(-1)
+	partlyFree.Lower[1] = math.Inf(-1)
 	for name, c := range map[string]struct {
 		domain protocol.Domain
 		// first is the flow on each first road, and leak what the answer loses in each stage.
@@ -57,6 +61,7 @@ func TestCertifyUnderManySparseConstraints(t *testing.T) {
 		"near":            {open, 0.25 + 1.0/128, 0, solvers.Proved},
 		"near, in a box":  {protocol.Box(0, 1), 0.25 + 1.0/128, 0, solvers.Proved},
 		"near, in a ball": {protocol.Ball(10), 0.25 + 1.0/128, 0, solvers.Proved},
+		"two are free":    {partlyFree, 0.25, 0, solvers.Proved},
 		"leaking":         {open, 0.25, 1e-9, solvers.Proved},
 		"far":             {open, 1, 0, solvers.Disproved},
 		"far and leaking": {open, 0.5, 1e-9, solvers.Disproved},

@@ -62,7 +62,7 @@ func (s *Search) sweep(last *solution, rise float64) (flat bool) {
 		senses = 1
 	}
 	var found []conjugate
-	for d := range dense.Eliminate(s.activeNormals(last), scales).NullSpace() {
+	for d := range dense.Eliminate(s.activeNormals(last, scales), scales).NullSpace() {
 		if s.ctx.Err() != nil {
 			return false
 		}
@@ -164,9 +164,10 @@ func (s *Search) lagrangianGradient() []float64 {
 }
 
 // activeNormals returns the normals of the constraints that are active at the centre.
-func (s *Search) activeNormals(last *solution) (normals [][]float64) {
+// It leaves out the sparse ones that have no swept coordinate, which might not fit in memory if made dense.
+func (s *Search) activeNormals(last *solution, swept []float64) (normals [][]float64) {
 	for _, row := range s.constraintRows(s.center.x) {
-		if row.Offset == 0 {
+		if row.Offset == 0 && (!row.IsSparse() || termsOf(row, swept) > 0) {
 			normals = append(normals, row.Dense(s.Dim).Normal)
 		}
 	}
