@@ -135,7 +135,7 @@ def traffic(scale: int) -> Case:
         loads = link_flows @ x / capacities
         cost = (times * capacities) @ (loads + 0.03 * cp.power(loads, 5))
         cp.Problem(cp.Minimize(cost), [conservation @ x == supply]).solve(solver=cp.CLARABEL)
-        return np.maximum(np.asarray(x.value), 0)
+        return np.asarray(np.maximum(x.value, 0))
 
     def oracle(x: Array) -> tuple[float, Array]:
         loads = link_flows @ x / capacities
