@@ -160,7 +160,7 @@ func TestTheAnchorIsHeldWithinTheBounds(t *testing.T) {
 func TestARowThatOverflowsAtTheAnchorProvesNothing(t *testing.T) {
 	m := contradictory()
 	m.A.Value[1] = math.MaxFloat64
-	proof := &model.Proof{Multipliers: model.Long{{0, -1}}, Anchor: []float64{2}, Reach: 9}
+	proof := &model.Proof{Multipliers: model.Long{{0, -1e-300}}, Anchor: []float64{2}, Reach: 9}
 	if got := boundOf(t, m, proof).Value(); got != -inf {
 		t.Errorf("the bound is %v", got)
 	}

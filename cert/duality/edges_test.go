@@ -162,6 +162,16 @@ func TestASingularMatrixIsNearItsCone(t *testing.T) {
 	}
 }
 
+// With 0.9 off the diagonal in the place of −0.9, the matrix would be definite.
+func TestShrinkingKeepsTheSigns(t *testing.T) {
+	m := epigraph(model.Cone{Kind: model.Semidefinite, Size: 6}, 0, 1, -0.9, 1, -0.9, -0.9, 1)
+	checker := newChecker(t, m, conicProof(0))
+	point, _ := checker.Measure(t.Context(), []float64{0})
+	if near, _ := checker.NearCones(t.Context(), point, make([]float64, 6)); near[0] {
+		t.Error("an indefinite matrix is near the cone with no slack")
+	}
+}
+
 func TestAStatedPointOrAMalformedSlackIsAnError(t *testing.T) {
 	proof := conicProof(0)
 	checker := newChecker(t, epigraph(model.Cone{Kind: model.SecondOrder, Size: 1}, 0, -1), proof)

@@ -314,6 +314,7 @@ func TestASteepBoundaryIsReachedTheShortWay(t *testing.T) {
 		{power{[]float64{1, 2}}, []float64{0, 1, 1e-5}, 1e-15},
 		{power{[]float64{1, 2}}, []float64{1, -1e-9, 0}, 1e-9},
 		{power{[]float64{1, 2}}, []float64{8, 8, 9}, 1},
+		{power{[]float64{1, 2}}, []float64{0, 0, 3}, 3},
 		{semidefinite{2}, []float64{1, 3, 1}, 2},
 	} {
 		if got := exact.Up(c.cone.violation(t.Context(), exactly(c.s...))); math.Abs(got-c.want) > 1e-4*c.want {
