@@ -6,7 +6,10 @@ package kernel
 // the second-level cache while the left factor passes by, four rows at a time. Each
 // number loaded is then used several times, where Dots and Combine use it once.
 
-import "sync"
+import (
+	"slices"
+	"sync"
+)
 
 // BlockSize is how many vectors a blocked method gathers for one product. By then the product
 // runs at nearly full speed, while the work on the gathered vectors themselves is still small.
@@ -25,7 +28,8 @@ const (
 
 // A workspace is one goroutine's room for a product.
 type workspace struct {
-	panels [panelEntries]float64
+	// panels grows to the largest block that was packed, so that small products touch little memory.
+	panels []float64
 	// edge stands in for a tile that overhangs the last column, and spare for rows past the last.
 	edge  [tileRows][tileColumns]float64
 	spare [blockWidth]float64
@@ -84,6 +88,8 @@ func addProduct(c, a, b [][]float64, left, right int) {
 // pack copies some columns of a block into panels of tileColumns, each stored row by row.
 func (w *workspace) pack(block [][]float64, from, to int) {
 	panelSize := len(block) * tileColumns
+	size := panelSize * ((to - from + tileColumns - 1) / tileColumns)
+	w.panels = slices.Grow(w.panels[:0], size)[:size]
 	for l, row := range block {
 		row = row[from:to]
 		at := l * tileColumns

@@ -17,6 +17,7 @@ type hashingReader struct {
 	source io.Reader
 	// A chunk goes to the hasher through full, and comes back through free.
 	full, free chan []byte
+	made       int
 	unread     []byte
 	err        error
 	hash       hash.Hash
@@ -28,9 +29,6 @@ func newHashingReader(source io.Reader) *hashingReader {
 	r := &hashingReader{
 		source: source, hash: sha256.New(), done: make(chan struct{}),
 		full: make(chan []byte, chunkCount), free: make(chan []byte, chunkCount),
-	}
-	for range chunkCount {
-		r.free <- nil
 	}
 	go func() {
 		defer close(r.done)
@@ -44,10 +42,7 @@ func newHashingReader(source io.Reader) *hashingReader {
 
 func (r *hashingReader) Read(p []byte) (int, error) {
 	if len(r.unread) == 0 && r.err == nil {
-		chunk := <-r.free
-		if chunk == nil {
-			chunk = make([]byte, chunkSize)
-		}
+		chunk := r.freeChunk()
 		var n int
 		n, r.err = r.source.Read(chunk[:chunkSize])
 		r.unread = chunk[:n]
@@ -59,6 +54,15 @@ func (r *hashingReader) Read(p []byte) (int, error) {
 	n := copy(p, r.unread)
 	r.unread = r.unread[n:]
 	return n, nil
+}
+
+// freeChunk makes a new chunk only while the hasher has all the others, since fresh memory is slow to touch.
+func (r *hashingReader) freeChunk() []byte {
+	if len(r.free) == 0 && r.made < chunkCount {
+		r.made++
+		return make([]byte, chunkSize)
+	}
+	return <-r.free
 }
 
 func (r *hashingReader) stop() {

@@ -81,6 +81,7 @@ func (input *Input) decode(content *bufio.Reader, options Options) (err error) {
 // It returns a reader of all that r held.
 func Sniff(r io.Reader) (isModel bool, whole io.Reader) {
 	var consumed bytes.Buffer
+	consumed.Grow(headSize)
 	whole = io.MultiReader(&consumed, r)
 	// No compressor needs this much for a head, but a file of empty blocks might go on for ever.
 	const mostConsumed = 16 * headSize
@@ -89,6 +90,9 @@ func Sniff(r io.Reader) (isModel bool, whole io.Reader) {
 		return false, whole
 	}
 	defer func() { _ = content.Close() }()
-	head, _ := io.ReadAll(io.LimitReader(content, headSize)) // An error comes again when the file is read.
-	return model.Detect(head) || mps.Detect(head), whole
+	head, _ := bufio.NewReaderSize(content, headSize).Peek(headSize) // An error comes again when the file is read.
+	if len(head) > 0 && wire.IsMap(head[0]) {
+		return model.Detect(head), whole
+	}
+	return mps.Detect(head), whole
 }
