@@ -37,10 +37,13 @@ import (
 type Proof struct {
 	*combination
 	// residual is W·ε_cert, from above. It may be +Inf. Many callers need only the optimum.
-	residual func() *big.Float
+	residual *deferred
 	// optimum is W times the model's minimum, from below. It may be −Inf.
 	optimum *big.Float
 }
+
+// A deferred number is computed when it is first needed. Unlike a function, a pointer to it leaves a Proof comparable.
+type deferred struct{ value func() *big.Float }
 
 // Prove evaluates weights on a protocol, which must not change while the proof
 // is in use. It fails if the weights, the header or a weighted step is
@@ -56,20 +59,20 @@ func Prove(p *protocol.Protocol, w protocol.Weights) (*Proof, error) {
 	}
 	proof := &Proof{combination: sum, optimum: exact.Inf(-1)}
 	if sum.errsWithoutEnd() {
-		proof.residual = func() *big.Float { return exact.Inf(+1) }
+		proof.residual = &deferred{func() *big.Float { return exact.Inf(+1) }}
 		return proof, nil
 	}
 
 	linear := sum.linearModel(sum.ownCenter())
 	linearMinimum := sync.OnceValue(linear.minimum)
-	proof.residual = sync.OnceValue(func() *big.Float {
+	proof.residual = &deferred{sync.OnceValue(func() *big.Float {
 		penalty := sum.inducedPenalty()
 		if penalty == nil {
 			return exact.Inf(+1)
 		}
 		inducedGap := exact.Sub(penalty, linearMinimum())
 		return exact.Sub(inducedGap, sum.slack)
-	})
+	})}
 	if values := sum.values(); values != nil {
 		minimum := linearMinimum
 		if sum.isStronglyConvex() {
@@ -84,13 +87,13 @@ func Prove(p *protocol.Protocol, w protocol.Weights) (*Proof, error) {
 // Σ ξ (⟨e, x − y⟩ − c) + h(induced point) − h(y), with what the slopes' errors may add.
 // It is +Inf if the value limit has weight, or if there is a penalty and a weighted point is hidden.
 func (proof *Proof) Residual() float64 {
-	return exact.RatioUp(proof.residual(), proof.total)
+	return exact.RatioUp(proof.residual.value(), proof.total)
 }
 
 // InducedGap returns ε_cert + Σ ξ δ, which bounds the gap of the induced point.
 // For a monotone field, it bounds that point's duality gap.
 func (proof *Proof) InducedGap() float64 {
-	return exact.RatioUp(exact.Add(proof.residual(), proof.slack), proof.total)
+	return exact.RatioUp(exact.Add(proof.residual.value(), proof.slack), proof.total)
 }
 
 // InducedPoint returns Σ_I ξ x, or nil if a point is hidden. The bounds hold for
