@@ -29,6 +29,36 @@ func TestNothingPassesUntested(t *testing.T) {
 	}
 }
 
+// Two steps far apart in the file contradict each other. They have no values, so only the best weights show it.
+func TestNoTimeLimitLetsARefutedFilePass(t *testing.T) {
+	const dim, steps, tries = 60, 400, 100
+	r := rand.New(rand.NewPCG(1, 1))
+	p := &protocol.Protocol{Header: protocol.Header{Dim: dim, Domain: protocol.Box(-1, 1)}}
+	for range steps {
+		x := make([]float64, dim)
+		for k := range x {
+			x[k] = 2*r.Float64() - 1
+		}
+		p.Steps = append(p.Steps, protocol.Step{X: x, E: x, Productive: true})
+	}
+	for step, sign := range map[int]float64{100: 1, 300: -1} {
+		p.Steps[step].X = slices.Repeat([]float64{sign / 4}, dim)
+		p.Steps[step].E = slices.Repeat([]float64{-sign / 100}, dim)
+	}
+	o := verify.Options{Eps: new(1e3)}
+	start := time.Now()
+	if found := codes(check(t, p, o)); !slices.Equal(found, []string{"negative-gap"}) {
+		t.Fatalf("the whole check finds %v", found)
+	}
+	whole := time.Since(start)
+	for i := range time.Duration(tries) {
+		o.TimeLimit = whole * (i + 1) / tries
+		if check(t, p, o).Verdict == verify.Certified {
+			t.Fatalf("it passes after %v of %v", o.TimeLimit, whole)
+		}
+	}
+}
+
 func TestEverySearchStopsInTime(t *testing.T) {
 	for _, method := range []verify.Method{verify.MethodOptimal, verify.MethodPaper} {
 		for _, p := range []*protocol.Protocol{vee(), ridge(20), ridge(3000)} {

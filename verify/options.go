@@ -46,7 +46,7 @@ type Options struct {
 	// Signer is the public key that must have signed the protocol.
 	Signer string
 
-	// TimeLimit ends the work, which then reports what is proved so far. 0 is no limit.
+	// TimeLimit ends the work, which then reports what is proved so far, but does not pass. 0 is no limit.
 	TimeLimit time.Duration
 	// VerdictOnly lets a large check leave out what its gates do not need: the induced point if they are about
 	// a step, and the enclosure unless there is a Distance or the bound needs all of it. A check is large

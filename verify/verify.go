@@ -105,16 +105,22 @@ func withLimit(ctx context.Context, limit time.Duration) (context.Context, conte
 }
 
 // gather searches for certificates and proves them, while the steps are tested against each other.
-// Past a deadline it still proves the weights at hand, which takes one pass over their steps.
+// It returns the context's error if that cut either short. Past a deadline it
+// still proves the weights at hand, which takes one pass over their steps.
 func (c *check) gather(ctx context.Context) error {
 	var scan sync.WaitGroup
 	scan.Go(func() { c.tally = c.tester.Scan(ctx) })
 	err := c.propose(ctx)
 	if err == nil || errors.Is(err, context.DeadlineExceeded) {
-		c.evidence = prove(c.run, &c.found, c.run.Enclose(ctx, c.found.Enclosure))
+		box := c.run.Enclose(ctx, c.found.Enclosure)
+		err = cmp.Or(err, ctx.Err())
+		c.evidence = prove(c.run, &c.found, box)
 	}
 	scan.Wait()
-	return cmp.Or(ctx.Err(), err)
+	if !c.tally.Complete {
+		return ctx.Err()
+	}
+	return err
 }
 
 // prove hands the proposed weights to package verdict, all at once.
@@ -143,8 +149,8 @@ func (c *check) decide() {
 	c.result.recordDecision(&c.decision, c.run.Orient)
 	c.recordCertificates()
 	c.result.enforceStrict()
-	if !c.tally.Complete {
-		c.result.Withhold("the time limit came before the steps were tested against each other")
+	if c.late { // Some contradictions show only in the best weights, so the rest of the work might refute the file.
+		c.result.Withhold("the time limit came before the steps were all tested against each other")
 	}
 }
 
