@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 // These seeds lie beyond those that run by default.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 // Problems that are large enough for blocks of pivots, a crash basis, and rows that enter together.

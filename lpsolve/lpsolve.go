@@ -20,7 +20,8 @@
 //	bundle      a [StepProblem], whose curvature is not diagonal: a walk over faces
 //	sifting     the working set of rows, and the tolerances
 //	secular     the multiplier of a ball
-//	qr, kernel  the updating QR factorization, and the inner loops
+//
+// Their updating QR factorization and their inner loops are below certverify/internal/dense.
 package lpsolve
 
 import (

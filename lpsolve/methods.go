@@ -11,8 +11,8 @@ import (
 	"math"
 	"slices"
 
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/internal/activeset"
-	"certverify/lpsolve/internal/kernel"
 	"certverify/lpsolve/internal/lp"
 	"certverify/lpsolve/internal/proximal"
 	"certverify/lpsolve/internal/simplex"

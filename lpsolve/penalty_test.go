@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 // penalizedProblem adds penalties, open sides and a change of units to a random problem.

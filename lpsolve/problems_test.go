@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 const roundoff = kernel.Epsilon

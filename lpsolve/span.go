@@ -11,9 +11,9 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
+	"certverify/internal/dense/qr"
 	"certverify/lpsolve/internal/lp"
-	"certverify/lpsolve/internal/qr"
 )
 
 // leastSmooth is the number of smooth coordinates up to which passes over them cost little.

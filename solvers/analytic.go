@@ -3,7 +3,7 @@ package solvers
 import (
 	"context"
 
-	"certverify/lpsolve/dense"
+	"certverify/internal/dense"
 )
 
 // AnalyticCenter is the method of Atkinson and Vaidya ("A cutting plane algorithm for convex programming that uses

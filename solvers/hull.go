@@ -14,7 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/lpsolve/dense"
+	"certverify/internal/dense"
 	"certverify/protocol"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/internal/dense"
 	"certverify/lpsolve"
-	"certverify/lpsolve/dense"
 	"certverify/protocol"
 )
 

@@ -19,11 +19,16 @@ func isSource(name string) bool {
 // to the folders below it. No bound can then depend on a solver, nor a proof on the search.
 func TestLayers(t *testing.T) {
 	for folder, below := range map[string][]string{
-		"protocol": nil,
+		"protocol": {"internal/plaintext", "internal/jsonread", "internal/rounding"},
 		"cert":     {"protocol"},
-		"lpsolve":  nil,
-		"verify":   {"protocol", "cert", "lpsolve", "internal/audience"},
-		"solvers":  {"protocol", "cert", "lpsolve", "verify", "internal/audience"},
+		"lpsolve":  {"internal/dense"},
+		"verify":   {"protocol", "cert", "lpsolve", "internal/audience", "internal/dense", "internal/rounding"},
+		"solvers":  {"protocol", "cert", "lpsolve", "verify", "internal/audience", "internal/dense", "internal/rounding"},
+
+		"internal/dense":     nil,
+		"internal/plaintext": nil,
+		"internal/jsonread":  {"protocol"},
+		"internal/rounding":  {"protocol", "internal/plaintext"},
 	} {
 		err := fs.WalkDir(os.DirFS(".."), folder, func(name string, _ fs.DirEntry, err error) error {
 			if err != nil || !isSource(name) {
@@ -35,8 +40,8 @@ func TestLayers(t *testing.T) {
 			}
 			for _, spec := range file.Imports {
 				inner, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "certverify/")
-				top, _, _ := strings.Cut(inner, "/")
-				if ours && top != folder && !slices.Contains(below, top) && !slices.Contains(below, inner) {
+				holdsIt := func(folder string) bool { return strings.HasPrefix(inner+"/", folder+"/") }
+				if ours && !holdsIt(folder) && !slices.ContainsFunc(below, holdsIt) {
 					t.Errorf("%s imports %s", name, inner)
 				}
 			}

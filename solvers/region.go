@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"math"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // maxDenseDim limits the methods that keep dim × dim numbers or more.

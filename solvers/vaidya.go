@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"certverify/lpsolve/dense"
+	"certverify/internal/dense"
 )
 
 // Vaidya is the volumetric cutting-plane method ("A new algorithm for minimizing convex functions over convex

@@ -10,8 +10,8 @@ import (
 
 	"certverify/cert"
 	"certverify/internal/audience"
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 	"certverify/verify/internal/consistency"
 	"certverify/verify/internal/search"
 	"certverify/verify/internal/verdict"

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"certverify/internal/jsonread"
 	"certverify/protocol"
-	"certverify/protocol/jsonread"
 )
 
 // readLine reads an answer in JSON.

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"certverify/internal/jsonread"
 	"certverify/protocol"
-	"certverify/protocol/jsonread"
 )
 
 func readJSON(name string, into any) error {

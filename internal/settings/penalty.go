@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"certverify/internal/jsonread"
 	"certverify/protocol"
-	"certverify/protocol/jsonread"
 	"certverify/protocol/model/solution"
 )
 

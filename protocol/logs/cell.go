@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
 	"certverify/protocol/internal/wire"
-	"certverify/protocol/rounding"
 )
 
 // A cellParser reads the cells of one log, which must agree on a decimal mark.

@@ -9,10 +9,10 @@ import (
 	"strconv"
 	"strings"
 
+	"certverify/internal/jsonread"
+	"certverify/internal/plaintext"
 	"certverify/protocol"
-	"certverify/protocol/internal/plaintext"
 	"certverify/protocol/internal/wire"
-	"certverify/protocol/jsonread"
 )
 
 // maxText bounds a value that holds no vector. It leaves room for the largest "meta".

@@ -6,10 +6,10 @@ import (
 	"io"
 	"slices"
 
+	"certverify/internal/jsonread"
+	"certverify/internal/plaintext"
 	"certverify/protocol"
-	"certverify/protocol/internal/plaintext"
 	"certverify/protocol/internal/wire"
-	"certverify/protocol/jsonread"
 )
 
 // A frame is one JSON object that holds all the steps, as pandas writes them:

@@ -15,9 +15,9 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
 	"certverify/protocol/internal/wire"
-	"certverify/protocol/rounding"
 )
 
 var errNotJSON = wire.Hinted("write .msgpack",

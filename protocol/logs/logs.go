@@ -14,8 +14,8 @@ import (
 	"fmt"
 	"io"
 
+	"certverify/internal/plaintext"
 	"certverify/protocol"
-	"certverify/protocol/internal/plaintext"
 	"certverify/protocol/internal/wire"
 )
 

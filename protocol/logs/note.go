@@ -9,10 +9,10 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"certverify/internal/jsonread"
+	"certverify/internal/plaintext"
 	"certverify/protocol"
-	"certverify/protocol/internal/plaintext"
 	"certverify/protocol/internal/wire"
-	"certverify/protocol/jsonread"
 )
 
 // Every log holds its header and its end record, the settings, as JSON. A table

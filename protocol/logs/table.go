@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"certverify/protocol/internal/plaintext"
+	"certverify/internal/plaintext"
 	"certverify/protocol/internal/wire"
 )
 

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"strings"
 
-	"certverify/protocol/internal/plaintext"
+	"certverify/internal/plaintext"
 	"certverify/protocol/internal/wire"
 )
 

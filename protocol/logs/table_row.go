@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"certverify/internal/plaintext"
 	"certverify/protocol"
-	"certverify/protocol/internal/plaintext"
 	"certverify/protocol/internal/wire"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 	"certverify/solvers"
 )
 

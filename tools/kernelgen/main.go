@@ -1,5 +1,5 @@
-// Kernelgen writes the AVX2 forms of the loops in lpsolve/internal/kernel.
-// Run it with `go generate ./lpsolve/...`.
+// Kernelgen writes the AVX2 forms of the loops in internal/dense/kernel.
+// Run it with `go generate ./internal/dense/...`.
 package main
 
 import (

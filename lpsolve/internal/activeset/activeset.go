@@ -13,9 +13,9 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
+	"certverify/internal/dense/qr"
 	"certverify/lpsolve/internal/lp"
-	"certverify/lpsolve/internal/qr"
 	"certverify/lpsolve/internal/sifting"
 )
 

@@ -19,8 +19,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/lpsolve/internal/kernel"
-	"certverify/lpsolve/internal/qr"
+	"certverify/internal/dense/kernel"
+	"certverify/internal/dense/qr"
 	"certverify/lpsolve/internal/sifting"
 )
 

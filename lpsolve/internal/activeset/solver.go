@@ -11,9 +11,9 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
+	"certverify/internal/dense/qr"
 	"certverify/lpsolve/internal/lp"
-	"certverify/lpsolve/internal/qr"
 )
 
 // wideRatio is the number of coordinates to a row beyond which the reduction pays.

@@ -16,7 +16,7 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/internal/lp"
 	"certverify/lpsolve/internal/proximal"
 	"certverify/lpsolve/internal/secular"

@@ -10,8 +10,8 @@ import (
 	"math"
 	"slices"
 
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/internal/activeset"
-	"certverify/lpsolve/internal/kernel"
 	"certverify/lpsolve/internal/lp"
 )
 

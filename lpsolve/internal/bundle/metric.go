@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
-	"certverify/lpsolve/internal/kernel"
-	"certverify/lpsolve/internal/qr"
+	"certverify/internal/dense/kernel"
+	"certverify/internal/dense/qr"
 )
 
 // A Metric has the fields of lpsolve.Metric.

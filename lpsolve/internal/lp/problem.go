@@ -13,7 +13,7 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 // DefaultTolerance is the least relative gap that a search aims for. It is far below what a bound's digits show.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 // DriftUlps is how many roundings a point may be off a row after a long search. More means that the search went wrong.

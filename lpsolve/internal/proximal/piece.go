@@ -9,8 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/internal/activeset"
-	"certverify/lpsolve/internal/kernel"
 	"certverify/lpsolve/internal/lp"
 )
 

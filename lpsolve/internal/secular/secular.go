@@ -6,7 +6,7 @@
 // and Sorensen, "Computing a trust region step", 1983), so its root is found by regula falsi.
 package secular
 
-import "certverify/lpsolve/internal/kernel"
+import "certverify/internal/dense/kernel"
 
 const (
 	// maxTrials is ten times what a search usually takes.

@@ -11,7 +11,7 @@ package sifting
 import (
 	"math"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 // These sizes were found by measurement; halving or doubling one changes little.

@@ -7,7 +7,7 @@ package sifting
 import (
 	"math"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/internal/lp"
 )
 

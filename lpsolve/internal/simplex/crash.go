@@ -11,7 +11,7 @@ import (
 	"context"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/internal/lp"
 )
 

@@ -11,7 +11,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/internal/lp"
 )
 

@@ -12,7 +12,7 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 // largePivot is the share of its line's terms above which an entry cannot be rounding, even in a

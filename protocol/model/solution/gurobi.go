@@ -1,6 +1,6 @@
 package solution
 
-import "certverify/protocol/jsonread"
+import "certverify/internal/jsonread"
 
 // gurobiFailures are the codes of the statuses that leave no solution.
 var gurobiFailures = map[string]string{"3": "infeasible", "4": "infeasible or unbounded", "5": "unbounded"}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"certverify/protocol/jsonread"
+	"certverify/internal/jsonread"
 )
 
 func isJSON(text []line) bool {

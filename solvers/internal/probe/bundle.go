@@ -11,9 +11,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/internal/rounding"
 	"certverify/lpsolve"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // A cut is the plane height + ⟨slope, y − x⟩, which is nowhere above its function.

@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // Errors knows how far off an oracle's answers may be.

@@ -5,7 +5,7 @@ package probe
 import (
 	"math"
 
-	"certverify/protocol/rounding"
+	"certverify/internal/rounding"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"certverify/cert"
+	"certverify/internal/rounding"
 	"certverify/lpsolve"
-	"certverify/protocol/rounding"
 )
 
 // mostProjections is enough for terms of very different sizes, each of which takes a round or two.

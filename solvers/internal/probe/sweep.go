@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/lpsolve/dense"
+	"certverify/internal/dense"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // An oracle that expands (x + y)² loses x²·Unit64 of its value along (1, −1), where the function is flat.

@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/blas/gonum"
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // A tile of pairs, and a strip of coordinates, are small enough for the cache.

@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // A Scope is the part of the region over which an error is estimated.

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // A Rule is one of the inequalities that every truthful pair of steps meets. Below, d is x_j − x_i,

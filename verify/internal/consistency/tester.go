@@ -15,8 +15,8 @@ package consistency
 import (
 	"math"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 	"certverify/verify/internal/ranking"
 )
 

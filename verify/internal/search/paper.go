@@ -13,9 +13,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"certverify/internal/rounding"
 	"certverify/lpsolve"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 	"certverify/verify/internal/consistency"
 	"certverify/verify/internal/ranking"
 )

@@ -13,7 +13,7 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/sparse/internal/csc"
 	"certverify/lpsolve/sparse/internal/ldl"
 	"certverify/lpsolve/sparse/internal/long"

@@ -11,7 +11,7 @@ package ipm
 import (
 	"math"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 const (

@@ -5,7 +5,7 @@ package ipm
 import (
 	"math"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/sparse/internal/qp"
 )
 

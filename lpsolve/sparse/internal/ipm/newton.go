@@ -22,7 +22,7 @@ import (
 	"context"
 	"math"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/sparse/internal/gcr"
 	"certverify/lpsolve/sparse/internal/kkt"
 )

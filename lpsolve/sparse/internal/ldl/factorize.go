@@ -11,7 +11,7 @@ import (
 	"context"
 	"math"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/sparse/internal/csc"
 )
 

@@ -2,7 +2,7 @@ package ldl
 
 // This file solves LDLᵀx = b, by substitution forward through L and back through Lᵀ.
 
-import "certverify/lpsolve/internal/kernel"
+import "certverify/internal/dense/kernel"
 
 // Solve sets x to the solution for the right-hand side b. They may be the same slice.
 func (f *Factor) Solve(x, b []float64) {

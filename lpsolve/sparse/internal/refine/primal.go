@@ -13,7 +13,7 @@ import (
 	"math"
 	"slices"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 	"certverify/lpsolve/sparse/internal/cone"
 	"certverify/lpsolve/sparse/internal/kkt"
 	"certverify/lpsolve/sparse/internal/long"

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"certverify/internal/plaintext"
 	"certverify/protocol"
-	"certverify/protocol/internal/plaintext"
 )
 
 // MaxIdle is the most lines in a row that may be blank. A small

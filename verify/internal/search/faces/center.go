@@ -16,7 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/lpsolve/dense"
+	"certverify/internal/dense"
 )
 
 // closeTogether closes the pending sides by a factorization, if they are worth it.

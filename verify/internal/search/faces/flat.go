@@ -14,7 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/lpsolve/dense"
+	"certverify/internal/dense"
 )
 
 // clearance is how far above the noise every other direction must be. The gradients of a slow

@@ -5,7 +5,7 @@ package faces
 import (
 	"math"
 
-	"certverify/protocol/rounding"
+	"certverify/internal/rounding"
 )
 
 // Epsilon is the distance from 1 to the next float64.

@@ -7,7 +7,7 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 //go:generate -command kernelgen go run -C ../../../tools ./kernelgen -pkg kernel
-//go:generate kernelgen -out ../lpsolve/internal/kernel/avx2_amd64.s -stubs ../lpsolve/internal/kernel/avx2_amd64.go
+//go:generate kernelgen -out ../internal/dense/kernel/avx2_amd64.s -stubs ../internal/dense/kernel/avx2_amd64.go
 
 var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 

@@ -6,15 +6,12 @@ package dense
 import (
 	"slices"
 
-	"certverify/lpsolve/internal/qr"
+	"certverify/internal/dense/qr"
 )
 
 // A QR is the thin QR factorization of a list of independent vectors that grows and shrinks.
 // The zero value stands for the empty list.
 type QR struct{ factors qr.Factors }
-
-// Len returns the number of vectors in the list.
-func (f *QR) Len() int { return f.factors.Len() }
 
 // Append adds v to the list, unless it depends on the others up to rounding. Either way it returns
 // v's coordinates in Q. If v was added, the last of them is its distance from the span of the others.

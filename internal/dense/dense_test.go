@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"certverify/lpsolve/dense"
+	"certverify/internal/dense"
 )
 
 func gaussians(r *rand.Rand, count, n int) [][]float64 {
@@ -40,7 +40,7 @@ func TestQRRecoversACombinationAfterARemoval(t *testing.T) {
 	want := []float64{3, -1, 0.5, 2}
 	got, added := f.Append(combination(want, slices.Delete(vectors, 1, 2)))
 	f.Solve(got)
-	if added || f.Len() != 4 || !floats.EqualApprox(got, want, 1e-12) {
+	if added || len(got) != 4 || !floats.EqualApprox(got, want, 1e-12) {
 		t.Errorf("added %v, with the factors %v", added, got)
 	}
 }

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/lpsolve/internal/kernel"
+	"certverify/internal/dense/kernel"
 )
 
 const (

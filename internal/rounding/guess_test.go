@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // guessFrom observes steps in one variable, each given as x, e and f.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"testing"
 
+	"certverify/internal/rounding"
 	"certverify/protocol"
-	"certverify/protocol/rounding"
 )
 
 // A curve is a function of one variable, with its slope.

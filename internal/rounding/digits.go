@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"certverify/internal/plaintext"
 	"certverify/protocol"
-	"certverify/protocol/internal/plaintext"
 )
 
 const (

@@ -14,8 +14,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/lpsolve/internal/kernel"
-	"certverify/lpsolve/internal/qr"
+	"certverify/internal/dense/kernel"
+	"certverify/internal/dense/qr"
 )
 
 // The fraction to the boundary is the most of any slack or multiplier that one step may use up. The
