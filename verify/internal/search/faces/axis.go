@@ -2,8 +2,9 @@ package faces
 
 // This file chooses the coordinates and the rows of the polytope whose centre closes the sides (center.go).
 //
-// Around the best point, the penalty is taken as linear. A side or a kink is a wall that
-// keeps it so. Curvature keeps the good points in a ball, and the walls are then a cube inside that.
+// A polytope has no room for a penalty, so the penalty is replaced by its tangent at the best point. Each
+// coordinate gets two bounds within which that is fair: the domain's sides, or the kink of an l1 term. Where
+// there is curvature, the good points lie in a ball, and the bounds are those of a cube inside it.
 
 import (
 	"cmp"
@@ -16,15 +17,17 @@ import (
 // An axis is a coordinate of the polytope. The others stay where the best point has them.
 type axis struct {
 	k int
-	// slope is the penalty's at the best point, and width how far the nearest row lets the coordinate move.
-	slope, width float64
-	// below and above are the distances from the best point to the walls. They may be infinite.
+	// slope is the penalty's at the best point.
+	slope float64
+	// scale is how far the coordinate can move from there before some row binds.
+	scale float64
+	// below and above are the distances from the best point to the bounds. They may be infinite.
 	below, above float64
 }
 
-// slacks returns how far each of some rows is from binding at the best point, if the level is depth above it.
-// It is indexed by row.
-func (c *closing) slacks(rows []int, depth float64) []float64 {
+// slacks returns how far each of some rows is from binding at the best point, if the level is levelGap
+// above the highest cut there. It is indexed by row.
+func (c *closing) slacks(rows []int, levelGap float64) []float64 {
 	slacks := make([]float64, len(c.Rows))
 	least := math.Inf(1)
 	for _, t := range rows {
@@ -35,21 +38,21 @@ func (c *closing) slacks(rows []int, depth float64) []float64 {
 	}
 	for _, t := range rows {
 		if c.Rows[t].Productive {
-			slacks[t] = (slacks[t] - least) + depth
+			slacks[t] = (slacks[t] - least) + levelGap
 		}
 	}
 	return slacks
 }
 
-// axes returns the coordinates in which the rows differ, and which the best weights do not press against a wall.
+// axes returns the coordinates that are not fixed at a bound, and in which the rows differ.
 // Those with curvature are left out too if there are too many, since the best weights close them.
 func (c *closing) axes(rows []int, slacks []float64) (axes []axis) {
 	var curved []axis
-	for k, spread := range c.spreads(rows, slacks) {
-		a, isPressed := c.axis(k, spread)
+	for k, deviation := range c.deviations(rows, slacks) {
+		a, isFixed := c.axis(k, deviation)
 		_, isShared := SharedSlope(c.Rows, rows, k)
 		switch {
-		case isPressed || isShared:
+		case isFixed || isShared:
 		case c.curvature(k) > 0:
 			curved = append(curved, a)
 		default:
@@ -59,11 +62,11 @@ func (c *closing) axes(rows []int, slacks []float64) (axes []axis) {
 	if len(axes)+len(curved) > MaxFree {
 		return axes
 	}
-	depth := c.leastSlack(rows, slacks)
+	levelGap := c.leastSlack(rows, slacks)
 	for _, a := range curved {
-		wall := math.Sqrt(2 * depth / c.curvature(a.k) / float64(len(curved)))
-		a.below = min(a.below, wall)
-		a.above = min(a.above, wall)
+		bound := math.Sqrt(2 * levelGap / c.curvature(a.k) / float64(len(curved)))
+		a.below = min(a.below, bound)
+		a.above = min(a.above, bound)
 		axes = append(axes, a)
 	}
 	return axes
@@ -80,9 +83,10 @@ func (c *closing) leastSlack(rows []int, slacks []float64) float64 {
 	return least
 }
 
-// spreads returns how far the productive rows' entries are from the best slope on average. The nearest count most.
-func (c *closing) spreads(rows []int, slacks []float64) []float64 {
-	spreads := make([]float64, len(c.Origin))
+// deviations returns, for each coordinate, the mean absolute deviation of the productive
+// rows' entries from the best minorant's slope. A row counts by the inverse of its slack.
+func (c *closing) deviations(rows []int, slacks []float64) []float64 {
+	deviations := make([]float64, len(c.Origin))
 	least := c.leastSlack(rows, slacks)
 	total := 0.0
 	for _, t := range rows {
@@ -91,22 +95,23 @@ func (c *closing) spreads(rows []int, slacks []float64) []float64 {
 		}
 		nearness := least / slacks[t]
 		for k, a := range c.Rows[t].Normal {
-			spreads[k] += nearness * math.Abs(a-c.best.slope[k])
+			deviations[k] += nearness * math.Abs(a-c.best.slope[k])
 		}
 		total += nearness
 	}
-	floats.Scale(1/total, spreads)
-	return spreads
+	floats.Scale(1/total, deviations)
+	return deviations
 }
 
-// axis describes coordinate k. It is pressed if each way has a wall at once, or rises by more than the rows' spread.
-func (c *closing) axis(k int, spread float64) (a axis, isPressed bool) {
+// axis describes coordinate k. It is fixed if it can move neither way: a bound is
+// in the way, or the objective rises that way by more than the rows' deviation.
+func (c *closing) axis(k int, deviation float64) (a axis, isFixed bool) {
 	y := c.Best.Point[k]
 	kink := entry(c.Zero, k)
 	a = axis{k: k, below: y - c.Lower[k], above: c.Upper[k] - y}
 	a.slope = entry(c.Tilt, k) + c.Curvature*y + entry(c.L2, k)*(y-kink)
 	if l1 := entry(c.L1, k); l1 > 0 {
-		// It takes the side of the kink that it is on, or else the one that it would rather go to.
+		// At the kink itself, the tangent is taken on the side towards which the objective falls.
 		wouldRise := c.best.slope[k]+a.slope < 0 && a.above > 0 || a.below == 0
 		if y > kink || y == kink && wouldRise {
 			a.below = min(a.below, y-kink)
@@ -117,8 +122,8 @@ func (c *closing) axis(k int, spread float64) (a axis, isPressed bool) {
 		}
 	}
 	slope := c.best.slope[k] + a.slope
-	isHeldBelow := a.below == 0 || -slope > spread
-	isHeldAbove := a.above == 0 || slope > spread
+	isHeldBelow := a.below == 0 || -slope > deviation
+	isHeldAbove := a.above == 0 || slope > deviation
 	return a, isHeldBelow && isHeldAbove
 }
 
@@ -131,30 +136,30 @@ func (c *closing) entryOf(t int, a *axis) float64 {
 	return row.At(a.k)
 }
 
-// leastRoom is the slack, as a share of the axes' widths, that a separator or a wall gets if it has none.
-// The polytope needs an inside, and this little changes its shape by no more than the sides' own precision.
-const leastRoom = 1e-2
+// leastSlackShare is the slack, in units of the axes' scales, that a separator or a bound gets if it has none.
+// The polytope needs an interior, and so little moves the sides by no more than their own precision.
+const leastSlackShare = 1e-2
 
-// setWidths also moves the walls off the best point.
-func (c *closing) setWidths(axes []axis, rows []int, slacks []float64) {
+// setScales sets the scale of each axis, and moves its bounds off the best point.
+func (c *closing) setScales(axes []axis, rows []int, slacks []float64) {
 	widest := leastDistance
 	for j := range axes {
 		a := &axes[j]
-		a.width = a.below + a.above
+		a.scale = a.below + a.above
 		for _, t := range rows {
 			if c.Rows[t].Productive {
-				a.width = min(a.width, slacks[t]/math.Abs(c.entryOf(t, a)))
+				a.scale = min(a.scale, slacks[t]/math.Abs(c.entryOf(t, a)))
 			}
 		}
-		if isFinite(a.width) {
-			widest = max(widest, a.width)
+		if isFinite(a.scale) {
+			widest = max(widest, a.scale)
 		}
 	}
 	for j := range axes {
 		a := &axes[j]
-		a.width = min(a.width, widest) // One that only separators hold has none of its own.
-		a.below = max(a.below, leastRoom*a.width)
-		a.above = max(a.above, leastRoom*a.width)
+		a.scale = min(a.scale, widest) // An axis that only separators bound would have none.
+		a.below = max(a.below, leastSlackShare*a.scale)
+		a.above = max(a.above, leastSlackShare*a.scale)
 	}
 }
 
@@ -165,10 +170,10 @@ func (c *closing) nearestFirst(axes []axis, rows []int, slacks []float64) (sorte
 	for _, t := range rows {
 		rise := 0.0
 		for j := range axes {
-			rise = max(rise, math.Abs(c.entryOf(t, &axes[j]))*axes[j].width)
+			rise = max(rise, math.Abs(c.entryOf(t, &axes[j]))*axes[j].scale)
 		}
 		if !c.Rows[t].Productive {
-			slacks[t] = max(slacks[t], leastRoom*rise)
+			slacks[t] = max(slacks[t], leastSlackShare*rise)
 		}
 		distances[t] = slacks[t] / rise
 		if isFinite(distances[t]) {

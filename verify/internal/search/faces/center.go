@@ -6,8 +6,9 @@ package faces
 // slope 0, and with H = Aᵀ·D·A for a positive diagonal D, the weights ±D·A·H⁻¹eₖ have slope ±eₖ. Adding
 // enough of the first makes the second nonnegative. The side is then within a factor of the number of rows
 // from the polytope's own, and mostly within a few (Boyd and Vandenberghe, Convex Optimization, section 8.5.3).
-// The n + 1 rows of a vertex would not do: around a smooth minimum one of
-// them has nearly all the weight, and of probes in pairs all 2n are needed.
+//
+// The n + 1 rows of a vertex would not do in place of the centre. Around a smooth minimum one of them
+// has nearly all the weight, and where the oracle was asked at x ± h·eₖ for each k, all 2n rows are needed.
 
 import (
 	"context"
@@ -19,33 +20,33 @@ import (
 	"certverify/internal/dense"
 )
 
-// closeTogether closes the pending sides by a factorization, if they are worth it.
-func (c *closing) closeTogether(ctx context.Context) {
+// closeByCenter closes the pending sides by one factorization, if their budget allows it.
+func (c *closing) closeByCenter(ctx context.Context) {
 	rows := c.usableRows()
-	depth := c.depth
+	levelGap := c.levelGap
 	for range maxRaises {
 		sides, budget := c.pendingSides()
 		if len(sides) == 0 || c.farPoint != nil || ctx.Err() != nil {
 			return
 		}
-		slacks := c.slacks(rows, depth)
+		slacks := c.slacks(rows, levelGap)
 		axes := c.axes(rows, slacks)
 		isTooCostly := budget < requiredWork && c.axesProofWork(len(axes)) > budget
 		if len(axes) == 0 || len(axes) > MaxFree || isTooCostly {
 			return
 		}
-		c.setWidths(axes, rows, slacks)
+		c.setScales(axes, rows, slacks)
 		center, used := c.centerOf(ctx, axes, c.nearestFirst(axes, rows, slacks), slacks, budget)
 		if center == nil {
 			return
 		}
-		c.addAxisModels(ctx, center, axes, used, slacks)
+		c.addAxisMinorants(ctx, center, axes, used, slacks)
 		c.fit(ctx)
-		allRowsCountAlike := depth > slices.Max(slacks)/2
+		allRowsCountAlike := levelGap > slices.Max(slacks)/2
 		if allRowsCountAlike || !slices.ContainsFunc(axes, c.isUnclosed) {
 			return
 		}
-		depth *= raiseFactor
+		levelGap *= raiseFactor
 	}
 }
 
@@ -54,8 +55,8 @@ func (c *closing) isUnclosed(a axis) bool {
 	return !isFinite(c.fitted[lower]+c.fitted[upper]) || c.isToShrink(lower) && c.isToShrink(upper)
 }
 
-// centerOf centres the polytope of as few of the nearest rows as bound one, and returns those in increasing order.
-// The centre is nil if none within the budget do.
+// centerOf takes more and more of the nearest rows until their polytope is bounded. It returns its
+// analytic centre, and those rows in increasing order. The centre is nil if the budget runs out first.
 func (c *closing) centerOf(
 	ctx context.Context, axes []axis, nearest []int, slacks []float64, budget float64,
 ) (center *dense.Center, rows []int) {
@@ -81,21 +82,21 @@ func (c *closing) centerOf(
 	return nil, nil
 }
 
-// polytope has the rows and then the walls, each scaled to a slack of 1, and each axis scaled to its width.
+// polytope has the rows and then the axes' bounds, each scaled to a slack of 1. Each axis is in units of its scale.
 func (c *closing) polytope(axes []axis, rows []int, slacks []float64) dense.Polytope {
 	var normals [][]float64
 	for _, t := range rows {
 		normal := make([]float64, len(axes))
 		for j := range axes {
-			normal[j] = c.entryOf(t, &axes[j]) * axes[j].width / slacks[t]
+			normal[j] = c.entryOf(t, &axes[j]) * axes[j].scale / slacks[t]
 		}
 		normals = append(normals, normal)
 	}
 	for j, a := range axes {
-		for _, wall := range []float64{-a.below, a.above} {
-			if isFinite(wall) {
+		for _, bound := range []float64{-a.below, a.above} {
+			if isFinite(bound) {
 				normal := make([]float64, len(axes))
-				normal[j] = a.width / wall
+				normal[j] = a.scale / bound
 				normals = append(normals, normal)
 			}
 		}
@@ -103,27 +104,29 @@ func (c *closing) polytope(axes []axis, rows []int, slacks []float64) dense.Poly
 	return dense.Polytope{Normals: normals, Slacks: slices.Repeat([]float64{1}, len(normals))}
 }
 
-// addAxisModels gives each side of the axes its weights, but for those that curvature closes well enough.
+// addAxisMinorants gives each side of the axes its weights, but for those that curvature closes well enough.
 //
-// Checking weights exactly costs far more than finding them. So of many free coordinates, unless
-// a distance was asked for, the lower sides share weights that fall along several at once. Those
-// sides are then about as many times farther out.
-func (c *closing) addAxisModels(ctx context.Context, center *dense.Center, axes []axis, rows []int, slacks []float64) {
+// Checking weights exactly costs far more than finding them. So if there are many free coordinates, and no
+// distance was asked for, their lower sides are taken in groups. Each group shares the sum of its
+// members' weights, which closes them all, but about groupSize times farther out.
+func (c *closing) addAxisMinorants(
+	ctx context.Context, center *dense.Center, axes []axis, rows []int, slacks []float64,
+) {
 	const (
 		manyAxes  = 200 // From here on, the exact check takes most of the time.
-		groupSize = 8   // It saves seven eighths of what can be saved.
+		groupSize = 8   // Larger groups would save little more, as the upper sides are not grouped.
 	)
 	add := func(signed []float64, sides ...side) {
 		if ctx.Err() != nil {
 			return
 		}
-		m := c.modelOf(rows, madeNonnegative(signed, center.Weights), slacks)
+		m := c.minorantOf(rows, shiftToNonnegative(signed, center.Weights), slacks)
 		if m == nil {
 			return
 		}
 		c.dropSkipped(m)
 		for _, s := range sides {
-			c.own[s] = append(c.own[s], m)
+			c.forOneSide[s] = append(c.forOneSide[s], m)
 		}
 	}
 	hasDistance := c.request.Lower != nil
@@ -154,8 +157,9 @@ func (c *closing) addAxisModels(ctx context.Context, center *dense.Center, axes 
 	}
 }
 
-// madeNonnegative adds to some weights the least multiple of the centre's, whose slope is 0, that makes them so.
-func madeNonnegative(signed, central []float64) []float64 {
+// shiftToNonnegative adds to some signed weights the least multiple of the centre's that leaves
+// none negative. The slope stays the same, since that of the centre's weights is 0.
+func shiftToNonnegative(signed, central []float64) []float64 {
 	const spare = 1e-6 // It keeps a productive row in, if there is but one.
 	multiple := math.Inf(-1)
 	for i, w := range signed {
@@ -164,8 +168,9 @@ func madeNonnegative(signed, central []float64) []float64 {
 	return floats.AddScaledTo(make([]float64, len(signed)), signed, multiple+spare*math.Abs(multiple), central)
 }
 
-// modelOf turns the weights of a polytope into those of its rows. It returns nil if they have no model.
-func (c *closing) modelOf(rows []int, weights, slacks []float64) *model {
+// minorantOf undoes the scaling of [closing.polytope] on some weights, and makes the productive
+// ones sum to 1. It returns nil if that cannot be done.
+func (c *closing) minorantOf(rows []int, weights, slacks []float64) *minorant {
 	weights = weights[:len(rows)]
 	total := 0.0
 	for i, t := range rows {
@@ -179,5 +184,5 @@ func (c *closing) modelOf(rows []int, weights, slacks []float64) *model {
 		return nil
 	}
 	floats.Scale(1/total, weights)
-	return c.newModel(rows, weights)
+	return c.newMinorant(rows, weights)
 }

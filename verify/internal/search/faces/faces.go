@@ -1,15 +1,25 @@
-// Package faces proposes a box around the points that a problem's rows allow below a level.
+// Package faces proposes a box that holds every point which is as good as a given one.
 //
 //	box, err := faces.Close(ctx, problem, faces.Request{})
 //
-// Weights w on the rows give the model L(y) = Σ w (⟨a, y⟩ − c) + the penalty. They close a
-// side of the box if L is above the level, and above L(0), all over that face (package cert).
-// Three sources propose weights: the best ones of the problem itself, which close whatever
-// curvature, a kink or a side holds; one factorization for all other sides (center.go); and
-// a few solves for one side, which are the tightest (side.go). The box is then fitted to the
-// weights (fit.go), with every slope made as much worse as its error allows (noise.go).
+// The given point is the origin, and the objective is counted from its value there. Weights w on
+// the problem's rows ⟨a, y⟩ ≤ c give a convex minorant of the objective on the feasible set:
 //
-// It works in plain floats, and needs no trust.
+//	L(y) = Σ w (⟨a, y⟩ − c) + the penalty.
+//
+// A side of the box bounds one coordinate, and its face is the part of the box where that bound is met.
+// A minorant closes a side if, all over that face, it is above both the level and L(0). No good point then
+// lies beyond the face (see cert/enclosure.go). In one variable, for example, the row 2y ≤ 6 gives
+// L(y) = 2y − 6, and at the level 0 that closes any upper side beyond y = 3.
+//
+// Three sources propose weights, the cheapest first:
+//
+//   - The problem's own best weights close the sides that curvature, an l1 term or another side holds.
+//   - One factorization, at the analytic centre of the rows, gives weights for all other sides (center.go).
+//   - A few solves of the problem on one face give the tightest weights for that side (side.go).
+//
+// The box is then fitted to the weights (fit.go), with every slope made as much worse as its error allows (noise.go).
+// All this is done in plain floats, and needs no trust.
 package faces
 
 import (
@@ -79,19 +89,22 @@ func sidesOf(k int) (lower, upper side) { return side(2 * k), side(2*k + 1) }
 func (s side) k() int        { return int(s / 2) }
 func (s side) sign() float64 { return float64(2*(s%2) - 1) }
 
-// A closing is the state of one call of Close. Its slices are indexed by side.
+// A closing is the state of one call of Close.
 type closing struct {
 	*Problem
 	request Request
-	// outer is the problem's own box, and fitted the one so far, as distances from the origin.
+	// outer has the distance from the origin to each side of the problem's own box, which may be infinite.
+	// fitted has the same for the box so far. Both are indexed by side.
 	outer, fitted []float64
-	// best is the model of the problem's solution, and depth how far it falls below the level.
-	best  *model
-	depth float64
-	// general models may close any side, and own ones only theirs. closedBy is the one that does, or nil.
-	general  []*model
-	own      [][]*model
-	closedBy []*model
+	// best is the minorant of the problem's solution.
+	best *minorant
+	// levelGap is the level less the minimum of best. It is the scale of the objective among the good points.
+	levelGap float64
+	// The minorants forAnySide are tried on every side, and forOneSide[s] on side s alone.
+	forAnySide []*minorant
+	forOneSide [][]*minorant
+	// closedBy has the minorant that closes each side of the fitted box, or nil.
+	closedBy []*minorant
 
 	faceSolver *faceSolver
 	farPoint   []float64
@@ -101,29 +114,29 @@ type closing struct {
 func Close(ctx context.Context, p *Problem, want Request) (*Box, error) {
 	c := newClosing(ctx, p, want)
 	if c.hasFewOpenSides() {
-		c.closeSingly(ctx)
+		c.closeBySolves(ctx)
 	}
-	c.closeTogether(ctx)
-	c.closeSingly(ctx)
+	c.closeByCenter(ctx)
+	c.closeBySolves(ctx)
 	c.tightenRepeatedly(ctx)
 	return c.box(), ctx.Err()
 }
 
 // newClosing fits the box to the problem's own best weights.
 func newClosing(ctx context.Context, p *Problem, want Request) *closing {
-	c := &closing{Problem: p, request: want, own: make([][]*model, 2*len(p.Lower))}
+	c := &closing{Problem: p, request: want, forOneSide: make([][]*minorant, 2*len(p.Lower))}
 	c.outer = make([]float64, 0, 2*len(p.Lower))
 	for k := range p.Lower {
 		c.outer = append(c.outer, -p.Lower[k], p.Upper[k])
 	}
-	c.best = c.newModel(p.Best.Rows, p.Best.Weights)
-	c.general = []*model{c.best}
-	c.depth = p.Level + max(p.Best.Value, 0) + max(c.best.offset, p.leastOffset()*Epsilon)
+	c.best = c.newMinorant(p.Best.Rows, p.Best.Weights)
+	c.forAnySide = []*minorant{c.best}
+	c.levelGap = p.Level + max(p.Best.Value, 0) + max(c.best.offset, p.leastOffset()*Epsilon)
 	c.fit(ctx)
 	return c
 }
 
-// hasFewOpenSides reports whether solving for each is cheaper than a factorization that is not cheap itself.
+// hasFewOpenSides reports whether the factorization is costly, and a solve for each open side costs less.
 // A Lasso's intercept needs two sides, which the factorization would close only with all the others.
 func (c *closing) hasFewOpenSides() bool {
 	open, _ := c.openSides()
@@ -140,7 +153,7 @@ func (c *closing) proofWork(rows int) float64 {
 	return float64(len(c.Origin)) * (perTerm*float64(rows) + perCoordinate)
 }
 
-// axesProofWork is proofWork for both sides of some coordinates, which it takes twice as many rows to surround.
+// axesProofWork is proofWork for the 2n sides of n coordinates, each with weights on up to 2n rows.
 func (c *closing) axesProofWork(axes int) float64 {
 	return 2 * float64(axes) * c.proofWork(min(2*axes, len(c.Rows)))
 }
@@ -191,7 +204,7 @@ func entry(v []float64, k int) float64 {
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
-// wanted returns how far out a side may be: as far as was asked, or anywhere short of infinity.
+// wanted returns the greatest distance at which a side meets the request. With no box asked for, any finite one does.
 func (c *closing) wanted(s side) float64 {
 	switch {
 	case c.request.Lower == nil:
@@ -214,7 +227,7 @@ func (c *closing) isToShrink(s side) bool {
 	return c.request.Shrink && c.closedBy[s] == nil && c.outer[s] > 0 && isFinite(c.outer[s])
 }
 
-// pendingSides returns the sides that are farther out than is wanted, and the work that they are worth.
+// pendingSides returns the sides that do not yet meet the request, and the work that may be spent on them.
 func (c *closing) pendingSides() (sides []side, budget float64) {
 	if !c.request.RequiredOnly {
 		budget = optionalWork
@@ -232,7 +245,8 @@ func (c *closing) pendingSides() (sides []side, budget float64) {
 }
 
 // Weights that are chosen for a level near the optimum rest on the nearest rows, whose slopes may be
-// lost in their errors. The level is then raised by this factor, as often as spans the digits of a float64.
+// lost in their errors. The level is then raised by raiseFactor, so that rows farther out get weight.
+// After maxRaises it has crossed all the digits of a float64.
 const (
 	raiseFactor = 1e3
 	maxRaises   = 6
@@ -245,7 +259,7 @@ func (c *closing) box() *Box {
 		box.Lower = append(box.Lower, -c.fitted[lower])
 		box.Upper = append(box.Upper, c.fitted[upper])
 	}
-	index := map[*model]int{}
+	index := map[*minorant]int{}
 	for s := range side(len(c.closedBy)) {
 		m := c.closedBy[s]
 		if m == nil {

@@ -111,15 +111,15 @@ func TestDroppingSkippedCoordinatesMovesNoSide(t *testing.T) {
 	p := polyhedron(t, rand.New(rand.NewPCG(1, 4)), 6)
 	p.L2 = []float64{1, 0, 2, 3, 0, 4}
 	c := newClosing(t.Context(), solved(t, p), Request{SkipCurved: true})
-	c.closeTogether(t.Context())
+	c.closeByCenter(t.Context())
 	for s := range side(len(c.fitted)) {
 		if c.isSkipped(s) != math.IsInf(c.fitted[s], 1) {
 			t.Fatalf("side %d is at %g", s, c.fitted[s])
 		}
-		for _, short := range c.own[s] {
-			whole := c.newModel(short.rows, short.weights)
-			got := c.need(short, s, c.totalFall(short, c.fitted))
-			want := c.need(whole, s, c.totalFall(whole, c.fitted))
+		for _, short := range c.forOneSide[s] {
+			whole := c.newMinorant(short.rows, short.weights)
+			got := c.closingDistance(short, s, c.totalDecrease(short, c.fitted))
+			want := c.closingDistance(whole, s, c.totalDecrease(whole, c.fitted))
 			if len(short.slope) != 2 || !(math.Abs(got-want) <= 1e-12*want) {
 				t.Errorf("with %d coordinates, side %d is at %g, not %g", len(short.slope), s, got, want)
 			}

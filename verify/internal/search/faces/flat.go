@@ -17,9 +17,9 @@ import (
 	"certverify/internal/dense"
 )
 
-// clearance is how far above the noise every other direction must be. The gradients of a slow
+// rankGap is how far above the noise an independent column must be. The gradients of a slow
 // method fade into the noise direction by direction, and that says nothing about the objective.
-const clearance = 100
+const rankGap = 100
 
 // Flat returns a direction in which the objective seems constant, or nil. It has
 // every coordinate that some such direction has. The problem needs no Best or Level.
@@ -39,7 +39,7 @@ func Flat(ctx context.Context, p *Problem) []float64 {
 		return nil
 	}
 	direction := make([]float64, len(p.Origin))
-	for j, factor := range joined(combinations) {
+	for j, factor := range genericSum(combinations) {
 		direction[free[j]] = factor / units[j]
 	}
 	return direction
@@ -56,9 +56,9 @@ func nullSpace(ctx context.Context, columns [][]float64) (combinations [][]float
 	var independent []int
 	for j, column := range columns {
 		coordinates, isAdded := qr.Append(column)
-		left := 0.0
+		residual := 0.0
 		if isAdded {
-			left = math.Abs(coordinates[len(independent)])
+			residual = math.Abs(coordinates[len(independent)])
 		}
 		factors := slices.Clone(coordinates[:len(independent)])
 		qr.Solve(factors)
@@ -70,9 +70,9 @@ func nullSpace(ctx context.Context, columns [][]float64) (combinations [][]float
 
 		noise := floats.Norm(combination, 2) * math.Sqrt(float64(rows))
 		switch {
-		case left > clearance*noise:
+		case residual > rankGap*noise:
 			independent = append(independent, j)
-		case left <= noise:
+		case residual <= noise:
 			combinations = append(combinations, combination)
 			if isAdded {
 				qr.Remove(len(independent))
@@ -154,9 +154,9 @@ func (p *Problem) distinctRows(free []int, units []float64) (rows []int) {
 // incommensurate returns the i-th of some factors under which numbers in simple ratios do not cancel.
 func incommensurate(i int) float64 { return math.Sqrt(float64(i) + math.Pi) }
 
-// joined adds up combinations, without the columns that take no real part in them.
-func joined(combinations [][]float64) []float64 {
-	const realPart = 1 / (10.0 * clearance) // Noise mostly gives an independent column less.
+// genericSum adds up combinations so that no entries cancel. It leaves out the entries that are only noise.
+func genericSum(combinations [][]float64) []float64 {
+	const realPart = 1 / (10.0 * rankGap) // Noise mostly gives an independent column less.
 	sum := make([]float64, len(combinations[0]))
 	for i, combination := range combinations {
 		length := floats.Norm(combination, 2)

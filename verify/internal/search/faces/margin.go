@@ -1,7 +1,10 @@
 package faces
 
-// This file keeps slopes clear of the limits that open sides set them. Weights whose slope may
-// be beyond such a limit fall without end, and so close no side while that one is open.
+// This file keeps slopes a margin away from pointing at an open side.
+//
+// With an l1 weight λ and no sides, for example, a minorant is bounded below only if its slope is within ±λ.
+// The best weights often put it right at that limit. Within the slope's error the minorant may then fall
+// without end, and it closes no side at all. So the weights are sought for a λ that is smaller by a margin.
 
 import (
 	"math"
@@ -32,8 +35,9 @@ func WithMargins(p *lpsolve.Problem, margins []float64) lpsolve.Problem {
 	return narrowed
 }
 
-// margin returns a multiple of a model's slope error in coordinate k, large enough for other weights on such rows.
-func (p *Problem) margin(m *model, k int) float64 {
+// margin returns a multiple of a minorant's slope error in coordinate k. It should cover
+// the error of other weights on the same rows too.
+func (p *Problem) margin(m *minorant, k int) float64 {
 	const (
 		ofRounding = 4    // It grows with the terms, which differ much between weights.
 		ofStated   = 1.25 // It differs little, and may be a good part of the room that there is.

@@ -2,9 +2,10 @@ package faces
 
 // This file closes one side at a time.
 //
-// With the coordinate fixed at a distance, the best weights are those that are highest on that face. They
-// close the side somewhat nearer, where the next solve is made. That is Newton's method, from outside, on the
-// least value as a function of the distance (Dinkelbach, "On nonlinear fractional programming", 1967).
+// The problem is solved with the side's coordinate fixed at a distance. That gives the weights whose minorant has the
+// highest minimum over that face. They close the side somewhat nearer, and the next solve is made there. That is
+// Newton's method, from outside, on the minimum as a function of the
+// distance (Dinkelbach, "On nonlinear fractional programming", 1967).
 
 import (
 	"cmp"
@@ -58,9 +59,9 @@ func (c *closing) startFaceSolver(ctx context.Context) {
 		c.faceSolver = newFaceSolver(c.Problem.Problem, new(lpsolve.Solver))
 		return
 	}
-	m := c.newModel(best.Rows, best.Weights)
+	m := c.newMinorant(best.Rows, best.Weights)
 	m.hasMargins = true
-	c.general = append(c.general, m)
+	c.forAnySide = append(c.forAnySide, m)
 	c.fit(ctx)
 }
 
@@ -71,9 +72,9 @@ func newFaceSolver(p lpsolve.Problem, solver *lpsolve.Solver) *faceSolver {
 	return &faceSolver{problem: p, solver: solver}
 }
 
-// solveFace returns the model that is highest on a face, and where it is least there.
+// solveFace returns the minorant that is highest on a face, and where it is least there.
 // If there is none it returns nil, and perhaps a ray.
-func (c *closing) solveFace(ctx context.Context, s side, distance float64) (*model, []float64) {
+func (c *closing) solveFace(ctx context.Context, s side, distance float64) (*minorant, []float64) {
 	p := &c.faceSolver.problem
 	k := s.k()
 	for t := range c.Noise.Stated.Sizes { // So far from the origin, the more exact rows are worth more.
@@ -87,12 +88,12 @@ func (c *closing) solveFace(ctx context.Context, s side, distance float64) (*mod
 	if err != nil || best.Rows == nil || best.Ray != nil {
 		return nil, best.Ray
 	}
-	return c.newModel(best.Rows, best.Weights), best.Point
+	return c.newMinorant(best.Rows, best.Weights), best.Point
 }
 
-// closeSide adds the model that closes a side nearest at a level, beginning with the face at a distance.
+// closeSide adds the minorant that closes a side nearest at a level, beginning with the face at a distance.
 // If none does, it returns nil and the point at which the rows let the last face be reached.
-func (c *closing) closeSide(ctx context.Context, s side, distance, level float64) (best *model, point []float64) {
+func (c *closing) closeSide(ctx context.Context, s side, distance, level float64) (best *minorant, point []float64) {
 	const (
 		maxSolves = 16
 		// Until some weights close the side, the distance grows by this factor, over the digits of a float64.
@@ -103,19 +104,19 @@ func (c *closing) closeSide(ctx context.Context, s side, distance, level float64
 		precision = 0.02
 	)
 	// The side is closed at outside, and probably not before inside.
-	inside := min(c.guessDistance(s, c.depth), distance/2)
+	inside := min(c.startingDistance(s, c.levelGap), distance/2)
 	outside := math.Inf(1)
 	for solves := range maxSolves {
 		if best == nil && solves == maxGrowths || inside >= c.outer[s] || ctx.Err() != nil {
 			break
 		}
 		distance = min(distance, c.outer[s])
-		var m *model
+		var m *minorant
 		m, point = c.solveFace(ctx, s, distance)
 		if m == nil {
 			break
 		}
-		closedAt := c.closesAt(m, s, level, c.fallTo(m, s, point))
+		closedAt := c.closesAt(m, s, level, c.decreaseTo(m, s, point))
 		if closedAt < outside {
 			best = m
 			outside = closedAt
@@ -136,33 +137,33 @@ func (c *closing) closeSide(ctx context.Context, s side, distance, level float64
 		}
 	}
 	if best != nil {
-		c.own[s] = append(c.own[s], best)
+		c.forOneSide[s] = append(c.forOneSide[s], best)
 	}
 	return best, point
 }
 
-// fallTo returns how far a model falls, but for a side's coordinate, on the way to the point where it is least.
-func (c *closing) fallTo(m *model, s side, point []float64) (fall float64) {
+// decreaseTo returns the sum of a minorant's decreases from the origin to a point, without the side's own coordinate.
+func (c *closing) decreaseTo(m *minorant, s side, point []float64) (decrease float64) {
 	for k, y := range point {
 		towards, upper := sidesOf(k)
 		if y > 0 {
 			towards = upper
 		}
 		if k != s.k() {
-			fall += max(-c.branch(m, towards, m.slopeError[k]).at(math.Abs(y)), 0)
+			decrease += max(-c.branch(m, towards, m.slopeError[k]).at(math.Abs(y)), 0)
 		}
 	}
-	return fall
+	return decrease
 }
 
-// guessDistance returns where the steepest row near the best point has risen by the depth, towards a side.
-func (c *closing) guessDistance(s side, depth float64) float64 {
+// startingDistance returns where the steepest row near the best point has risen by levelGap, towards a side.
+func (c *closing) startingDistance(s side, levelGap float64) float64 {
 	k := s.k()
 	distance := math.Inf(1)
 	for _, row := range c.Rows {
 		if row.Productive {
 			slope := math.Abs(row.Normal[k] - c.best.slope[k])
-			distance = min(distance, (max(row.Offset, 0)+depth)/slope)
+			distance = min(distance, (max(row.Offset, 0)+levelGap)/slope)
 		}
 	}
 	if math.IsInf(distance, 1) {
@@ -171,11 +172,11 @@ func (c *closing) guessDistance(s side, depth float64) float64 {
 	return max(s.sign()*c.Best.Point[k], 0) + distance
 }
 
-// closeSingly closes the sides that are still open, as far as they are worth it.
+// closeBySolves closes the sides that are still open, if their budget allows it.
 // It stops at a required one that no weights close.
-func (c *closing) closeSingly(ctx context.Context) {
+func (c *closing) closeBySolves(ctx context.Context) {
 	cannotClose := map[side]bool{}
-	depth := c.depth
+	levelGap := c.levelGap
 	for range maxRaises {
 		sides, budget := c.openSides()
 		if len(sides) == 0 || c.farPoint != nil || c.sideWork() > budget || ctx.Err() != nil {
@@ -190,7 +191,7 @@ func (c *closing) closeSingly(ctx context.Context) {
 			if cannotClose[s] || ctx.Err() != nil {
 				continue
 			}
-			m, point := c.closeSide(ctx, s, c.guessDistance(s, depth), c.Level+depth)
+			m, point := c.closeSide(ctx, s, c.startingDistance(s, levelGap), c.Level+levelGap)
 			cannotClose[s] = m == nil
 			// A shared slope is exact, so the other sides can close while this one is open.
 			if m == nil && c.isRequired(s) && !c.best.isShared[s.k()] {
@@ -201,7 +202,7 @@ func (c *closing) closeSingly(ctx context.Context) {
 		if gaveUp := c.fit(ctx); !gaveUp {
 			return
 		}
-		depth *= raiseFactor
+		levelGap *= raiseFactor
 	}
 }
 
@@ -220,14 +221,14 @@ func (c *closing) isCheap(sides []side) bool {
 	return !c.request.RequiredOnly && float64(len(sides))*c.sideWork() <= optionalWork
 }
 
-// tightenRepeatedly goes on while the slopes' errors across the box outweigh its
-// depth and fall, since the best weights for a side depend on them.
+// tightenRepeatedly tightens again as long as [closing.errorOverBox] was above levelGap, and
+// has been halved. The best weights for a side depend on that error, so they may now be others.
 func (c *closing) tightenRepeatedly(ctx context.Context) {
 	const mostTimes = 4 // Each costs as much as the first.
 	for range mostTimes {
-		before := c.errorAcross()
+		before := c.errorOverBox()
 		c.tighten(ctx)
-		if before <= c.depth || c.errorAcross() > before/2 {
+		if before <= c.levelGap || c.errorOverBox() > before/2 {
 			return
 		}
 	}
@@ -254,18 +255,18 @@ func (c *closing) tighten(ctx context.Context) {
 		return
 	}
 	c.startFaceSolver(ctx)
-	level := c.Level + c.errorAcross()
+	level := c.Level + c.errorOverBox()
 	for _, s := range sides {
 		m, _ := c.closeSide(ctx, s, c.fitted[s], level)
-		if !isCheap && (m == nil || c.need(m, s, c.totalFall(m, c.fitted)) > near*c.wanted(s)) {
+		if !isCheap && (m == nil || c.closingDistance(m, s, c.totalDecrease(m, c.fitted)) > near*c.wanted(s)) {
 			break
 		}
 	}
 	c.fit(ctx)
 }
 
-// errorAcross returns what the slopes' errors can take from a model across the closed sides of the box.
-func (c *closing) errorAcross() (sum float64) {
+// errorOverBox returns how far the slopes' errors can lower a minorant between the closed sides of the box.
+func (c *closing) errorOverBox() (sum float64) {
 	for s := range side(len(c.fitted)) {
 		if c.closedBy[s] != nil {
 			sum += c.best.slopeError[s.k()] * c.fitted[s] / 2 // Of a coordinate's two sides, one counts.

@@ -79,7 +79,7 @@ func TestTheFactorizationAloneCloses(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := newClosing(t.Context(), solved(t, p), Request{})
-			c.closeTogether(t.Context())
+			c.closeByCenter(t.Context())
 			wantClosed(t, c, 0)
 		})
 	}
@@ -91,7 +91,7 @@ func TestACoordinateThatAKinkHoldsIsNoAxis(t *testing.T) {
 	p.L1 = []float64{0, 1}
 	c := newClosing(t.Context(), solved(t, p), Request{})
 	rows := c.usableRows()
-	if axes := c.axes(rows, c.slacks(rows, c.depth)); len(axes) != 1 {
+	if axes := c.axes(rows, c.slacks(rows, c.levelGap)); len(axes) != 1 {
 		t.Errorf("%+v", axes)
 	}
 }
@@ -112,7 +112,7 @@ func TestSolvesAloneClose(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := newClosing(t.Context(), solved(t, test.p), Request{RequiredOnly: true})
-			c.closeSingly(t.Context())
+			c.closeBySolves(t.Context())
 			wantClosed(t, c, test.k)
 			if slices.ContainsFunc(c.fitted, func(d float64) bool { return isFinite(d) && d > 1e4 }) {
 				t.Errorf("a side is closed absurdly far out: %v", c.fitted)
@@ -173,7 +173,7 @@ func TestADistanceMakesAxesOfCurvedCoordinates(t *testing.T) {
 	p := openProblem(0, cross(1, 1)...)
 	p.L2 = []float64{1e-9, 1e-9}
 	c := newClosing(t.Context(), solved(t, p), Request{Lower: []float64{-5, -5}, Upper: []float64{5, 5}})
-	c.closeTogether(t.Context())
+	c.closeByCenter(t.Context())
 	if slices.Max(c.fitted) > 5 {
 		t.Errorf("the sides are at %v", c.fitted)
 	}
@@ -183,8 +183,8 @@ func TestADistanceMakesAxesOfCurvedCoordinates(t *testing.T) {
 func TestTighteningCountsTheErrorsAcrossTheBox(t *testing.T) {
 	rows := slices.Concat(cross(1e-6, 1.5), cross(1e-3, 10), cross(1, 100), cross(1e5, 1e3))
 	c := newClosing(t.Context(), solved(t, openProblem(1, rows...)), Request{})
-	for s := range c.own { // It starts from the last four rows, which have each upper side first.
-		c.own[s] = []*model{c.newModel([]int{12 + (s ^ 1)}, []float64{1})}
+	for s := range c.forOneSide { // It starts from the last four rows, which have each upper side first.
+		c.forOneSide[s] = []*minorant{c.newMinorant([]int{12 + (s ^ 1)}, []float64{1})}
 	}
 	c.fit(t.Context())
 	c.tightenRepeatedly(t.Context())

@@ -2,9 +2,13 @@ package faces
 
 // This file finds how far out one set of weights closes a side.
 //
-// Their model is a sum over the coordinates. From the origin, each coordinate has two branches, one towards
-// either side. A side is closed where its branch has risen by the level, plus all that the other
-// coordinates' branches can fall within the box. Package cert does the same sum exactly.
+// Their minorant is a sum of one term for each coordinate. A term has two branches, from the origin
+// towards either side, and its decrease is how far it falls below 0 within the box.
+// So side s is closed at the distance d if
+//
+//	the branch towards s, at d  >  max(level + offset, 0) + the decreases of all other coordinates.
+//
+// Package cert does the same sum exactly.
 
 import (
 	"math"
@@ -15,8 +19,8 @@ import (
 	"certverify/lpsolve"
 )
 
-// A model is L(y) = ⟨slope, y⟩ − offset + the penalty.
-type model struct {
+// A minorant is L(y) = ⟨slope, y⟩ − offset + the penalty.
+type minorant struct {
 	rows    []int
 	weights []float64
 	offset  float64
@@ -27,24 +31,25 @@ type model struct {
 	statedSize float64
 	// isShared marks the slopes that all the rows have alike. But for a stated error, those are exact.
 	isShared []bool
-	// hasMargins says that a slope of a few errors is only a margin, which would close its side absurdly far out.
+	// hasMargins says that the weights come from [WithMargins]. A slope of a few times
+	// its error is then only the margin, and would close its side absurdly far out.
 	hasMargins bool
-	// kept is nil, or the only coordinates that the vectors still have. The model falls by droppedFall in the others.
-	kept        []int
-	droppedFall float64
+	// kept is nil, or the only coordinates that the vectors still have. droppedDecrease is the sum of the others'.
+	kept            []int
+	droppedDecrease float64
 }
 
-// place returns where the model's vectors have coordinate k, which must be kept.
-func (m *model) place(k int) int {
+// place returns where the minorant's vectors have coordinate k, which must be kept.
+func (m *minorant) place(k int) int {
 	if m.kept != nil {
 		k, _ = slices.BinarySearch(m.kept, k)
 	}
 	return k
 }
 
-// dropSkipped sums up a model's fall in the coordinates that stay open, which no box changes, and forgets them.
+// dropSkipped sums a minorant's decreases in the coordinates that stay open, which no box changes, and forgets them.
 // Otherwise a few intercepts among a million penalized coordinates would keep a million numbers for each side.
-func (c *closing) dropSkipped(m *model) {
+func (c *closing) dropSkipped(m *minorant) {
 	if !c.request.SkipCurved {
 		return
 	}
@@ -55,7 +60,7 @@ func (c *closing) dropSkipped(m *model) {
 	for k := range m.slope {
 		lower, upper := sidesOf(k)
 		if c.isSkipped(lower) && c.isSkipped(upper) {
-			short.droppedFall += c.fall(m, k, c.outer)
+			short.droppedDecrease += c.decrease(m, k, c.outer)
 			continue
 		}
 		short.kept = append(short.kept, k)
@@ -68,10 +73,10 @@ func (c *closing) dropSkipped(m *model) {
 	}
 }
 
-// newModel takes weights whose productive ones sum to 1.
-func (p *Problem) newModel(rows []int, weights []float64) *model {
+// newMinorant takes weights whose productive ones sum to 1.
+func (p *Problem) newMinorant(rows []int, weights []float64) *minorant {
 	n := len(p.Origin)
-	m := &model{
+	m := &minorant{
 		rows:       rows,
 		weights:    weights,
 		slope:      make([]float64, n),
@@ -103,7 +108,7 @@ func (p *Problem) newModel(rows []int, weights []float64) *model {
 	return m
 }
 
-func (p *Problem) statedError(m *model, k int) float64 {
+func (p *Problem) statedError(m *minorant, k int) float64 {
 	return m.statedSize * entry(p.Noise.Stated.Units, k)
 }
 
@@ -124,12 +129,12 @@ func SharedSlope(all []lpsolve.Row, rows []int, k int) (slope float64, isShared 
 	return slope, true
 }
 
-// A branch is what a model adds at the distance d ≥ 0 from the origin in one
+// A branch is what a minorant adds at the distance d ≥ 0 from the origin in one
 // coordinate: (curvature/2)·d², and a slope that changes from near to far at the kink.
 type branch struct{ near, far, kink, curvature float64 }
 
-// branch returns the model's branch towards a side, with its slope lowered by an error.
-func (p *Problem) branch(m *model, s side, slopeError float64) branch {
+// branch returns the minorant's branch towards a side, with its slope lowered by an error.
+func (p *Problem) branch(m *minorant, s side, slopeError float64) branch {
 	k := s.k()
 	zero := entry(p.Zero, k)
 	l1 := entry(p.L1, k)
@@ -183,8 +188,8 @@ func largerRoot(slope, curvature, height float64) float64 {
 	return math.Inf(1)
 }
 
-// fall returns how far the model falls in coordinate k, within a box that is indexed by side.
-func (p *Problem) fall(m *model, k int, box []float64) (most float64) {
+// decrease returns how far the minorant's term in coordinate k falls below 0, within a box that is indexed by side.
+func (p *Problem) decrease(m *minorant, k int, box []float64) (most float64) {
 	i := m.place(k)
 	lower, upper := sidesOf(k)
 	for _, s := range [...]side{lower, upper} {
@@ -197,20 +202,21 @@ func (p *Problem) fall(m *model, k int, box []float64) (most float64) {
 	return most
 }
 
-// A totalFall is the sum over the coordinates, kept so that one of them can be taken out again.
-type totalFall struct {
+// A totalDecrease is the sum of all coordinates' decreases. Infinite ones are
+// counted apart, so that any one can be taken out again.
+type totalDecrease struct {
 	finite     float64
 	infinities int
 }
 
-func (p *Problem) totalFall(m *model, box []float64) (total totalFall) {
-	total.finite = m.droppedFall
+func (p *Problem) totalDecrease(m *minorant, box []float64) (total totalDecrease) {
+	total.finite = m.droppedDecrease
 	for k := range m.slope {
 		if m.kept != nil {
 			k = m.kept[k]
 		}
-		if fall := p.fall(m, k, box); isFinite(fall) {
-			total.finite += fall
+		if decrease := p.decrease(m, k, box); isFinite(decrease) {
+			total.finite += decrease
 		} else {
 			total.infinities++
 		}
@@ -218,26 +224,26 @@ func (p *Problem) totalFall(m *model, box []float64) (total totalFall) {
 	return total
 }
 
-// without returns the sum of the other falls, from above.
-func (t totalFall) without(fall float64) float64 {
+// without returns an upper bound on the sum of the other decreases.
+func (t totalDecrease) without(decrease float64) float64 {
 	const sumError = 1e-9 // It is far above the rounding of the sum, of which the difference may leave nothing else.
 	switch {
 	case t.infinities == 0:
-		return t.finite - fall + sumError*t.finite
-	case t.infinities == 1 && !isFinite(fall):
+		return t.finite - decrease + sumError*t.finite
+	case t.infinities == 1 && !isFinite(decrease):
 		return t.finite + sumError*t.finite
 	}
 	return math.Inf(1)
 }
 
-// closesAt returns the distance from which a model closes a side, when it falls by fall in the other coordinates.
-func (p *Problem) closesAt(m *model, s side, level, fall float64) float64 {
+// closesAt returns the distance from which a minorant closes a side, given the sum of the other coordinates' decreases.
+func (p *Problem) closesAt(m *minorant, s side, level, decrease float64) float64 {
 	const clearOfMargin = 4 // A slope counts only by what it has beyond this many margins.
 	slopeError := m.slopeError[m.place(s.k())]
 	if m.hasMargins {
 		slopeError = clearOfMargin * p.margin(m, s.k())
 	}
-	height := max(level+m.offset, 0) + fall
+	height := max(level+m.offset, 0) + decrease
 	distance := p.branch(m, s, slopeError).crossing(height)
 	if math.IsNaN(distance) { // The height is infinite, or a term overflowed.
 		return math.Inf(1)
