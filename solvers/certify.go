@@ -111,9 +111,6 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 	if reason == Disproved && c.descent != "" {
 		r.Descent = c.descentShownBy(r.Check)
 	}
-	if r.Check.BetterStep > 0 {
-		r.Better = r.Protocol.Steps[r.Check.BetterStep-1].X
-	}
 	if o.Policy != nil {
 		warnOfPolicy(ctx, r.Check, run.Header, o.Options)
 	}

@@ -30,7 +30,7 @@ func TestCertifyMeasuresAMissFarAboveTheThreshold(t *testing.T) {
 			if r.Reason != solvers.Disproved || r.Descent != c.want || *r.Check.GapAtLeast < gap/2 {
 				t.Errorf("%s and %s: a miss of %g is given as %g", r.Reason, r.Descent, gap, *r.Check.GapAtLeast)
 			}
-			if gain := p.value(x) - p.value(r.Better); gain < *r.Check.GapAtLeast {
+			if gain := p.value(x) - p.value(r.Better()); gain < *r.Check.GapAtLeast {
 				t.Errorf("the better point gains %g, not %g", gain, *r.Check.GapAtLeast)
 			}
 		})

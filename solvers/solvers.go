@@ -79,11 +79,17 @@ type Result struct {
 	Check *verify.Result
 	// Calls counts the questions that the oracle was asked.
 	Calls int
-	// Better is the point that beats the one given to [Certify] by Check.GapAtLeast, or nil.
-	Better []float64
 	// Descent says why [Certify] stopped looking for a better point, once the gap was proved to be above
 	// the threshold. It is Measured, LevelledOff, Unbounded, CallLimit or TimeLimit, or else empty.
 	Descent Reason
+}
+
+// Better returns the point that beats the judged one by Check.GapAtLeast, or nil.
+func (r *Result) Better() []float64 {
+	if r.Check == nil || r.Check.BetterStep == 0 {
+		return nil
+	}
+	return r.Protocol.Steps[r.Check.BetterStep-1].X
 }
 
 // A Reason says why a run stopped.

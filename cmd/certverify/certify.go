@@ -93,8 +93,8 @@ func (s *invocation) certify(c *cli.Context) error {
 	if err := s.print(c, o); err != nil {
 		return err
 	}
-	if c.IsSet("better") && o.Err == nil && result.Better != nil {
-		err = writePoint(c, "better", result.Better)
+	if c.IsSet("better") && o.Err == nil && result.Better() != nil {
+		err = writePoint(c, "better", result.Better())
 	}
 	return cmp.Or(err, summarize(c, []*present.Outcome{o}))
 }
