@@ -1,4 +1,5 @@
-// Package plaintext decodes text files as people save them, and splits them into lines and cells.
+// Package plaintext decodes text files as people save them, splits them into lines and cells,
+// and reads the numbers in those. Logs, models and solutions all go through it.
 package plaintext
 
 import (
@@ -133,16 +134,4 @@ func ClosingBracket(text string, opening, closing byte) int {
 		}
 	}
 	return -1
-}
-
-// SplitNumber takes a decimal number apart. It drops the sign and the decimal mark, and keeps the exponent's letter.
-func SplitNumber(text string) (whole, fraction, exponent string) {
-	whole = strings.TrimLeft(text, "+-−")
-	if i := strings.IndexAny(whole, "eEdD"); i >= 0 {
-		whole, exponent = whole[:i], whole[i:]
-	}
-	if i := strings.IndexAny(whole, ".,"); i >= 0 {
-		whole, fraction = whole[:i], whole[i+1:]
-	}
-	return whole, fraction, exponent
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"certverify/internal/plaintext"
 	"certverify/internal/rounding"
 	"certverify/protocol"
 	"certverify/protocol/internal/wire"
@@ -91,10 +92,7 @@ func notNumber(text string) error {
 }
 
 func parseFloat(text string) (float64, error) {
-	v, err := strconv.ParseFloat(text, 64)
-	if errors.Is(err, strconv.ErrSyntax) {
-		v, err = strconv.ParseFloat(strings.Map(plainSpelling, text), 64)
-	}
+	v, err := plaintext.ParseFloat(text)
 	switch {
 	case errors.Is(err, strconv.ErrRange):
 		return 0, fmt.Errorf("%.40q is too large for float64", text)
@@ -116,9 +114,9 @@ func isInteger(text string) bool {
 
 // noteMark refuses a number whose decimal mark is not that of the others.
 func (c *cellParser) noteMark(cell string) error {
-	if whole, fraction, ok := strings.Cut(cell, ","); ok {
-		c.comma, whole = cmp.Or(c.comma, cell), strings.TrimLeft(whole, "+-−")
-		c.commaIsDecimal = c.commaIsDecimal || len(fraction) != 3 || len(whole) > 3 || whole == "" || whole[0] == '0'
+	if strings.Contains(cell, ",") {
+		c.comma = cmp.Or(c.comma, cell)
+		c.commaIsDecimal = c.commaIsDecimal || !plaintext.MayGroupThousands(cell)
 	} else if c.point == "" && strings.Contains(cell, ".") {
 		c.point = cell
 	}
@@ -137,15 +135,4 @@ func (c *cellParser) ambiguity() error {
 	err := wire.Hinted("write decimal points, or put semicolons between the cells",
 		"the comma in %.40q may group thousands or mark decimals", c.comma)
 	return &protocol.Error{Place: c.commaPlace, Err: err}
-}
-
-// plainSpelling replaces Fortran's exponent letter and the typographic minus.
-func plainSpelling(r rune) rune {
-	switch r {
-	case 'D', 'd':
-		return 'e'
-	case '−':
-		return '-'
-	}
-	return r
 }

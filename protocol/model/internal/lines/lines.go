@@ -9,7 +9,6 @@ import (
 	"io"
 	"math"
 	"strconv"
-	"strings"
 
 	"certverify/internal/plaintext"
 	"certverify/protocol"
@@ -95,15 +94,9 @@ func Name[Text string | []byte](name Text) string { return plaintext.ToUTF8(stri
 
 // Number reads a number to the nearest float64, which may be infinite but is never NaN.
 func Number(word []byte) (float64, error) {
-	v, err := strconv.ParseFloat(string(word), 64)
-	if errors.Is(err, strconv.ErrSyntax) {
-		v, err = strconv.ParseFloat(plainSpelling.Replace(string(word)), 64)
-	}
+	v, err := plaintext.ParseFloat(string(word))
 	if errors.Is(err, strconv.ErrSyntax) || math.IsNaN(v) || bytes.IndexByte(word, '_') >= 0 {
 		return 0, fmt.Errorf("%.40q is not a number", Name(word))
 	}
 	return v, nil
 }
-
-// plainSpelling replaces Fortran's exponent letter and the typographic minus.
-var plainSpelling = strings.NewReplacer("D", "e", "d", "e", "−", "-")
