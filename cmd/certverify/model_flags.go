@@ -21,7 +21,7 @@ import (
 func modelFlag() cli.Flag {
 	return cmdline.Input(&cli.StringFlag{
 		Name: "model", Category: gateCategory,
-		Usage: "refute a proof that is not about the LP or QP in the file `MODEL`",
+		Usage: "refute a proof that is not about the model in the file `MODEL`",
 	})
 }
 
@@ -42,7 +42,7 @@ func timeLimitFlag() cli.Flag {
 func betterFlag() cli.Flag {
 	return cmdline.Output(&cli.StringFlag{
 		Name: "better", Category: outputCategory,
-		Usage: "for a model, write the best point found to `OUT`, if it beats the answer",
+		Usage: "write the best point found to `OUT`, if it beats the answer",
 	})
 }
 

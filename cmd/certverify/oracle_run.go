@@ -39,9 +39,15 @@ func brokeOff(name string, run *protocol.Protocol, err error) error {
 }
 
 // gapText is the end of a line of progress. It is empty while the bound says nothing.
+// The relation is "at least" or "at most", and the bound is rounded so that it stays true.
 func gapText(relation string, bound float64) string {
+	const digits = 2
 	if !(bound > 0) || math.IsInf(bound, 0) {
 		return ""
 	}
-	return fmt.Sprintf(", gap %s %.2g", relation, bound)
+	round := present.Up
+	if relation == "at least" {
+		round = present.Down
+	}
+	return fmt.Sprintf(", gap %s %s", relation, round(bound, digits))
 }
