@@ -75,6 +75,23 @@ func TestProbesTakeFewPivots(t *testing.T) {
 	}
 }
 
+// Once the cube has served for a ball, its basis is the warm start, until the ball itself binds.
+func TestABallStaysOnItsCubeWhileThatServes(t *testing.T) {
+	const n = 260
+	p := inCubeAndBall(probes(rand.New(rand.NewPCG(2, 10)), corners(n)), 10)["ball"]
+	solver := new(Solver)
+	solve(t, solver, p)
+	p.Rows[0].Offset *= 2
+	s := solve(t, solver, p)
+	if err := checkOptimal(p, s); err != nil || !solver.state.onCube {
+		t.Fatalf("with another offset: on the cube is %v, %v", solver.state.onCube, err)
+	}
+	p.Radius = kernel.Norm(s.Point) / 2
+	if err := checkOptimal(p, solve(t, solver, p)); err != nil || solver.state.onCube {
+		t.Errorf("in a smaller ball: on the cube is %v, %v", solver.state.onCube, err)
+	}
+}
+
 // A domain that binds makes the crash basis wrong.
 func TestProbesInASmallDomain(t *testing.T) {
 	const n = 260
