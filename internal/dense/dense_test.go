@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"certverify/internal/dense"
+	"certverify/internal/dense/qr"
 )
 
 func gaussians(r *rand.Rand, count, n int) [][]float64 {
@@ -32,15 +33,15 @@ func combination(factors []float64, vectors [][]float64) []float64 {
 
 func TestQRRecoversACombinationAfterARemoval(t *testing.T) {
 	vectors := gaussians(rand.New(rand.NewPCG(1, 0)), 5, 9)
-	var f dense.QR
+	var f qr.Factors
 	for _, v := range vectors {
-		f.Append(v)
+		f.Append(qr.NewProjection(slices.Clone(v)))
 	}
 	f.Remove(1)
 	want := []float64{3, -1, 0.5, 2}
-	got, added := f.Append(combination(want, slices.Delete(vectors, 1, 2)))
+	got, added := f.Append(qr.NewProjection(combination(want, slices.Delete(vectors, 1, 2))))
 	f.Solve(got)
-	if added || len(got) != 4 || !floats.EqualApprox(got, want, 1e-12) {
+	if added || f.Len() != 4 || !floats.EqualApprox(got, want, 1e-12) {
 		t.Errorf("added %v, with the factors %v", added, got)
 	}
 }

@@ -14,7 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"certverify/internal/dense"
+	"certverify/internal/dense/qr"
 )
 
 // rankGap is how far above the noise an independent column must be. The gradients of a slow
@@ -46,22 +46,22 @@ func Flat(ctx context.Context, p *Problem) []float64 {
 }
 
 // nullSpace returns the combinations of some columns whose entries are within about 1 of 0.
-// It returns nil if there are none, or if the columns do not show it clearly.
+// It returns nil if there are none, or if the columns do not show it clearly. It overwrites the columns.
 func nullSpace(ctx context.Context, columns [][]float64) (combinations [][]float64) {
 	rows := len(columns[0])
 	if rows < 2 {
 		return nil
 	}
-	var qr dense.QR
+	var basis qr.Factors
 	var independent []int
 	for j, column := range columns {
-		coordinates, isAdded := qr.Append(column)
+		coordinates, isAdded := basis.Append(qr.NewProjection(column))
 		residual := 0.0
 		if isAdded {
 			residual = math.Abs(coordinates[len(independent)])
 		}
 		factors := slices.Clone(coordinates[:len(independent)])
-		qr.Solve(factors)
+		basis.Solve(factors)
 		combination := make([]float64, len(columns))
 		combination[j] = 1
 		for i, other := range independent {
@@ -75,7 +75,7 @@ func nullSpace(ctx context.Context, columns [][]float64) (combinations [][]float
 		case residual <= noise:
 			combinations = append(combinations, combination)
 			if isAdded {
-				qr.Remove(len(independent))
+				basis.Remove(len(independent))
 			}
 		default:
 			return nil
