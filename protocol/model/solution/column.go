@@ -70,9 +70,10 @@ func (a *assignment) commasPartCells(titles, body []line) (bool, error) {
 		}
 		before = append(before, whole)
 	}
-	_, inOrder := countsFrom(before)
+	start, inOrder := countsFrom(before)
+	likeIndex := len(body) > 1 && inOrder || len(body) > 2 && start != none // It may have been sorted by value.
 	// pandas writes "0,30" for an index and a value, and "0,1" above a row of two.
-	likeTable := len(body) > 1 && inOrder || len(body) == 2 && body[0].text == "0,1"
+	likeTable := likeIndex || len(body) == 2 && body[0].text == "0,1"
 	switch {
 	case len(body) > 1 && a.countNames(before) == len(body):
 		return true, nil

@@ -76,7 +76,7 @@ func (a *assignment) frameEntries(f frame) ([]entry, error) {
 		entries[i] = entry{line: r.number, index: none, value: r.cell(values)}
 	}
 	switch {
-	case c.names != none && c.isShuffled && len(a.Names) == 0:
+	case c.names != none && c.isShuffled && len(a.Names) == 0, !c.isMatched && f.hasShuffledIDs(c, values):
 		const hint = "put the rows in the order of the variables, and leave out the index"
 		return nil, f.rows[0].hinted(hint, "the rows are not in the order of their index, so either may be meant")
 	case c.names != none:
@@ -85,6 +85,19 @@ func (a *assignment) frameEntries(f frame) ([]entry, error) {
 		a.label(entries, f.column(0))
 	}
 	return entries, nil
+}
+
+// hasShuffledIDs reports whether a column that labels nothing counts the rows in another order, as a
+// sorted table's old index does. That is the first one, or one with the title that pandas gives it.
+func (f frame) hasShuffledIDs(c columns, values int) bool {
+	for j, title := range f.titles {
+		if j != values && (j == 0 && !c.hasIndex || j > 0 && title == "index") {
+			if first, inOrder := countsFrom(f.column(j)); first != none && !inOrder {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // rowEntries returns nil unless the point is the frame's only row.

@@ -64,9 +64,14 @@ func readPlain(text []line, v Variables) *Point {
 	return point
 }
 
-// startsWithIndexTitle knows pandas's table with tabs, whose index has an empty title and starts at 0.
+// startsWithIndexTitle knows pandas's table with tabs, whose index of whole numbers has an empty title.
 func startsWithIndexTitle(text []line) bool {
-	return len(text) > 1 && strings.HasPrefix(text[0].text, "\t") && strings.HasPrefix(text[1].text, "0\t")
+	if len(text) < 2 || !strings.HasPrefix(text[0].text, "\t") {
+		return false
+	}
+	label, _, hasTab := strings.Cut(text[1].text, "\t")
+	_, err := strconv.Atoi(label)
+	return hasTab && err == nil
 }
 
 // A zeroHeader watches for the label 0, which pandas gives to a row or a column without a name.

@@ -24,6 +24,7 @@ var saved = []struct {
 	{",0\n2,0.25\n0,1.5\n1,-2.0\n", false},
 	{"0,1.5\n1,-2.0\n2,0.25\n", false},
 	{"\t0\n0\t1.5\n1\t-2.0\n2\t0.25\n", false},
+	{"\t0\n2\t0.25\n0\t1.5\n1\t-2.0\n", false},
 	{";0\n0;1,5\n1;-2,0\n2;0,25\n", false},
 	{"coef\n1.5\n-2.0\n0.25\n", false},
 	{"1.5,-2.0,0.25\n", false},
@@ -118,6 +119,7 @@ func TestReadingsThatNeedCare(t *testing.T) {
 		{"term,coef\nlag 1,5\nlag 2,7\n", unknown, "[5 7]", ""},
 		{"\"(Intercept)\",0\n\"age\",1.5\n", unknown, "[0 1.5]", ""},
 		{"# b,a\n1.5,2.5\n", named("a", "b"), "[2.5 1.5]", ""},
+		{"lag 1\tage\n1.5\t2.5\n", named("age", "lag 1"), "[2.5 1.5]", ""},
 		{"2 x 1 sparse Matrix of class \"dgCMatrix\"\n  1\nmy a  .\nb 3\n", unknown, "[0 3]", ""},
 	} {
 		p, err := read(c.text, c.variables)
@@ -153,6 +155,9 @@ func TestWhatIsAmbiguousOrBrokenIsRefused(t *testing.T) {
 		{npy("2, 2", 1, 2, 3, 4), unknown, `ravel("F")`},
 		{"name,x,y\np,1,2\nq,3,4\n", unknown, "any may be the value"},
 		{",term,coef\n1,b,5\n0,a,7\n", unknown, "not in the order of their index"},
+		{"id,value\n2,5\n3,7\n1,4\n", three, "not in the order of their index"},
+		{",index,coef\n0,2,5\n1,0,7\n2,1,4\n", three, "not in the order of their index"},
+		{"2,5\n0,7\n1,4\n", three, comma},
 		{"a,1\nb,2\na,3\n", unknown, `"a" has a value already`},
 		{"a,\nb,2\nc,3\n", unknown, `line 1: the value of "a"`},
 		{"a,NA\nb,2\nc,3\n", unknown, `line 1: the value of "a"`},

@@ -79,8 +79,8 @@ func (a *assignment) bestDelimiter(text []line) string {
 		for _, l := range sample {
 			cells := a.splitCells(l.text, delimiter)
 			cells = cells[:min(len(cells), sampleSize)]
-			if len(cells) > 1 && slices.ContainsFunc(cells, a.isName) {
-				score += sampleSize + 1
+			if len(cells) > 1 {
+				score += (sampleSize + 1) * a.countNames(cells)
 			}
 			if hasNumberApart(cells) && all(cells, hasWholeBrackets) {
 				score++
