@@ -144,7 +144,7 @@ func TestRoundTripKeepsEveryBit(t *testing.T) {
 }
 
 func TestFrozenLogsKeepTheirMeaning(t *testing.T) {
-	for _, version := range []string{"v1", "v1-statement", "v1-errors"} {
+	for _, version := range []string{"v1", "v1-statement", "v1-errors", "v1-tolerated", "v1-sparse"} {
 		for _, format := range []string{"csv", "jsonl", "npz"} {
 			text := logFixture("../frozen/log-" + version + "." + format)
 			wantProtocol(t, text, logs.Options{}, fixture(t, "frozen/protocol-"+version+".msgpack"))
