@@ -126,6 +126,19 @@ func TestASlopeAtItsLimitGetsItsExactPiece(t *testing.T) {
 	}
 }
 
+// The value limit alone has no point to take the mean of, and the mean of the farthest points overflows.
+func TestACentreIsFoundWithoutAMean(t *testing.T) {
+	p := &protocol.Protocol{Header: protocol.Header{Dim: 1, Domain: protocol.Everywhere(), ValueLimit: new(3.0)}}
+	for _, x := range []float64{-math.MaxFloat64, math.MaxFloat64} {
+		p.Steps = append(p.Steps, protocol.Step{X: []float64{x}, E: []float64{0}, F: new(3.0), Productive: true})
+	}
+	for _, w := range []protocol.Weights{{Limit: 1}, {Steps: []int{1, 2}, Values: []float64{1, 1}}} {
+		if got := mustProve(t, padded(p), w).OptimumBound(); got != 3 {
+			t.Errorf("with %+v, the bound is %v, not 3", w, got)
+		}
+	}
+}
+
 // The level is the float64 just below the model's least value on the face, and then the one at or above it.
 func TestAFaceIsDecidedToTheLastBit(t *testing.T) {
 	for seed, kind := range kinds {

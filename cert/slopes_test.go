@@ -126,6 +126,27 @@ func TestNoGoodPointLiesBeyondAFaceThatIsClosed(t *testing.T) {
 	}
 }
 
+// Whatever holds a coordinate keeps its slope's error from making the bound infinite.
+func TestAnErrorInAHeldCoordinateLeavesABound(t *testing.T) {
+	open := protocol.Everywhere()
+	for name, c := range map[string]struct {
+		h     protocol.Header
+		slope float64
+	}{
+		"a lower side": {protocol.Header{Domain: protocol.Box(0, math.Inf(1))}, 1},
+		"an upper one": {protocol.Header{Domain: protocol.Box(math.Inf(-1), 0)}, -1},
+		"an l1 weight": {protocol.Header{Domain: open, Penalty: protocol.Penalty{L1: []float64{2}}}, 1},
+		"an l2 weight": {protocol.Header{Domain: open, Penalty: protocol.Penalty{L2: []float64{2}}}, 1},
+		"a unit of 0":  {protocol.Header{Domain: open, SlopeUnits: []float64{0}}, 0},
+	} {
+		c.h.SlopeDelta = 0.25
+		p, w := single(c.h, []float64{0}, []float64{c.slope})
+		if bound := mustProve(t, p, w).OptimumBound(); math.IsInf(bound, 0) {
+			t.Errorf("with %s, the bound is %v", name, bound)
+		}
+	}
+}
+
 // One step is its own centre, so its bound loses nothing. Its slopes (1, −2) are off by up to (0.5, 1).
 func TestOneCutsErrorIsExact(t *testing.T) {
 	for name, c := range map[string]struct {

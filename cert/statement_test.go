@@ -293,6 +293,11 @@ func TestMalformedEnclosuresAreRefused(t *testing.T) {
 		"a short centre":     func(_ *protocol.Protocol, e *cert.Enclosure) { e.Center = nil },
 		"a side that is NaN": func(_ *protocol.Protocol, e *cert.Enclosure) { e.Lower[0] = math.NaN() },
 		"a centre outside":   func(_ *protocol.Protocol, e *cert.Enclosure) { e.Center[0] = -2 },
+		"a centre above": func(_ *protocol.Protocol, e *cert.Enclosure) {
+			e.Center[0] = 2
+			e.Certificates = nil
+		},
+		"side -2": func(_ *protocol.Protocol, e *cert.Enclosure) { e.Certificates[0].Sides[0] = -2 },
 		"an infinite centre": func(_ *protocol.Protocol, e *cert.Enclosure) {
 			e.Lower[0], e.Center[0] = math.Inf(-1), math.Inf(-1)
 		},

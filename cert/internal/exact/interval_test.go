@@ -37,6 +37,22 @@ func TestIntervalsHoldTheExactResult(t *testing.T) {
 	}
 }
 
+func TestWideIntervalsKeepTheirEnds(t *testing.T) {
+	a := Interval{1, 2}
+	b := Interval{10, 30}
+	for name, c := range map[string]struct{ got, want Interval }{
+		"sum":               {a.Add(b), Interval{11, 32}},
+		"difference":        {a.Sub(b), Interval{-29, -8}},
+		"positive multiple": {a.Scale(3), Interval{3, 6}},
+		"negative multiple": {a.Scale(-3), Interval{-6, -3}},
+		"quotient":          {a.Over(4), Interval{0.25, 0.5}},
+	} {
+		if c.got != (Interval{previous(c.want.Lo), next(c.want.Hi)}) {
+			t.Errorf("the %s is %v, not just around %v", name, c.got, c.want)
+		}
+	}
+}
+
 func TestARoughSumHoldsTheExactOne(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for i := range 500 {
