@@ -129,7 +129,9 @@ func (c *check) qualifyOracle() {
 	if c.tally.Excused.Excess > negligibleShare*(*c.result.Gap) {
 		c.result.addFaults(Warning, c.tester.ExplainExcused(c.tally))
 	}
-	if !audience.OwnsOracle() { // The rest are doubts about code that the reader did not write.
+	// The rest are doubts about code that the reader did not write. Under Strict they decide the verdict,
+	// which must not depend on who reads it.
+	if !audience.OwnsOracle() && !c.options.Strict {
 		return
 	}
 	if !c.tally.CrossChecked {
