@@ -8,11 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
+	"certverify/internal/audience"
 	"certverify/internal/cmdline"
 	"certverify/internal/oracle"
 	"certverify/internal/outfile"
@@ -112,11 +114,26 @@ func inquire(c *cli.Context, run *protocol.Protocol, o solvers.CertifyOptions) (
 	meter := startMeter(c)
 	defer meter.Stop()
 	o.Progress = func(calls int, gap float64) { meter.Say(present.Count(calls, "call") + gapText("at least", gap)) }
+	if audience.IsPython() && c.String("oracle") == "-" {
+		o.Progress = tellPython(os.Stdout)
+	}
 	result, err := solvers.Certify(c.Context, run, process.Ask, o)
 	if closeErr := process.Close(); err == nil && closeErr != nil {
 		err = fmt.Errorf("the answers are not to be trusted: %w", closeErr)
 	}
 	return result, err
+}
+
+// tellPython passes on the progress to the Python package, which counts the calls and draws the line itself.
+// Whenever the words change, they go between two questions, on a line that starts with "note".
+func tellPython(questions io.Writer) func(calls int, gap float64) {
+	told := ""
+	return func(_ int, gap float64) {
+		if words := gapText("at least", gap); words != told {
+			fmt.Fprintln(questions, "note"+words)
+			told = words
+		}
+	}
 }
 
 // writeRun returns the hash of what it wrote. Unlike writeOutput, it goes on after an interrupt.

@@ -21,6 +21,8 @@ from ._result import Result, Terms, read_result
 
 # How a question starts once an answer has come in MessagePack: a map of one key, "x", to a bin32.
 BINARY_QUESTION = b"\x81\xa1x\xc6"
+# How a line starts that has words for the progress line, and needs no answer.
+NOTE = b"note"
 # The seconds that an interrupted program gets to end by itself, and those if it has an output to finish or remove.
 PATIENCE = 0.5
 PATIENCE_FOR_OUTPUT = 30.0
@@ -78,7 +80,7 @@ def _converse(process: "subprocess.Popen[bytes]", oracle: Oracle | None, meter: 
     Another thread reads, so that this one can draw the line and take an interrupt, on any system.
     """
     assert process.stdin is not None
-    messages: queue.SimpleQueue[Vector | bytes] = queue.SimpleQueue()
+    messages: queue.SimpleQueue[Vector | str | bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(process.stdout, messages), daemon=True).start()
     calls = 0
     while True:
@@ -89,6 +91,9 @@ def _converse(process: "subprocess.Popen[bytes]", oracle: Oracle | None, meter: 
             continue
         if isinstance(message, bytes):
             return message
+        if isinstance(message, str):
+            meter.note = message
+            continue
         assert oracle is not None
         with np.errstate(all="ignore"):  # The program may well ask where the function overflows.
             answer = encoded(oracle(message).record())
@@ -98,8 +103,8 @@ def _converse(process: "subprocess.Popen[bytes]", oracle: Oracle | None, meter: 
             process.stdin.flush()
 
 
-def _listen(output: IO[bytes], messages: "queue.SimpleQueue[Vector | bytes]") -> None:
-    """Pass on each question as a point, and at last whatever else was printed."""
+def _listen(output: IO[bytes], messages: "queue.SimpleQueue[Vector | str | bytes]") -> None:
+    """Pass on each question as a point, each note as a text, and at last whatever else was printed."""
     rest = b""
     try:
         with output, contextlib.suppress(ValueError):  # A program that is ended may stop within a question.
@@ -108,6 +113,8 @@ def _listen(output: IO[bytes], messages: "queue.SimpleQueue[Vector | bytes]") ->
                     messages.put(_binary_point(output))
                 elif start == b'{"x"':
                     messages.put(np.array(json.loads(start + output.readline())["x"], np.float64))
+                elif start == NOTE:
+                    messages.put(output.readline().decode().rstrip())
                 else:
                     rest = start + output.read()
     finally:

@@ -11,7 +11,11 @@ PERIOD = 0.2
 
 
 class Progress:
-    """With `wanted` None, the line shows only on a terminal or in a notebook, and after a delay."""
+    """With `wanted` None, the line shows only on a terminal or in a notebook, and after a delay.
+
+    Attributes:
+        note: What the program has found so far, such as ", gap at least 0.01".
+    """
 
     def __init__(self, title: str, wanted: bool | None) -> None:
         self._title = "".join(letter if letter.isprintable() else "?" for letter in title[:40])
@@ -19,6 +23,7 @@ class Progress:
         self._shows = sys.stderr is not None and (_is_watched() if wanted is None else wanted)
         self._due = 0.0 if wanted else DELAY
         self._width = 0
+        self.note = ""
 
     def show(self, calls: int) -> None:
         seconds = time.monotonic() - self._start
@@ -26,8 +31,9 @@ class Progress:
             return
         self._due = seconds + PERIOD
         count = f"{calls:,} evaluation{'' if calls == 1 else 's'}, " if calls else ""
+        line = f"certverify: {count}{seconds:.0f} s{self.note}, {self._title}"
         # A carriage return cannot reach the start of a line that wraps.
-        line = f"certverify: {count}{seconds:.0f} s, {self._title}"[: shutil.get_terminal_size().columns - 1]
+        line = line[: shutil.get_terminal_size().columns - 1]
         self._width = max(self._width, len(line))
         print("\r" + line.ljust(self._width), end="", file=sys.stderr, flush=True)
 
