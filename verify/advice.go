@@ -72,6 +72,10 @@ func (c *check) cure(code string) string {
 		return fmt.Sprintf("if the sides are constraints, give %s; if not, %s needs no guess",
 			audience.Choice("contains", "feasible-set"), wholeSpace())
 	case "flat-direction":
+		if !audience.OwnsOracle() {
+			return "remove a redundant variable, or give domain=certverify.Ball(radius), with a radius " +
+				"within which a minimizer is sure to lie"
+		}
 		return "remove the redundant variable, pin it with a constraint, or state bounds that the problem really has"
 	case "no-certificate":
 		return c.cureNoGap()

@@ -139,7 +139,7 @@ func (c *modelCheck) whyNoGap(r *Result, d *verdict.ModelDecision) (reason, hint
 			"if you know how large a minimizer can be, give that as "+audience.Option("reach"))
 		return "the multipliers leave a slope towards an open side, so they prove no useful bound", hint
 	case r.OptimumBound == nil:
-		return "there are no multipliers that prove a bound", ""
+		return "no multipliers were found that prove a bound", ""
 	case d.Contradicted:
 		const reason = "%s is stated to break nothing, and yet beats the proved optimum by about %.3g"
 		return fmt.Sprintf(reason, audience.Answer(), d.Bound-d.Value),

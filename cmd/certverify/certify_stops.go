@@ -46,6 +46,8 @@ func readvise(r *solvers.Result, cure string) {
 		switch {
 		case f.Code == "flat-direction" && slices.Contains(endedEarly, r.Reason):
 			continue // A few steps along one line look flat across it.
+		case f.Code == "no-threshold" && (r.Reason == solvers.Flat || r.Reason == solvers.OpenDomain):
+			continue // The optimum may be 0 only for want of a bound, so an absolute threshold is no cure.
 		case f.Code == "infeasible":
 			findings = slices.Insert(findings, 0, f) // It is the cause of the others.
 			continue

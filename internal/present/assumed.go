@@ -44,11 +44,11 @@ func AssumptionRows(r *verify.Result) []Row {
 		add(fmt.Sprintf("%s errs by at most %g in slopes", oracle, a.SlopeDelta.Value), a.SlopeDelta.Source)
 	}
 	if errs := a.StepErrors; errs != nil && audience.HasFile() {
-		add("steps state their own errors, of up to "+stepErrors(errs.Value, 1), errs.Source)
+		add("steps state their own errors, of up to "+stepErrors(errs.Value, largestUnit(a)), errs.Source)
 	} else if errs != nil {
 		addPart("its errors are as measured: up to "+stepErrors(errs.Value, largestUnit(a)), errs.Source)
 	}
-	if a.SlopeUnits != nil && (audience.HasFile() || a.SlopeDelta != nil) {
+	if a.SlopeUnits != nil && a.SlopeDelta != nil { // The steps' own errors are shown with their units applied.
 		addPart("errors in slopes are in units of "+weight(a.SlopeUnits.Value), a.SlopeUnits.Source)
 	}
 	if mu := a.StrongConvexity; mu.Value > 0 {

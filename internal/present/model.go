@@ -25,7 +25,11 @@ func modelSize(r *verify.Result) string {
 	if r.Cones > 0 {
 		constraints += " and " + Count(r.Cones, "cone")
 	}
-	return constraints + " in " + Count(r.Dim, "variable")
+	size := constraints + " in " + Count(r.Dim, "variable")
+	if r.Assumptions.ConicForm != nil { // The problem itself has fewer.
+		return size + ", in conic form"
+	}
+	return size
 }
 
 // modelAssumptionRows returns what the bound of a model rests on, or its refutation.
@@ -44,7 +48,7 @@ func modelAssumptionRows(r *verify.Result) []Row {
 		if a.Sense.Value == protocol.Max {
 			shape = "concave"
 		}
-		const text = "the objective is %s, which is proved but for a share of %s of its squared terms"
+		const text = "the objective is %s; that is proved up to a relative change of %s in its squared terms"
 		rows = append(rows, Row{"", fmt.Sprintf(text, shape, Up(a.Convexity.Value, 2))})
 	}
 	if a.ConicForm != nil {
@@ -63,7 +67,7 @@ func conicForm(a *verify.Assumptions) string {
 func statedFigures(answer verify.AnswerFigures) string {
 	text := fmt.Sprint("the answer's stated figures are right: its value is ", answer.Value)
 	if !audience.HasFile() {
-		text = fmt.Sprint("your answer is measured rightly on the problem itself: its value is ", answer.Value)
+		text = fmt.Sprint("CVXPY's figures for your answer are right: its value is ", answer.Value)
 	}
 	if answer.ValueDelta > 0 {
 		text += " ± " + Up(answer.ValueDelta, 2)

@@ -53,5 +53,6 @@ func held(r *verify.Result) string {
 	if audience.OwnsOracle() {
 		return text + ", by equal bounds"
 	}
-	return text + ", as redundant or fixed; of all " + optimizer(r) + "s, only those with the same value are meant"
+	return text + ", as redundant or fixed; the enclosure is for the " + optimizer(r) + "s that agree with " +
+		audience.Answer() + " there"
 }

@@ -99,7 +99,10 @@ class Result:
 
         Every exact minimizer is proved to lie between `lower` and `upper`. That is no confidence interval: it is about
         the solver's error alone, and the keyword `distance` tightens it. A side that is not proved is infinite, as
-        all may be without `distance`. If there is no answer, the values are NaN.
+        all may be without `distance`, and as all of an LP or a QP are. If there is no answer, the values are NaN.
+
+        If the result says that redundant variables were held, such as one of a full set of dummies, the bounds are
+        for those minimizers alone that agree with the answer in these variables.
         """
         count = len(self._names) if self._names else self.dim or 0
         names = self._names or [f"x[{k}]" for k in range(count)]
