@@ -199,3 +199,17 @@ def test_the_format_page_writes_a_conic_model_with_a_start(tmp_path, monkeypatch
 
 def test_the_package_loads_without_scipy():
     subprocess.run([sys.executable, "-c", "import sys, certverify; assert 'scipy' not in sys.modules"], check=True)
+
+
+def test_a_solution_of_highspy_is_an_answer():
+    highspy = pytest.importorskip("highspy")
+    path = MODELS / "plant.mps"
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    with pytest.raises(ValueError, match="the solver found no point"):
+        certify_model(path, highs.getSolution(), **GATES)
+    highs.run()
+    assert certify_model(path, highs.getSolution(), rel_eps=1e-6, max_violation=1e-6)
+    with pytest.raises(TypeError, match="but this Highs is not"):
+        certify_model(path, highs, **GATES)

@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import re
 import sys
 import threading
 import time
@@ -83,5 +84,19 @@ def test_an_interrupt_keeps_the_steps_so_far(path: Path):
 def test_a_time_limit_is_a_number_of_seconds():
     assert certify(bowl, [1, 1], eps=1, time_limit=np.inf)
     assert certify(bowl, [1, 1], eps=1, time_limit=1e30)
-    with pytest.raises(ValueError, match="time_limit"):
-        certify(bowl, [1, 1], time_limit=-1)
+    for wrong in (-1, "30s"):
+        with pytest.raises(ValueError, match="time_limit must be a number of seconds"):
+            certify(bowl, [1, 1], time_limit=wrong)
+
+
+def test_progress_shows_how_much_better_the_best_point_is(capsys, monkeypatch):
+    draw = _progress.Progress.show
+
+    def draw_at_once(meter, calls):
+        meter._due = 0
+        draw(meter, calls)
+
+    monkeypatch.setattr(_progress.Progress, "show", draw_at_once)
+    assert certify(bowl, [1, 3.2], eps=1e-6, progress=True).stop == "disproved"
+    gains = [float(gain) for gain in re.findall(r"gap at least ([^,]+), bowl", capsys.readouterr().err)]
+    assert 4.84 / 2 <= gains[-1] <= 4.84

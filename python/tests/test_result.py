@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certverify import Ball, Constraint, Recorder, certify, certify_lp, certify_model, certify_problem, check
+from certverify import Ball, Box, Constraint, Recorder, certify, certify_lp, certify_model, certify_problem, check
 from certverify._answers import Answer
 from certverify._result import Terms
 from certverify._serve import Flags, serve
@@ -177,6 +177,46 @@ def test_only_the_users_own_gradient_is_doubted():
     with pytest.warns(UserWarning, match="a wrong one"):
         served(ignores_one, Terms(), eps=1, max_calls=1)
     assert not served(ignores_one, Terms(ours=True), eps=1, max_calls=1).findings
+
+
+@pytest.mark.parametrize("ours", [False, True])
+def test_a_strict_verdict_does_not_depend_on_who_wrote_the_gradient(ours):
+    result = served(lambda x: Answer(0.0, np.zeros(2)), Terms(ours=ours), eps=1, max_calls=1, strict=True)
+    assert result.verdict == "not-certified"
+    assert "unchecked" in [finding.code for finding in result.findings]
+
+
+@pytest.mark.parametrize(
+    ("problem", "optimum"),
+    [
+        ({"domain": Box(-1, 3)}, -4),
+        ({"domain": Box([-0.5, -2], [None, 3])}, -5.5),
+        ({"domain": Ball(5**0.5, center=[1, 0])}, -5),
+        ({"domain": Ball(5**0.5)}, -6),
+        ({"domain": Box(-1, 3), "l1": np.array([0.5, 0])}, -3.5),
+        ({"domain": "all", "l2": [1, 4]}, -2),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_check_takes_the_domain_and_the_weights_as_a_recorder_does(problem, optimum):
+    with Recorder("run.msgpack") as recorder:
+        recorder.step([0, 0], gradient=[1, 2], value=-1)
+    assert check("run.msgpack", **problem).optimum_bound == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda **options: certify(bowl, [1, 1], **options),
+        lambda **options: certify_lp([1], [0], **options),
+        lambda **options: certify_model("any.mps", **options),
+        lambda **options: certify_problem(cp.Problem(cp.Minimize(0)), **options),
+        lambda **options: check("any.msgpack", **options),
+    ],
+)
+def test_a_wrong_keyword_is_refused_with_the_right_ones(call):
+    with pytest.raises(TypeError, match=r"^unexpected keyword argument 'timeout'; .*\btime_limit\b"):
+        call(timeout=1)
 
 
 def test_the_user_is_not_told_to_mend_our_gradient():

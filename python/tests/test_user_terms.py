@@ -16,10 +16,10 @@ from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.metrics import log_loss
 from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, StandardScaler
+from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, SplineTransformer, StandardScaler
 from sklearn.svm import LinearSVC, LinearSVR
 
-from certverify import certify, certify_fit
+from certverify import Ball, certify, certify_fit
 from certverify._labels import MOST_MADE_UP, names_of
 from certverify._sklearn import read_estimator
 from certverify._statsmodels import read_results
@@ -236,3 +236,23 @@ def test_another_librarys_pipeline_or_search_is_told_what_to_pass():
         certify_fit(made("Pipeline", Pipeline)([("last", lm.Ridge())]).fit(X, REAL), X, REAL)
     with pytest.raises(TypeError, match="Pass its best_estimator_"):
         certify_fit(made("GridSearchCV", GridSearchCV)(lm.Ridge(), {}, cv=2).fit(X, REAL), X, REAL)
+
+
+def test_a_fit_that_is_not_optimal_is_told_the_likely_causes():
+    random = np.random.default_rng(3)
+    X, y, weights = random.normal(size=(40, 2)), random.normal(size=40), random.uniform(0.1, 5, 40)
+    weighted = lm.Ridge().fit(X, y, weights)
+    assert "sample_weight are what fit was given" in certify_fit(weighted, X, y, rel_eps=1e-6).hint
+    assert certify_fit(weighted, X, y, sample_weight=weights, rel_eps=1e-6).hint is None
+    unfinished = sm.GLM(np.exp(y), X, sm.families.Poisson()).fit(maxiter=1)
+    assert certify_fit(unfinished, eps=1e-6).hint.startswith("fit again")
+
+
+def test_the_cure_for_columns_that_are_dependent_up_to_rounding_works():
+    random = np.random.default_rng(4)
+    X, y = random.uniform(size=(60, 1)), random.normal(size=60)
+    model = make_pipeline(SplineTransformer(), lm.LinearRegression()).fit(X, y)
+    result = certify_fit(model, X, y, rel_eps=1e-6)
+    assert "domain=certverify.Ball(radius)" in str(result)
+    assert "give eps" not in str(result)
+    assert certify_fit(model, X, y, rel_eps=1e-6, domain=Ball(1e3))

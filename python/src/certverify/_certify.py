@@ -1,7 +1,7 @@
 """Certify an answer: state its problem as a header and an oracle, and leave the proof to the program."""
 
 import inspect
-from collections.abc import Callable, Container
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -10,8 +10,8 @@ import numpy as np
 from ._answers import Answer, InexactAnswer, Oracle
 from ._labels import labelled_like, names_of
 from ._numbers import ASK_FOR_SHAPE, Vector, encoded, gradient_vector, number, packed, vector
-from ._refusals import USE_CERTIFY, full_name
-from ._result import PLAIN, Result, Terms
+from ._refusals import USE_CERTIFY, full_name, refuse_unknown
+from ._result import PLAIN, Result, Terms, with_hint
 from ._serve import Flags, serve
 from ._statement import Statement
 from ._trees import JAX_IN_FLOAT64, as_array, copied, leaves, loses_shape, shaped_like
@@ -23,6 +23,8 @@ NO_GRADIENT = (
     "a proof needs the exact gradient, and finite differences are not exact: let fun return (value, gradient), "
     "or pass a function as jac. JAX (jax.value_and_grad) and PyTorch (autograd) can work it out"
 )
+FIT_AGAIN = "fit again with a tighter tolerance and more iterations, or on centred and scaled features"
+SAME_DATA = "make sure that X, y and sample_weight are what fit was given; if they are, "
 # The header keys that a model leaves open. The others are read from it.
 FIT_KEYS = ("domain", "contains", "strong_convexity", "delta", "value_delta", "names", "problem", "solver", "meta")
 
@@ -147,7 +149,10 @@ def certify_fit(
             f"{full_name(type(model))} is neither a scikit-learn estimator nor a statsmodels result. "
             f"For any other convex objective, {USE_CERTIFY}"
         )
-    return _certify_fitted(fit, settings, flags)
+    result = _certify_fitted(fit, settings, flags)
+    if result.stop == "disproved" and result.hint is None:
+        return with_hint(result, FIT_AGAIN if X is None else SAME_DATA + FIT_AGAIN)
+    return result
 
 
 def _certify_fitted(fitted: "Fitted", settings: dict[str, Any], flags: Flags) -> Result:
@@ -161,11 +166,10 @@ def _certify_fitted(fitted: "Fitted", settings: dict[str, Any], flags: Flags) ->
     return start.disclosed(result)
 
 
-def _split(keys: Container[str], /, **options: Any) -> tuple[Flags, dict[str, Any]]:
+def _split(keys: Iterable[str], /, **options: Any) -> tuple[Flags, dict[str, Any]]:
     """Return the keywords that are flags, and those that are set and among the header's keys. Refuse any other."""
     flags, settings = Flags.split(options)
-    if unknown := [name for name in settings if name not in keys]:
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    refuse_unknown(settings, [*keys, *vars(flags)])
     return flags, {name: value for name, value in settings.items() if value is not None}
 
 

@@ -1,11 +1,18 @@
 """Check a recorded run with the certverify program."""
 
+import json
 import math
 import os
+import tempfile
 from typing import Any
 
+import numpy as np
+
+from ._numbers import Vector, number, vector
 from ._process import run
+from ._refusals import refuse_unknown
 from ._result import PLAIN, Result, with_row
+from ._sets import Ball, Box, sides
 
 Path = str | os.PathLike[str]
 
@@ -38,17 +45,18 @@ def check(
         eps, rel_eps, max_violation, distance, strict: As for `certify`.
         time_limit: The seconds after which to stop, and report what is proved so far.
         progress: Whether to show a line of progress. By default, on a terminal or in a notebook, after a second.
-        point, method, policy, domain, ...: The command's flags of the same names, such as point="best".
+        point, method, policy, domain, ...: The command's flags of the same names, such as point="best". The domain may
+            also be a Box or a Ball, and l1 and l2 may be arrays.
     """
-    if unknown := [name for name in options if name not in FURTHER_KEYWORDS]:
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     gates = {"eps": eps, "rel_eps": rel_eps, "max_violation": max_violation, "distance": distance}
+    refuse_unknown(options, [*FURTHER_KEYWORDS, *gates, "strict", "time_limit", "progress"])
     words = gate_flags(**gates, strict=strict, time_limit=time_limit)
-    words += [_flag(name, value) for name, value in options.items() if value is not None]
     name = os.fspath(path)
     file = os.path.join(os.curdir, name) if name == "-" else name  # The program's standard input is not the caller's.
-    words = ["check", "--json", *words, *(os.fspath(flag) for flag in flags), "--", file]
-    return run(words, name, PLAIN, progress=progress, has_file=True)
+    with tempfile.TemporaryDirectory() as folder:
+        words += [_flag(key, _as_word(key, value, folder)) for key, value in options.items() if value is not None]
+        words = ["check", "--json", *words, *(os.fspath(flag) for flag in flags), "--", file]
+        return run(words, name, PLAIN, progress=progress, has_file=True)
 
 
 def assert_certified(path: Path, *flags: Path, **gates: Any) -> Result:
@@ -73,8 +81,32 @@ def _flag(keyword: str, value: Any) -> str:
     return f"--{keyword.replace('_', '-')}={os.fspath(value) if isinstance(value, os.PathLike) else value}"
 
 
+def _as_word(keyword: str, value: Any, folder: str) -> Any:
+    """A domain or a vector of weights does not fit into a word, so the flag names a file that holds it."""
+    content: Any
+    if isinstance(value, Box):
+        lower, upper = sides(value)
+        content = {"kind": "box", "lower": _listed(lower), "upper": _listed(upper)}
+    elif isinstance(value, Ball):
+        content = {"kind": "ball", "radius": number(value.radius, "radius"), "center": _listed(vector(value.center))}
+    elif keyword in ("l1", "l2") and np.ndim(value) > 0:
+        content = vector(value).tolist()
+    else:
+        return value
+    name = os.path.join(folder, keyword)
+    with open(name, "w", encoding="ascii") as file:
+        json.dump(content, file)
+    return f"@{name}"
+
+
+def _listed(numbers: Vector) -> Any:
+    """In JSON an open side is null, and one number stands for every variable."""
+    entries = [entry if math.isfinite(entry) else None for entry in numbers.tolist()]
+    return entries[0] if len(entries) == 1 else entries
+
+
 def _duration(seconds: float) -> str:
     """The program counts nanoseconds in 63 bits, and takes 0 for no limit."""
-    if not float(seconds) >= 0:
-        raise ValueError(f"time_limit must be a number of seconds, 0 or more, not {seconds}")
+    if isinstance(seconds, str) or not float(seconds) >= 0:
+        raise ValueError(f"time_limit must be a number of seconds, 0 or more, not {seconds!r}")
     return f"{min(math.ceil(float(seconds) * 1e9), 2**62)}ns"

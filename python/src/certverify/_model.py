@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ._check import gate_flags
 from ._numbers import Vector, encoded, finite, number, packed, vector
 from ._process import run
+from ._refusals import refuse_unknown
 from ._result import PLAIN, Result, Terms
 
 FileName = str | os.PathLike[str]
@@ -29,6 +30,11 @@ class ModelFlags:
     proof: FileName | None = None
     time_limit: float | None = None
     progress: bool | None = None
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "ModelFlags":
+        refuse_unknown(options, [field.name for field in fields(cls)])
+        return cls(**options)
 
     def words(self) -> list[str]:
         gates = {name: getattr(self, name) for name in ("eps", "rel_eps", "max_violation", "reach", "strict")}
@@ -60,7 +66,7 @@ def certify_lp(
         progress: Whether to show a line of progress. By default, on a terminal or in a notebook, after a second.
         proof: Where to keep the proof, on which `check` reaches the same verdict with no search.
     """
-    flags = ModelFlags(**options)
+    flags = ModelFlags.of(options)
     from ._matrices import linprog_keys
 
     return _certify_point("linear program", linprog_keys(c, A_ub, b_ub, A_eq, b_eq, bounds), x, flags)
@@ -83,7 +89,7 @@ def certify_qp(
         x: The answer, or OSQP's result.
         eps, rel_eps, max_violation, proof, ...: As for `certify_lp`.
     """
-    flags = ModelFlags(**options)
+    flags = ModelFlags.of(options)
     from ._matrices import osqp_keys
 
     return _certify_point("quadratic program", osqp_keys(P, q, A, l, u), x, flags)
@@ -95,12 +101,13 @@ def certify_model(path: FileName, at: Any = None, *, sense: str | None = None, *
     Args:
         path: The model, perhaps compressed.
         at: A solver's solution file, a dict or pandas Series from names to values, or the numbers in the order of the
-            columns. Without it, the point judged is the file's own answer, or else the one that the search finds.
-            The result's `better` is an array if `at` is one, and otherwise a dict from names to values.
+            columns, as highspy's getSolution() has them. Without it, the point judged is the file's own answer, or
+            else the one that the search finds. The result's `better` is an array if `at` has no names, and otherwise
+            a dict from names to values.
         sense: "min" or "max", in the place of the file's.
         eps, rel_eps, max_violation, proof, ...: As for `certify_lp`.
     """
-    flags = ModelFlags(**options)
+    flags = ModelFlags.of(options)
     words = [*flags.words(), os.path.abspath(path)]
     if sense is not None:
         words.append(f"--sense={sense}")
@@ -145,9 +152,16 @@ def _point_of(x: Any) -> Vector | None:
         # OSQP fills x with a placeholder then. It calls an unbounded problem dual infeasible.
         failed = "infeasible" in str(getattr(getattr(x, "info", None), "status", ""))
         x = None if failed else x.x
+    elif hasattr(x, "col_value"):  # A solution of HiGHS.
+        x = x.col_value if x.value_valid else None
     if x is None:
         return None
-    point = vector(x)
+    try:
+        point = vector(x)
+    except TypeError:
+        raise TypeError(
+            f"the answer must be real numbers, or a result of SciPy, OSQP or HiGHS, but this {type(x).__name__} is not"
+        ) from None
     if not finite(point):
         raise ValueError("the point is not finite")
     return point

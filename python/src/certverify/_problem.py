@@ -8,6 +8,7 @@ import numpy as np
 
 from ._certify import FIT_KEYS, certify_adapted
 from ._model import FileName, ModelFlags
+from ._refusals import refuse_unknown
 from ._result import Result, with_finding
 from ._serve import Flags
 
@@ -36,9 +37,7 @@ def certify_problem(
         path, distance, policy, max_calls, domain, ...: As for `certify`. These need an oracle in the place of the
             conic form, and that covers fewer problems.
     """
-    known = (*ORACLE_KEYWORDS, *(field.name for field in fields(ModelFlags)))
-    if unknown := [name for name in options if name not in known]:
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    refuse_unknown(options, {*ORACLE_KEYWORDS, *(field.name for field in fields(ModelFlags))})
     if not any(kind.__module__.startswith("cvxpy.") and kind.__name__ == "Problem" for kind in type(problem).__mro__):
         raise TypeError(f"{type(problem).__name__} is not a cvxpy.Problem")
     options |= {"eps": eps, "rel_eps": rel_eps, "proof": proof}

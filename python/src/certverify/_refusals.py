@@ -1,6 +1,6 @@
-"""Why certify_fit does not take a model, and what its user can do instead."""
+"""Why a model or a keyword is not taken, and what its user can do instead."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 USE_CERTIFY = "write it as a function that returns (value, gradient), and use certverify.certify"
 
@@ -23,6 +23,12 @@ def unknown_class(kind: type, library: str, covered: Collection[type]) -> TypeEr
         why = f"it only has the name of {owned} {kind.__name__}, and may minimize something else"
         return not_covered(full_name(kind), why)
     return not_covered(kind.__name__, f"of {library}, certify_fit takes {', '.join(names)}")
+
+
+def refuse_unknown(keywords: Iterable[str], known: Collection[str]) -> None:
+    """The functions differ in their keywords, and their signatures do not show them all."""
+    if unknown := [name for name in keywords if name not in known]:
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}; the options here are {', '.join(sorted(known))}")
 
 
 def full_name(kind: type) -> str:
