@@ -23,7 +23,9 @@ func TestLayers(t *testing.T) {
 		"cert":     {"protocol"},
 		"lpsolve":  {"internal/dense"},
 		"verify":   {"protocol", "cert", "lpsolve", "internal/audience", "internal/dense", "internal/rounding"},
-		"solvers":  {"protocol", "cert", "lpsolve", "verify", "internal/audience", "internal/dense", "internal/rounding"},
+		"solvers": {
+			"protocol", "cert", "lpsolve", "verify", "internal/audience", "internal/dense", "internal/rounding",
+		},
 
 		"internal/dense":     nil,
 		"internal/plaintext": nil,
