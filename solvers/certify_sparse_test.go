@@ -5,6 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"certverify/protocol"
 	"certverify/solvers"
 	"certverify/verify"
@@ -88,6 +90,31 @@ func TestCertifyFindsThatSparseConstraintsLeaveNoPoint(t *testing.T) {
 	problem := corridor(protocol.Box(0, 0.4)) // Two such roads cannot carry the flow.
 	r := certify(t, problem, roadCosts, make([]float64, problem.Dim), verify.Options{Eps: new(1.0)})
 	if r.Reason != solvers.NoFeasiblePoint {
+		t.Errorf("%s after %d calls", r.Reason, r.Calls)
+	}
+}
+
+// Each stage has a curvature of its own, and the same best split.
+func TestCertifyLearnsSeparableCurvaturesUnderSparseConstraints(t *testing.T) {
+	curvatures := floats.LogSpan(make([]float64, stages), 1e-2, 1e2)
+	oracle := func(_ context.Context, x []float64) (protocol.Step, error) {
+		step := protocol.Step{Productive: true, F: new(0.0)}
+		for k, v := range x {
+			*step.F += curvatures[k/2] * v * v / 2
+			step.E = append(step.E, curvatures[k/2]*v)
+		}
+		return step, nil
+	}
+	var x []float64
+	gap := 0.0
+	for _, curvature := range curvatures {
+		miss := 1e-3 / math.Sqrt(curvature)
+		x = append(x, 0.5+miss, 0.5-miss)
+		gap += curvature * miss * miss
+	}
+	gates := verify.Options{Eps: new(2 * gap), MaxViolation: new(1e-6)}
+	r := certify(t, corridor(protocol.Box(0, math.Inf(1))), oracle, x, gates)
+	if r.Reason != solvers.Proved || *r.Check.Gap < gap || r.Calls > 40 {
 		t.Errorf("%s after %d calls", r.Reason, r.Calls)
 	}
 }

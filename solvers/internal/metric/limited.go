@@ -16,7 +16,11 @@ const (
 )
 
 func (b *BFGS) updateLimited(latest pair) {
-	b.updateDiagonal(latest)
+	if b.Separable {
+		b.fitDiagonal(latest)
+	} else {
+		b.updateDiagonal(latest)
+	}
 	affordable := int(math.Sqrt(operations/float64(len(latest.s))) / 2)
 	memory := min(max(affordable, fewestPairs), mostPairs)
 	b.pairs = append(b.pairs, latest)

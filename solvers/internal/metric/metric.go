@@ -28,6 +28,8 @@ const (
 // A BFGS is the matrix B, in the form that package lpsolve takes.
 type BFGS struct {
 	lpsolve.Metric
+	// Separable says that steps use only the diagonal, which must then fit well by itself (separable.go).
+	Separable bool
 	// pairs are the latest updates, if B is not a whole matrix.
 	pairs []pair
 }
@@ -49,7 +51,7 @@ func FromDiagonal(diagonal []float64) *BFGS {
 
 // Update makes B·s = y. It needs ⟨s, y⟩ > 0, and may keep both.
 func (b *BFGS) Update(s, y []float64) {
-	if len(s) > denseDim {
+	if len(s) > denseDim || b.Separable {
 		b.updateLimited(pair{s, y})
 		return
 	}

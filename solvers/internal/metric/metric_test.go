@@ -1,6 +1,7 @@
 package metric
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -54,6 +55,26 @@ func TestTheDiagonalStaysPositiveWhenItCancels(t *testing.T) {
 		b.Update([]float64{1 + random.Float64()}, []float64{1e-40})
 		if b.Diagonal[0] <= 0 {
 			t.Fatalf("seed %d: the curvature is %g", seed, b.Diagonal[0])
+		}
+	}
+}
+
+func TestASeparableMetricLearnsADiagonalHessianInAFewPairs(t *testing.T) {
+	const dim = 200
+	random := rand.New(rand.NewPCG(1, 3))
+	curvatures := floats.LogSpan(make([]float64, dim), 1e-2, 1e2)
+	b := New(dim, 1e9)
+	b.Separable = true
+	for range 8 {
+		s := make([]float64, dim)
+		for k, d := range b.Diagonal {
+			s[k] = random.NormFloat64() / math.Sqrt(d)
+		}
+		b.Update(s, floats.MulTo(make([]float64, dim), curvatures, s))
+	}
+	for k, want := range curvatures {
+		if got := b.Diagonal[k]; got < want/2 || got > 2*want {
+			t.Fatalf("curvature %d is %g, not %g", k, got, want)
 		}
 	}
 }

@@ -108,6 +108,7 @@ func New(ctx context.Context, h *protocol.Header, answers []protocol.Step, oracl
 	length := s.length()
 	change := max(s.terms(), floats.Norm(s.center.slope, 2)*length, leastChange)
 	s.metric = metric.New(s.Dim, change/length/length)
+	s.metric.Separable = s.IsSparse()
 	s.startLength = length
 	s.resume(inRegion)
 	s.resetProgress()
