@@ -52,7 +52,7 @@ func (u Units) Multiplier(k int) float64 { return u.Objective / u.Activity[k] }
 // a typical side and a typical cost are near 1.
 func Scale(p *qp.Problem) (*qp.Problem, Units) {
 	n, m := p.Size()
-	u := chooseUnits(withoutCuts(p))
+	u := chooseUnits(p)
 	for i := m - p.Cuts; i < m; i++ {
 		largest := 0.0
 		columns, values := p.AT.Column(i)
@@ -97,15 +97,19 @@ func withoutCuts(p *qp.Problem) *qp.Problem {
 }
 
 func chooseUnits(p *qp.Problem) Units {
-	u := Units{Activity: equilibrate(p)}
-	side := typicalSide(p, u.Activity)
+	uncut := withoutCuts(p)
+	u := Units{Activity: equilibrate(uncut)}
+	side := typicalSide(uncut, u.Activity)
 	for k, unit := range u.Activity {
 		u.Activity[k] = powerOfTwo(unit * side)
 	}
-	u.Objective = powerOfTwo(typicalCost(p, u.Activity))
+	u.Objective = powerOfTwo(typicalCost(uncut, u.Activity))
 	for k, c := range p.C {
-		if c != 0 && isUnlinked(p, k) {
-			u.Activity[k] = powerOfTwo(u.Objective / math.Abs(c))
+		// Near a minimizer a cost may be all but 0. The cuts then tell how steep the objective can be.
+		_, inCuts := p.A.Column(k)
+		slope := max(math.Abs(c), floats.Norm(inCuts, math.Inf(1)))
+		if slope > 0 && isUnlinked(uncut, k) {
+			u.Activity[k] = powerOfTwo(u.Objective / slope)
 		}
 	}
 	return u

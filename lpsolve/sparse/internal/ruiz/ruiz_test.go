@@ -58,3 +58,15 @@ func TestStatedSizesSetTheUnitsAndCutsDoNot(t *testing.T) {
 		t.Errorf("the units are %v", units.Activity)
 	}
 }
+
+// The rows are x = 1 and the cut x + y ≤ 0. The cost of y is what is left of a slope at a minimizer.
+func TestCutsLimitTheUnitOfAVariableThatIsInNoOtherRow(t *testing.T) {
+	inf := math.Inf(1)
+	a := &csc.Matrix{Rows: 2, Columns: 2, Start: []int{0, 2, 3}, Index: []int{0, 1, 1}, Value: []float64{1, 1, 1}}
+	p := &qp.Problem{P: csc.Zero(2, 2), A: a, AT: a.Transpose(), C: []float64{1, 1e-12}, Cuts: 1}
+	p.Lower = []float64{0, -inf, 1, -inf}
+	p.Upper = []float64{inf, inf, 1, 0}
+	if _, units := ruiz.Scale(p); !slices.Equal(units.Activity, []float64{1, 1, 1, 1}) {
+		t.Errorf("the units are %v", units.Activity)
+	}
+}
