@@ -22,7 +22,7 @@ const (
 	// maxFactor limits the triangular factor to 512 MB.
 	maxFactor = 1 << 26
 	// fewDenseRows cost a factorization about as much as the sparse ones do.
-	fewDenseRows = 12
+	fewDenseRows = 16
 	// sparseAccuracy is the share of the objective's terms by which the method's solution is off.
 	sparseAccuracy = 1e-10
 )
@@ -110,7 +110,8 @@ func runOnBox(ctx context.Context, p *Problem, start []int) (run sparseRun, err 
 		if broken == 0 {
 			return run, nil
 		}
-		count := min(broken, max(len(cuts), fewDenseRows)) // To double them keeps the rounds few.
+		// The rows that are nearly broken would be next, and to double the count keeps the rounds few.
+		count := min(len(waiting), max(len(cuts), fewDenseRows))
 		cuts = append(cuts, waiting[:count]...)
 		waiting = waiting[count:]
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // solveSparse returns weights whose slopes keep to their limits, but for the rounding of the weights.
-// The dense rows that had weight last time are its warm start.
+// The dense rows of the last solve are its warm start.
 func (s *state) solveSparse(ctx context.Context, p *Problem) (Solution, error) {
 	run, err := runSparse(ctx, p, s.weighted)
 	if err != nil {
@@ -45,20 +45,26 @@ func (s *state) solveSparse(ctx context.Context, p *Problem) (Solution, error) {
 	default:
 		found.Stalled = true
 	}
-	const idleWeight = 1e-6 // An interior point gives every row some.
-	if !found.Infeasible {  // Such weights say nothing of the cuts.
-		s.weighted = nil
-	}
 	for t, w := range weights {
 		if w > 0 {
 			found.Rows = append(found.Rows, t)
 			found.Weights = append(found.Weights, w)
 		}
-		if w > idleWeight && !p.Rows[t].IsSparse() && !found.Infeasible {
-			s.weighted = append(s.weighted, t)
-		}
+	}
+	if !found.Infeasible { // Such weights say nothing of the cuts.
+		s.weighted = run.cutsToKeep(weights)
 	}
 	return found, nil
+}
+
+// cutsToKeep returns the dense rows that the next solve starts with: all of the run's, or of many those with weight.
+func (run *sparseRun) cutsToKeep(weights []float64) []int {
+	const idleWeight = 1e-6 // An interior point gives every row some.
+	cuts := slices.Clone(run.upperRow[len(run.upperRow)-run.Cuts:])
+	if len(cuts) <= 2*fewDenseRows {
+		return cuts
+	}
+	return slices.DeleteFunc(cuts, func(t int) bool { return weights[t] <= idleWeight })
 }
 
 // alongRay returns the solution of an unbounded problem, for which any weights are the best.
