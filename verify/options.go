@@ -138,7 +138,8 @@ func (o *Options) isLean(p *protocol.Protocol) bool {
 		perVariable  = 100 // A variable's own work is that of so many entries of the steps.
 		littleWork   = 1e6 // Up to here, all the rest costs a fraction of a second.
 	)
-	isLarge := p.Dim > fewVariables && p.Dim*(len(p.Steps)+perVariable) > littleWork
+	factorization := len(p.Constraints) * len(p.Constraints) // Each solve has the constraints to factor.
+	isLarge := p.Dim > fewVariables && p.Dim*(len(p.Steps)+factorization+perVariable) > littleWork
 	return o.VerdictOnly && !o.Strict && isLarge
 }
 

@@ -92,7 +92,18 @@ func (r *result) needsBox(want Request) bool {
 	if want.Distance != nil || want.forPoints || showsErrorBars {
 		return true
 	}
-	return r.mayGainByBox() && (r.isUnbounded() || !r.isTight(r.provedGap(nil)))
+	if !r.mayGainByBox() {
+		return false
+	}
+	if r.isUnbounded() {
+		return true
+	}
+	proved := r.provedGap(nil)
+	// In a closed box, another wins back only the slopes' errors. Any other loss is the solver's own.
+	if r.domain.Kind == protocol.KindBox && r.domain.Bounded() && r.lossBySides() <= negligibleShare*proved {
+		return false
+	}
+	return !r.isTight(proved)
 }
 
 // facesProblem states the result's program for package faces. A ball
@@ -177,8 +188,9 @@ func (r *result) facesRequest(want Request) faces.Request {
 	request := faces.Request{RequiredOnly: want.boundOnly}
 	if want.Distance == nil {
 		request.SkipCurved = want.Lean
+		request.Rough = want.Lean && p.isSparse()
 		// On a bounded domain, a box is sought only since the sides are too far for the bound.
-		request.Shrink = p.hasSlopeErrors && (r.domain.Bounded() || r.losesBySides())
+		request.Shrink = p.hasSlopeErrors && (r.domain.Bounded() || r.lossBySides() > math.Abs(r.attempt.Gap))
 		return request
 	}
 	point := p.origin
@@ -192,9 +204,8 @@ func (r *result) facesRequest(want Request) faces.Request {
 	return request
 }
 
-// losesBySides reports whether the slopes' errors, on the way to the domain's
-// own sides, may cost more than the result's whole gap. The domain must be a box.
-func (r *result) losesBySides() bool {
+// lossBySides returns the most that the slopes' errors cost on the way to the domain's own sides. It must be a box.
+func (r *result) lossBySides() float64 {
 	p := r.p
 	across := 0.0
 	for k, x := range p.origin {
@@ -204,7 +215,7 @@ func (r *result) losesBySides() bool {
 			}
 		}
 	}
-	return p.meanSlopeError(&r.solution)*across > math.Abs(r.attempt.Gap)
+	return p.meanSlopeError(&r.solution) * across
 }
 
 // setSides turns a box into the run's terms. A side that no weights close is the domain's.

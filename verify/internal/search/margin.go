@@ -10,7 +10,6 @@ package search
 
 import (
 	"math"
-	"slices"
 
 	"certverify/lpsolve"
 	"certverify/verify/internal/search/faces"
@@ -27,7 +26,7 @@ var marginSteps = []marginStep{{2, 1.001}, {6, 1.01}, {16, 1.1}, {100, 2}, {1e3,
 // solve would double the time. It is given margins at once, which are still below its own error.
 func (p *program) firstMargins(v *variant) []float64 {
 	const share = 1e-12 // Of a cut's slope. The multipliers of the constraints may make the terms far larger.
-	if v.domain.Bounded() || v.zeroIn != nil || !slices.ContainsFunc(p.base.Rows, lpsolve.Row.IsSparse) {
+	if v.domain.Bounded() || v.zeroIn != nil || !p.isSparse() {
 		return nil
 	}
 	last := p.run.Step(p.lastAdmitted)

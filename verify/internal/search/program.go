@@ -138,6 +138,9 @@ func (p *program) constraintRows() []lpsolve.Row {
 	return lpsolve.ConstraintRows(normals, p.run.Dim)
 }
 
+// isSparse reports whether the rows go to the sparse solver, which starts every solve from nothing.
+func (p *program) isSparse() bool { return slices.ContainsFunc(p.base.Rows, lpsolve.Row.IsSparse) }
+
 // cutRoundings is how many of its own roundings a separator or constraint is moved out by: one for the file's
 // numbers, and one for the row's. Rounding alone can leave a thin feasible set empty, and huge weights
 // would then turn that rounding into any bound at all. The proof moves nothing.

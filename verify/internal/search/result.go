@@ -139,12 +139,12 @@ func (r *result) provedGap(box *enclosure) float64 {
 	return min(*r.overDomain, over(box.domain())) // The box may reach beyond a ball.
 }
 
+// negligibleShare of a gap changes no third digit.
+const negligibleShare = 1e-3
+
 // isTight reports whether a proved gap is the program's value, up to a small share and the run's rounding.
 func (r *result) isTight(proved float64) bool {
-	const (
-		negligibleShare = 1e-3 // It changes no third digit.
-		roundings       = 100  // Each of many terms has a few.
-	)
+	const roundings = 100 // Each of many terms has a few.
 	p := r.p
 	terms := math.Abs(r.goal.reference)
 	for i, row := range r.solution.Rows {

@@ -159,3 +159,15 @@ func TestStatedErrorsReplaceTheGuess(t *testing.T) {
 	steps[len(steps)-1].SlopeDelta = new(1e-15)
 	searchAndProve(t, p, Request{}).wantBound(t, 0, 1e-16)
 }
+
+func TestAClosedBoxIsEnclosedOnlyIfTheSlopesErrorsCostSomething(t *testing.T) {
+	for slopeError, want := range map[float64]bool{1e-15: false, 1e-3: true} {
+		p := runOn(protocol.Box(-10, 10), vee(1, 2)...)
+		p.SlopeDelta = slopeError
+		r := solveAlone(t, p)
+		r.attempt.Gap /= 2 // The solver's own error keeps the weights from the program's value.
+		if got := r.needsBox(Request{}); got != want {
+			t.Errorf("with slopes off by %g, needsBox is %v", slopeError, got)
+		}
+	}
+}

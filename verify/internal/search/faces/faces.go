@@ -64,6 +64,8 @@ type Request struct {
 	RequiredOnly bool
 	// SkipCurved leaves open the sides that an l2 penalty holds. A bound needs none of them.
 	SkipCurved bool
+	// Rough settles for sides that are several times too far out, since each solve is dear.
+	Rough bool
 }
 
 // A Box has the problem's own sides, but for those that its certificates close.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/convex/lp"
 
@@ -67,6 +68,19 @@ func TestSidesAreNearTheExtents(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestARoughSideTakesTheFirstWeightsThatComeNear(t *testing.T) {
+	p := polyhedron(t, rand.New(rand.NewPCG(1, 5)), 6)
+	var widths []float64
+	for _, rough := range []bool{false, true} {
+		c := newClosing(t.Context(), p, Request{Rough: rough})
+		c.closeBySolves(t.Context())
+		widths = append(widths, floats.Sum(c.fitted))
+	}
+	if widths[1] <= widths[0] || widths[1] > 16*widths[0] {
+		t.Errorf("the sides add up to %g, and the rough ones to %g", widths[0], widths[1])
 	}
 }
 

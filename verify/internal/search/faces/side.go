@@ -124,7 +124,7 @@ func (c *closing) closeSide(ctx context.Context, s side, distance, level float64
 		if closedAt > distance {
 			inside = distance
 		}
-		if math.Abs(outside-distance) <= precision*distance {
+		if math.Abs(outside-distance) <= precision*distance || c.request.Rough && outside <= wide*distance {
 			break
 		}
 		switch {
