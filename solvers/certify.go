@@ -101,7 +101,7 @@ func Certify(ctx context.Context, run *protocol.Protocol, oracle Oracle, o Certi
 		return r, c.err
 	}
 	r.Check = c.latest
-	if r.Check.Stop == verify.StopTimeLimit && !slices.Contains([]Reason{Proved, Disproved, Measured}, reason) {
+	if r.Check.Stop == verify.StopTimeLimit && !slices.Contains([]Reason{Disproved, Measured}, reason) {
 		r.Reason = TimeLimit
 	}
 	if c.untested && reason != Disproved && reason != Refuted {
@@ -322,8 +322,10 @@ func (c *certifier) seemsUnbounded() bool {
 func (c *certifier) reasonToGiveUp() Reason {
 	stuck := c.goal.stalls > mostStalls || c.failedProofs > mostFailedProofs
 	setbacks := c.failedProofs + c.goal.stalls
+	// The first sweep may seem flat only because the curvature was not known yet.
+	flat := c.flatSweeps > 1 || c.flatSweeps > 0 && c.found("flat-direction")
 	switch {
-	case c.goal.radius > 0 && (stuck || c.flatSweeps > 0 || c.failedProofs > mostFailedProofs/2):
+	case c.goal.radius > 0 && (stuck || flat || c.failedProofs > mostFailedProofs/2):
 		return NotUnique // The gap is proved, and only the distance is not.
 	case c.found("flat-direction") && (c.flatSweeps > 0 || setbacks > 1):
 		return Flat

@@ -90,8 +90,9 @@ func (g *goal) level(s *probe.Search) float64 {
 }
 
 // aimAtDistance raises the level and narrows the radius, if a check's enclosure was too wide for the distance.
+// The threshold comes first, so that asking for a distance loses no proof of the gap.
 func (g *goal) aimAtDistance(r *verify.Result, s *probe.Search) {
-	if r.Gap == nil || g.meetsDistance(r) {
+	if r.Gap == nil || !g.meetsThreshold(r, s) || g.meetsDistance(r) {
 		return
 	}
 	// An enclosure shrinks at least as fast as the square root of the depth. The aim is
@@ -111,6 +112,12 @@ func (g *goal) meetsDistance(r *verify.Result) bool {
 	return g.distance == nil || r.Distance != nil && *r.Distance <= *g.distance
 }
 
+// meetsThreshold reports whether a check proves the gap to be within the threshold, or there is none.
+func (g *goal) meetsThreshold(r *verify.Result, s *probe.Search) bool {
+	_, gated := g.threshold(s.Best())
+	return !gated || r.Gap != nil && r.Threshold != nil && *r.Gap <= *r.Threshold
+}
+
 // missesThreshold reports whether a check proves the gap to be above the threshold.
 func (g *goal) missesThreshold(r *verify.Result, s *probe.Search) bool {
 	threshold, gated := g.threshold(s.Best())
@@ -122,7 +129,6 @@ func (g *goal) decided(r *verify.Result, at []float64, s *probe.Search) Reason {
 	gap := *cmp.Or(r.Gap, new(math.Inf(1)))
 	gapAtLeast := *cmp.Or(r.GapAtLeast, new(0.0))
 	_, gated := g.threshold(s.Best())
-	meetsThreshold := !gated || r.Threshold != nil && gap <= *r.Threshold
 	switch {
 	case g.missesThreshold(r, s):
 		return Disproved
@@ -130,7 +136,7 @@ func (g *goal) decided(r *verify.Result, at []float64, s *probe.Search) Reason {
 		return Disproved
 	case !g.meetsDistance(r):
 		return ""
-	case (gated || g.distance != nil) && meetsThreshold:
+	case (gated || g.distance != nil) && g.meetsThreshold(r, s):
 		return Proved
 	case !gated && gapAtLeast > 0 && gap <= measuredFactor*gapAtLeast:
 		return Measured
