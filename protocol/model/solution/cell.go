@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"certverify/internal/plaintext"
 	"certverify/protocol/internal/wire"
 	"certverify/protocol/model/internal/lines"
 )
@@ -99,13 +100,11 @@ func useDecimalPoints(entries []entry, delimiter string) error {
 	var comma, point entry
 	certain := delimiter == ";"
 	for i, e := range entries {
-		whole, fraction, hasComma := strings.Cut(e.value, ",")
 		switch {
-		case hasComma && isDecimal(e.value):
+		case strings.Contains(e.value, ",") && isDecimal(e.value):
 			comma = e
-			entries[i].value = whole + "." + fraction
-			whole = strings.TrimLeft(whole, "+-−")
-			certain = certain || len(fraction) != 3 || len(whole) > 3 || whole == "" || whole[0] == '0'
+			entries[i].value = strings.Replace(e.value, ",", ".", 1)
+			certain = certain || !plaintext.MayGroupThousands(e.value)
 		case strings.Contains(e.value, ".") && isNumber(e.value):
 			point = e
 		}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"certverify/internal/plaintext"
 )
 
 // How many digits were printed can explain why a point breaks a row. It excuses nothing:
@@ -29,16 +31,15 @@ func (p *printing) observe(number string) {
 	if p.significant >= fullDigits { // No further number can change the outcome.
 		return
 	}
-	mantissa, power := strings.TrimLeft(number, "+-−"), 0
-	if strings.ContainsAny(mantissa, "xX") { // C's %a is exact.
+	if strings.ContainsAny(number, "xX") { // C's %a is exact.
 		p.significant = fullDigits
 		return
 	}
-	if i := strings.IndexAny(mantissa, "eEdD"); i >= 0 {
-		power, _ = strconv.Atoi(mantissa[i+1:]) // The number was parsed.
-		mantissa = mantissa[:i]
+	whole, fraction, exponent := plaintext.SplitNumber(number)
+	power := 0
+	if exponent != "" {
+		power, _ = strconv.Atoi(exponent[1:]) // The number was parsed.
 	}
-	whole, fraction, _ := strings.Cut(mantissa, ".")
 	p.significant = max(p.significant, len(strings.TrimLeft(whole+fraction, "0")))
 	p.decimals = max(p.decimals, len(fraction)-power)
 }
