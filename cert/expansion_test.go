@@ -129,6 +129,7 @@ func TestASlopeAtItsLimitGetsItsExactPiece(t *testing.T) {
 // The value limit alone has no point to take the mean of, and the mean of the farthest points overflows.
 func TestACentreIsFoundWithoutAMean(t *testing.T) {
 	p := &protocol.Protocol{Header: protocol.Header{Dim: 1, Domain: protocol.Everywhere(), ValueLimit: new(3.0)}}
+	p.Penalty.L1 = []float64{1}
 	for _, x := range []float64{-math.MaxFloat64, math.MaxFloat64} {
 		p.Steps = append(p.Steps, protocol.Step{X: []float64{x}, E: []float64{0}, F: new(3.0), Productive: true})
 	}

@@ -322,6 +322,36 @@ func TestMalformedEnclosuresAreRefused(t *testing.T) {
 	}
 }
 
+// The objective x − y falls without end in both coordinates, so on a face of either it still does in the other.
+func TestNoFaceIsClosedBesideAnotherOpenSide(t *testing.T) {
+	p, w := single(protocol.Header{Domain: protocol.Everywhere()}, []float64{0, 0}, []float64{1, -1})
+	e := cert.Enclosure{
+		Lower: []float64{math.Inf(-1), -1}, Upper: []float64{1, math.Inf(1)}, Center: []float64{0, 0}, Level: new(0.0),
+		Certificates: []cert.Faces{{Sides: []int{1}, Weights: w}},
+	}
+	if e.Check(p) == nil {
+		t.Error("the face counts as closed")
+	}
+}
+
+func TestAPenaltyIsExactWhereASquareUnderflows(t *testing.T) {
+	h := protocol.Header{Domain: protocol.Everywhere(), Penalty: protocol.Penalty{L2: []float64{0x1p1000}}}
+	p, _ := single(h, []float64{0x1p-600}, []float64{0})
+	if got := cert.Value(p, 1); got != 0x1p-201 {
+		t.Errorf("the value is %v", got)
+	}
+}
+
+func TestTheValueLimitInducesNoPoint(t *testing.T) {
+	p, w := single(protocol.Header{Domain: protocol.Box(0, 1), ValueLimit: new(0.0)}, []float64{1}, []float64{1})
+	p.Steps[0].U = []float64{1}
+	w.Limit = 1
+	proof := mustProve(t, p, w)
+	if proof.InducedPoint() != nil || proof.PrimalPoint() != nil || !math.IsInf(proof.ObjectiveGap(), 1) {
+		t.Errorf("got %v, %v and %v", proof.InducedPoint(), proof.PrimalPoint(), proof.ObjectiveGap())
+	}
+}
+
 func TestAHiddenPointHasNoPenalty(t *testing.T) {
 	h := protocol.Header{Domain: protocol.Box(-1, 1), Penalty: protocol.Penalty{L1: []float64{1}}}
 	p, w := single(h, []float64{0}, []float64{1})

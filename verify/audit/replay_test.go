@@ -258,6 +258,19 @@ func TestAnHonestReplayKeepsTheFilesDistance(t *testing.T) {
 }
 
 // The oracle's slopes are about half the file's, so the file's enclosure does not follow from them.
+// The file claims a kink at 0, which would make that the only minimizer. The oracle's function is flat there.
+func TestReplayDoesNotTakeTheFilesDistance(t *testing.T) {
+	p := line(at(0, 1, 0), at(0, -1, 0))
+	o := audit.Options{Options: verify.Options{Distance: new(0.01)}}
+	if r := run(t, p, o); r.Verdict != verify.Certified {
+		t.Fatalf("on trust, it is %s: %s", r.Verdict, r.Reason)
+	}
+	o.Oracle = oracleOf(func(x float64) protocol.Step { return at(x, 0, 0) })
+	if r := run(t, p, o); r.Verdict != verify.NotCertified || *r.Replay.Gap != 0 {
+		t.Errorf("replayed, it is %s: %s", r.Verdict, r.Reason)
+	}
+}
+
 func TestReplayFindsItsOwnEnclosureForTheInducedPoint(t *testing.T) {
 	slope := func(x, e float64) protocol.Step {
 		return protocol.Step{X: []float64{x}, E: []float64{e}, Productive: true}

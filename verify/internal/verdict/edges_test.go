@@ -96,6 +96,66 @@ func TestABoxWithoutValuesNeedsExactStepsAndAnObjective(t *testing.T) {
 	}
 }
 
+func TestABoxWithoutValuesIsCheckedToo(t *testing.T) {
+	run, e := vee(in(protocol.Everywhere()))
+	e.Level = nil
+	e.Certificates[0].Weights = on(2)
+	if run.Enclose(t.Context(), e) != nil {
+		t.Error("a cut that rises to the right closes the left side")
+	}
+}
+
+func TestADistanceNeedsEveryMinimizerAndAShownPoint(t *testing.T) {
+	hidden := protocol.Step{E: []float64{0}, F: new(0.0), Productive: true, Offset: new([2]float64)}
+	for name, c := range map[string]struct {
+		domain protocol.Domain
+		step   int
+		want   float64
+	}{
+		"both":                   {protocol.Everywhere(), 2, 1.25},
+		"minimizers may lie out": {protocol.Box(3, 9), 2, math.Inf(1)},
+		"a hidden point":         {protocol.Everywhere(), 3, math.Inf(1)},
+	} {
+		run, e := vee(protocol.Header{Domain: c.domain, Contains: protocol.Minimizer})
+		run = runOf(run.Header, append(run.Steps, hidden)...)
+		box := run.Enclose(t.Context(), e)
+		evidence := verdict.Evidence{Optimum: run.ProveOptimum(on(1, 2), box), Box: box, Best: c.step}
+		d := verdict.Decide(run.Protocol, evidence, verdict.Gates{Point: verdict.Best, Distance: new(2.0)})
+		if math.IsInf(d.Gap, 0) || d.Distance != c.want || d.Passed != (c.want <= 2) {
+			t.Errorf("%s: %+v", name, d)
+		}
+	}
+}
+
+func TestAMarginThatIsNotANumberLeavesNoBound(t *testing.T) {
+	run, _ := vee(in(protocol.Box(0, 9)))
+	c := run.ProveOptimum(on(1, 2), nil)
+	c.Weaken(math.NaN())
+	if !math.IsInf(c.Bound(), -1) {
+		t.Errorf("the bound is %v", c.Bound())
+	}
+}
+
+func TestAnAverageOfHiddenPointsMeetsNoLimitOnViolations(t *testing.T) {
+	hidden := protocol.Step{E: []float64{1}, Productive: true, Offset: new([2]float64)}
+	run := runOf(in(protocol.Box(-1, 1)), hidden, cut(0, -1))
+	point := verdict.AssessInduced(run.ProvePoint(on(1, 2), nil))
+	if !point.Allowed(nil) || point.Allowed(new(1.0)) {
+		t.Errorf("%+v", point.Standing)
+	}
+}
+
+func TestAVoucherExcusesOnlyTheViolationThatAStepStates(t *testing.T) {
+	for x, want := range map[float64]bool{1: true, 1.25: false} {
+		step := at(x)
+		step.Violation = 0.5
+		step.Tolerated = true
+		if s := runOf(in(protocol.Box(0, 1)), step).Standing(1); s.Feasible != want {
+			t.Errorf("at %v: %+v", x, s)
+		}
+	}
+}
+
 func TestAnInducedPointUsesOnlyABoxThatSurelyHoldsAMinimizer(t *testing.T) {
 	for side, want := range map[float64]float64{9: 4.25 - 3, 4.25 - 0x1p-40: math.Inf(1)} {
 		run, e := vee(under(side, 1))

@@ -56,6 +56,14 @@ func TestOnlyAPointWithinRoundingShowsThatAnotherIsBad(t *testing.T) {
 	}
 }
 
+func TestTheBestWitnessCountsWhereverItStands(t *testing.T) {
+	p := runOf(in(protocol.Everywhere()), onLine(2, 1, 3, 5)...).Protocol
+	d := verdict.Decide(p, verdict.Evidence{Witnesses: []int{1, 2, 3}}, verdict.Gates{Point: verdict.Last})
+	if d.Upper.Step != 2 || d.Better.Step != 2 || d.GapAtLeast != 4 {
+		t.Errorf("%+v", d)
+	}
+}
+
 func TestALeadIsLessEachValuesOwnError(t *testing.T) {
 	steps := onLine(1, 4)
 	steps[0].ValueDelta = new(0.25)
@@ -101,9 +109,15 @@ func TestAnEnclosureNeedsAWitnessWithinRounding(t *testing.T) {
 		"one within the allowance":      {[]float64{byAllowance, 2}, 0.5, 1, false, 0},
 		"a face that the witness is on": {[]float64{byRounding, 2}, byRounding, 1, false, 0},
 	} {
-		box := runOf(under(-1, -1), onLine(c.xs...)...).Enclose(t.Context(), boxAround(c.lower, c.level))
-		if box == nil || box.HoldsAll != c.holdsAll || box.Violation != c.violation {
-			t.Errorf("%s: %+v", name, box)
+		above := in(protocol.Everywhere())
+		above.Constraints = []protocol.Constraint{{A: []float64{1}, Lower: new(1.0)}}
+		for sign, h := range map[float64]protocol.Header{1: under(-1, -1), -1: above} {
+			e := boxAround(c.lower, c.level)
+			e.Certificates[1].Weights.Constraints[0] *= sign
+			box := runOf(h, onLine(c.xs...)...).Enclose(t.Context(), e)
+			if box == nil || box.HoldsAll != c.holdsAll || box.Violation != c.violation {
+				t.Errorf("%s, with a multiplier of sign %v: %+v", name, sign, box)
+			}
 		}
 	}
 }
