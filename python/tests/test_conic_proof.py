@@ -1,5 +1,10 @@
 """`certify_problem` by the conic form, with the real program, against optima that are known from formulas."""
 
+import _thread
+import threading
+import time
+
+import clarabel
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -217,17 +222,59 @@ def test_the_oracle_takes_over_where_the_form_leaves_the_question_open(monkeypat
 
 
 def test_a_panic_of_clarabel_costs_only_that_start(monkeypatch, path):
-    solver = _conic_solvers.CLARABEL
-    solve = solver.solve_via_data
+    solver = clarabel.DefaultSolver
 
-    def panics_if_tight(self, data, warm_start, verbose, settings):
-        if settings["tol_feas"] < 1e-8:
+    def panics_if_tight(*arguments):
+        if arguments[-1].tol_feas < 1e-8:
             raise type("PanicException", (BaseException,), {})
-        return solve(self, data, warm_start, verbose, settings)
+        return solver(*arguments)
 
-    monkeypatch.setattr(solver, "solve_via_data", panics_if_tight)
+    monkeypatch.setattr(clarabel, "DefaultSolver", panics_if_tight)
     x = cp.Variable(value=0.0)
     assert certify_problem(least(cp.exp(x) - x), proof=path, **GATES)
+
+
+def test_clarabel_is_stopped_by_an_interrupt(monkeypatch):
+    stopped = threading.Event()
+
+    class Endless:
+        def __init__(self, *_):
+            self.is_over = None
+
+        def set_termination_callback(self, callback):
+            self.is_over = callback
+
+        def solve(self):
+            _thread.interrupt_main()
+            for _ in range(1000):
+                if self.is_over(None):
+                    stopped.set()
+                    return
+                time.sleep(0.01)
+
+    monkeypatch.setattr(clarabel, "DefaultSolver", Endless)
+    x = cp.Variable(value=0.0)
+    with pytest.raises(KeyboardInterrupt):
+        certify_problem(least(cp.exp(x) - x), **GATES)
+    assert stopped.wait(10)
+
+
+def test_the_solver_has_a_progress_line(monkeypatch, capsys):
+    solver = clarabel.DefaultSolver
+    shown = []
+
+    def waits_for_the_line(*arguments):
+        for _ in range(1000):
+            if "solving the conic form" in "".join(shown):
+                break
+            time.sleep(0.01)
+            shown.append(capsys.readouterr().err)
+        return solver(*arguments)
+
+    monkeypatch.setattr(clarabel, "DefaultSolver", waits_for_the_line)
+    x = cp.Variable(value=0.0)
+    assert certify_problem(least(cp.exp(x) - x), progress=True, **GATES)
+    assert "solving the conic form" in "".join(shown)
 
 
 def test_a_time_limit_that_has_passed():

@@ -7,6 +7,7 @@ CVXPY states a problem for Clarabel as
 where K is a zero cone, a nonnegative cone and then the others. The first two are the model's rows.
 """
 
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -20,6 +21,7 @@ from ._expressions import holding
 from ._faithful import NoConicForm, caveats, restated
 from ._matrices import compressed_columns
 from ._numbers import Vector, finite
+from ._progress import Progress, with_progress
 
 ROOT_2 = np.sqrt(2)
 
@@ -78,9 +80,9 @@ class ConicForm:
     def solvers(self) -> list[Solver]:
         return solvers_for(self._data)
 
-    def solve(self, solver: Solver, seconds: float, *, objective: bool = True) -> Solution:
+    def solve(self, solver: Solver, seconds: float, meter: Progress, *, objective: bool = True) -> Solution:
         data = self._data if objective else self._data | {key: 0 * self._data[key] for key in ("P", "c")}
-        return solver(data, seconds)
+        return with_progress(partial(solver, data, seconds), meter)
 
     def start(self, solution: Solution) -> dict[str, Any]:
         """Return a solution as a model's start."""

@@ -5,12 +5,13 @@ n. Those of SCS cost n³, but it needs many more, and may never become accurate.
 """
 
 import math
+import threading
 from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
+from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL, dims_to_solver_cones
 from scipy import sparse
 
 from ._expressions import is_a
@@ -35,8 +36,8 @@ class Solution(NamedTuple):
     status: Literal["infeasible", "unbounded"] | None = None
 
 
-# A solver takes CVXPY's data for Clarabel, and a limit in seconds.
-Solver = Callable[[dict[str, Any], float], Solution]
+# A solver takes CVXPY's data for Clarabel, a limit in seconds, and an event that is set if its result is not wanted.
+Solver = Callable[[dict[str, Any], float, threading.Event], Solution]
 
 
 def solvers_for(data: dict[str, Any]) -> list[Solver]:
@@ -48,11 +49,17 @@ def solvers_for(data: dict[str, Any]) -> list[Solver]:
     return [_scs, *solvers] if suits_scs and is_large else solvers
 
 
-def _clarabel(tolerance: float, data: dict[str, Any], seconds: float) -> Solution:
+def _clarabel(tolerance: float, data: dict[str, Any], seconds: float, abandoned: threading.Event) -> Solution:
+    import clarabel  # type: ignore[import-untyped]
+
     settings = dict.fromkeys(("tol_feas", "tol_gap_abs", "tol_gap_rel"), tolerance)
     settings |= {"tol_infeas_rel": tolerance * INFEASIBILITY_SHARE, "time_limit": seconds}
+    problem = (sparse.triu(data["P"]).tocsc(), data["c"], data["A"], data["b"], dims_to_solver_cones(data["dims"]))
     try:
-        found = CLARABEL().solve_via_data(data, False, False, settings)
+        solver = clarabel.DefaultSolver(*problem, CLARABEL.parse_solver_opts(False, settings))
+        if hasattr(solver, "set_termination_callback"):  # An older Clarabel runs on to its end.
+            solver.set_termination_callback(lambda _: abandoned.is_set())
+        found = solver.solve()
     except BaseException as error:
         # Clarabel panics if an eigenvalue fails to converge. Rust's bindings export no class to catch that by.
         if not is_a(error, "PanicException"):
@@ -62,7 +69,7 @@ def _clarabel(tolerance: float, data: dict[str, Any], seconds: float) -> Solutio
     return _solution(found.x, found.z, "PrimalInfeasible" in status, "DualInfeasible" in status)
 
 
-def _scs(data: dict[str, Any], seconds: float) -> Solution:
+def _scs(data: dict[str, Any], seconds: float, _: threading.Event) -> Solution:
     import scs
 
     dims = data["dims"]

@@ -2,12 +2,18 @@
 
 import shutil
 import sys
+import threading
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
 
 # Quick work stays silent.
 DELAY = 1.0
 # A notebook sends each change to the browser, so the line is drawn no more often than this.
 PERIOD = 0.2
+
+T = TypeVar("T")
 
 
 class Progress:
@@ -40,6 +46,25 @@ class Progress:
     def clear(self) -> None:
         if self._width:
             print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
+
+
+def with_progress(work: Callable[[threading.Event], T], meter: Progress) -> T:
+    """Do work in another thread, so that this one can draw the line and take an interrupt during native code.
+
+    The event tells the work that nobody waits for it any longer.
+    """
+    abandoned = threading.Event()
+    pool = ThreadPoolExecutor(1)
+    try:
+        future = pool.submit(work, abandoned)
+        while not future.done():
+            meter.show(0)
+            wait([future], PERIOD)
+        return future.result()
+    finally:
+        abandoned.set()
+        pool.shutdown(wait=False)
+        meter.clear()
 
 
 def _is_watched() -> bool:
