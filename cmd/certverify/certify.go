@@ -111,10 +111,18 @@ func inquire(c *cli.Context, run *protocol.Protocol, o solvers.CertifyOptions) (
 		c.Context = whileCallerLives(c.Context, process.Silent())
 	}
 	defer context.AfterFunc(c.Context, process.Kill)() // A second Ctrl-C would leave it running.
+	servesPython := audience.IsPython() && c.String("oracle") == "-"
+	switch warning := tooManyFree(run.Header, o.Options); {
+	case warning == "" || !audience.OwnsOracle(): // The package warns of its own problems, in their terms.
+	case servesPython:
+		fmt.Println("warn", warning)
+	default:
+		fmt.Fprintln(os.Stderr, "note:", warning)
+	}
 	meter := startMeter(c)
 	defer meter.Stop()
 	o.Progress = func(calls int, gap float64) { meter.Say(present.Count(calls, "call") + gapText("at least", gap)) }
-	if audience.IsPython() && c.String("oracle") == "-" {
+	if servesPython {
 		o.Progress = tellPython(os.Stdout)
 	}
 	result, err := solvers.Certify(c.Context, run, process.Ask, o)

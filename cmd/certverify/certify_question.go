@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 
 	"github.com/urfave/cli/v2"
@@ -15,6 +16,7 @@ import (
 	"certverify/protocol"
 	"certverify/protocol/model/solution"
 	"certverify/solvers"
+	"certverify/verify"
 )
 
 // questionOf returns the run that the file and the flags state, and what is to be proved of which point.
@@ -55,4 +57,28 @@ func readPoint(name string, h *protocol.Header) ([]float64, error) {
 	h.Dim = len(point.X)
 	h.Names = point.Names
 	return point.X, nil
+}
+
+// tooManyFree returns a warning if the problem alone shows that no run could prove a bound, and otherwise "".
+func tooManyFree(stated protocol.Header, o verify.Options) string {
+	p, err := verify.Restate(&protocol.Protocol{Header: stated}, o)
+	if err != nil { // The search reports it.
+		return ""
+	}
+	if p.Domain.Kind == protocol.KindBall || p.StrongConvexity > 0 || p.ValueLimit != nil {
+		return ""
+	}
+	free := 0
+	for k := range p.Dim {
+		hasSide := !math.IsInf(p.Domain.Lower.At(k), 0) || !math.IsInf(p.Domain.Upper.At(k), 0)
+		hasPenalty := p.Penalty.L1.At(k) > 0 || p.Penalty.L2.At(k) > 0
+		if !hasSide && !hasPenalty {
+			free++
+		}
+	}
+	if free <= verify.MaxEnclosed {
+		return ""
+	}
+	return fmt.Sprintf("%d variables have no bound and no penalty, and a proof can bound at most %d such, "+
+		"so the answer may be disproved but hardly certified; %s", free, verify.MaxEnclosed, cureOpenDomain())
 }

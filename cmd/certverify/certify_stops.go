@@ -170,11 +170,15 @@ func domainAroundMinimizer() string {
 	return text
 }
 
+func cureOpenDomain() string {
+	return "give " + domainAroundMinimizer() + "; or the " + audience.Option("strong-convexity") +
+		" that the objective really has"
+}
+
 // openDomain offers more calls only where they are sure to be what is short.
 func openDomain(r *verify.Result) stopWords {
 	calls := audience.Choose("calls", "evaluations")
-	cure := "give " + domainAroundMinimizer() + "; or the " + audience.Option("strong-convexity") +
-		" that the objective really has"
+	cure := cureOpenDomain()
 	if r.Dim <= verify.MaxEnclosed {
 		return stopWords{
 			cause: "too few " + calls + " are left, as each variable with no bound and no penalty takes one",

@@ -170,6 +170,14 @@ def test_a_domain_cures_too_many_open_variables():
     assert certify(valley, x, eps=1e-3, domain=Ball(radius=2), contains="minimizer")
 
 
+@pytest.mark.filterwarnings("error")
+def test_too_many_open_variables_are_announced_before_any_call():
+    with pytest.raises(UserWarning, match=r"^1501 variables have no bound .* a bounded domain"):
+        certify(lambda _: pytest.fail("it was called"), np.zeros(1501), eps=1e-3)
+    with pytest.raises(ZeroDivisionError):
+        certify(lambda _: 1 / 0, np.zeros(1500), eps=1e-3)
+
+
 def test_only_the_users_own_gradient_is_doubted():
     def ignores_one(x):
         return Answer((x[0] - 1) ** 2, np.array([2 * (x[0] - 1), 0]))

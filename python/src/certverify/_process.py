@@ -7,6 +7,7 @@ import queue
 import subprocess
 import tempfile
 import threading
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import IO
@@ -17,17 +18,21 @@ from ._answers import Oracle
 from ._numbers import Vector, encoded
 from ._program import program
 from ._progress import PERIOD, Progress
-from ._result import Result, Terms, read_result
+from ._result import Result, Terms, level_of_caller, read_result
 
 # How a question starts once an answer has come in MessagePack: a map of one key, "x", to a bin32.
 BINARY_QUESTION = b"\x81\xa1x\xc6"
-# How a line starts that has words for the progress line, and needs no answer.
+# How the lines start that need no answer: one with words for the progress line, and one with a warning.
 NOTE = b"note"
+WARNING = b"warn"
 # The seconds that an interrupted program gets to end by itself, and those if it has an output to finish or remove.
 PATIENCE = 0.5
 PATIENCE_FOR_OUTPUT = 30.0
 # A variable of the environment has a limited size.
 LONGEST_LINE = 2000
+
+# A question's point, a note, a warning, or the rest of the output.
+Message = Vector | str | UserWarning | bytes
 
 
 def run(
@@ -80,7 +85,7 @@ def _converse(process: "subprocess.Popen[bytes]", oracle: Oracle | None, meter: 
     Another thread reads, so that this one can draw the line and take an interrupt, on any system.
     """
     assert process.stdin is not None
-    messages: queue.SimpleQueue[Vector | str | bytes] = queue.SimpleQueue()
+    messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(process.stdout, messages), daemon=True).start()
     calls = 0
     while True:
@@ -94,6 +99,9 @@ def _converse(process: "subprocess.Popen[bytes]", oracle: Oracle | None, meter: 
         if isinstance(message, str):
             meter.note = message
             continue
+        if isinstance(message, UserWarning):
+            warnings.warn(message, stacklevel=level_of_caller())
+            continue
         assert oracle is not None
         with np.errstate(all="ignore"):  # The program may well ask where the function overflows.
             answer = encoded(oracle(message).record())
@@ -103,8 +111,8 @@ def _converse(process: "subprocess.Popen[bytes]", oracle: Oracle | None, meter: 
             process.stdin.flush()
 
 
-def _listen(output: IO[bytes], messages: "queue.SimpleQueue[Vector | str | bytes]") -> None:
-    """Pass on each question as a point, each note as a text, and at last whatever else was printed."""
+def _listen(output: IO[bytes], messages: "queue.SimpleQueue[Message]") -> None:
+    """Pass on each question, note and warning, and at last whatever else was printed."""
     rest = b""
     try:
         with output, contextlib.suppress(ValueError):  # A program that is ended may stop within a question.
@@ -115,6 +123,8 @@ def _listen(output: IO[bytes], messages: "queue.SimpleQueue[Vector | str | bytes
                     messages.put(np.array(json.loads(start + output.readline())["x"], np.float64))
                 elif start == NOTE:
                     messages.put(output.readline().decode().rstrip())
+                elif start == WARNING:
+                    messages.put(UserWarning(output.readline().decode().strip()))
                 else:
                     rest = start + output.read()
     finally:
