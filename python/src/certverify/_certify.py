@@ -23,7 +23,7 @@ NO_GRADIENT = (
     "a proof needs the exact gradient, and finite differences are not exact: let fun return (value, gradient), "
     "or pass a function as jac. JAX (jax.value_and_grad) and PyTorch (autograd) can work it out"
 )
-FIT_AGAIN = "fit again with a tighter tolerance and more iterations, or on centred and scaled features"
+FIT_AGAIN = "fit again with a tighter tolerance and more iterations, and scale features that differ much in size"
 SAME_DATA = "make sure that X, y and sample_weight are what fit was given; if they are, "
 # The header keys that a model leaves open. The others are read from it.
 FIT_KEYS = ("domain", "contains", "strong_convexity", "delta", "value_delta", "names", "problem", "solver", "meta")
