@@ -161,6 +161,7 @@ func FuzzPolicy(f *testing.F) {
 	}
 	f.Add(data)
 	f.Add([]byte(`{"rel_eps": 1e-3, "domain": {"kind": "ball", "radius": 2, "center": [0, 1]}}`))
+	f.Add([]byte(`{"eps": 1, "dim": 2, "constraints": [{"index": [0, 1], "value": [1, 2], "lower": 0}]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		policy := new(verify.Policy)
 		if decodeText(string(data), policy) != nil || policy.Validate() != nil {

@@ -120,6 +120,7 @@ func TestReadingsThatNeedCare(t *testing.T) {
 		{"\"(Intercept)\",0\n\"age\",1.5\n", unknown, "[0 1.5]", ""},
 		{"# b,a\n1.5,2.5\n", named("a", "b"), "[2.5 1.5]", ""},
 		{"lag 1\tage\n1.5\t2.5\n", named("age", "lag 1"), "[2.5 1.5]", ""},
+		{"age, lag 1\n1.5, 2.5\n", unknown, "[1.5 2.5]", ""},
 		{"2 x 1 sparse Matrix of class \"dgCMatrix\"\n  1\nmy a  .\nb 3\n", unknown, "[0 3]", ""},
 	} {
 		p, err := read(c.text, c.variables)
@@ -157,6 +158,7 @@ func TestWhatIsAmbiguousOrBrokenIsRefused(t *testing.T) {
 		{",term,coef\n1,b,5\n0,a,7\n", unknown, "not in the order of their index"},
 		{"id,value\n2,5\n3,7\n1,4\n", three, "not in the order of their index"},
 		{",index,coef\n0,2,5\n1,0,7\n2,1,4\n", three, "not in the order of their index"},
+		{"a;1.234,5\nb;2.345,5\nc;0,25\n", unknown, "is not a number"},
 		{"2,5\n0,7\n1,4\n", three, comma},
 		{"a,1\nb,2\na,3\n", unknown, `"a" has a value already`},
 		{"a,\nb,2\nc,3\n", unknown, `line 1: the value of "a"`},

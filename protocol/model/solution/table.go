@@ -71,26 +71,27 @@ func (a *assignment) uncommentHeader(text []line) {
 // bestDelimiter returns the one that sets the most names apart, and then the most numbers.
 func (a *assignment) bestDelimiter(text []line) string {
 	const sampleSize = 64 // Of cells in a line, and of lines: the last ones, since titles come first.
-	sample := text[max(0, len(text)-sampleSize):]
-	best := delimiters[0]
-	bestScore := 0
-	for _, delimiter := range delimiters {
-		score := 0
-		for _, l := range sample {
+	scores := make([]int, len(delimiters))
+	for _, l := range text[max(0, len(text)-sampleSize):] {
+		// Once a spreadsheet's delimiter parts the line, a later one would only find numbers within its cells.
+		isParted := false
+		for i, delimiter := range delimiters {
 			cells := a.splitCells(l.text, delimiter)
 			cells = cells[:min(len(cells), sampleSize)]
-			if len(cells) > 1 {
-				score += (sampleSize + 1) * a.countNames(cells)
+			if len(cells) < 2 {
+				continue
 			}
-			if hasNumberApart(cells) && all(cells, hasWholeBrackets) {
-				score++
+			scores[i] += (sampleSize + 1) * a.countNames(cells)
+			if isParted || !all(cells, hasWholeBrackets) {
+				continue
 			}
-		}
-		if score > bestScore {
-			best, bestScore = delimiter, score
+			if hasNumberApart(cells) {
+				scores[i]++
+			}
+			isParted = cells[0] != "" && strings.Contains(spreadsheetDelimiters, delimiter)
 		}
 	}
-	return best
+	return delimiters[slices.Index(scores, slices.Max(scores))]
 }
 
 func hasNumberApart(cells []string) bool {
