@@ -123,7 +123,7 @@ func inquire(c *cli.Context, run *protocol.Protocol, o solvers.CertifyOptions) (
 	defer meter.Stop()
 	o.Progress = func(calls int, gap float64) { meter.Say(present.Count(calls, "call") + gapText("at least", gap)) }
 	if servesPython {
-		o.Progress = tellPython(os.Stdout)
+		o.Progress = tellPython()
 	}
 	result, err := solvers.Certify(c.Context, run, process.Ask, o)
 	if closeErr := process.Close(); err == nil && closeErr != nil {
@@ -134,11 +134,11 @@ func inquire(c *cli.Context, run *protocol.Protocol, o solvers.CertifyOptions) (
 
 // tellPython passes on the progress to the Python package, which counts the calls and draws the line itself.
 // Whenever the words change, they go between two questions, on a line that starts with "note".
-func tellPython(questions io.Writer) func(calls int, gap float64) {
+func tellPython() func(calls int, gap float64) {
 	told := ""
 	return func(_ int, gap float64) {
 		if words := gapText("at least", gap); words != told {
-			fmt.Fprintln(questions, "note"+words)
+			fmt.Println("note" + words)
 			told = words
 		}
 	}

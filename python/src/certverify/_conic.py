@@ -80,9 +80,11 @@ class ConicForm:
     def solvers(self) -> list[Solver]:
         return solvers_for(self._data)
 
-    def solve(self, solver: Solver, seconds: float, meter: Progress, *, objective: bool = True) -> Solution:
+    def solve(
+        self, solver: Solver, seconds: float, *, objective: bool = True, progress: bool | None = None
+    ) -> Solution:
         data = self._data if objective else self._data | {key: 0 * self._data[key] for key in ("P", "c")}
-        return with_progress(partial(solver, data, seconds), meter)
+        return with_progress(partial(solver, data, seconds), Progress("solving the conic form", progress))
 
     def start(self, solution: Solution) -> dict[str, Any]:
         """Return a solution as a model's start."""

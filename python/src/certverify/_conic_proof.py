@@ -21,7 +21,6 @@ from ._expressions import is_a, nodes
 from ._faithful import NoConicForm
 from ._figures import Figures, NoValue, figures
 from ._model import FileName, ModelFlags, certify_keys
-from ._progress import Progress
 from ._result import Finding, Result, Terms, with_finding, with_hint
 
 # The problem's own figures may differ from the model's at one point by this share, for an atom such as sqrt, which
@@ -133,13 +132,12 @@ class _Attempt:
         return max(self._deadline - time.monotonic(), 1e-6)
 
     def _solution(self, solver: Solver) -> Solution:
-        meter = Progress("solving the conic form", self._flags.progress)
-        solution = self.form.solve(solver, self._seconds_left(), meter)
+        solution = self.form.solve(solver, self._seconds_left(), progress=self._flags.progress)
         if solution.status is None:
             return solution
 
         # Whether there is a feasible point does not depend on the objective, which can only mislead the solver.
-        inside = self.form.solve(solver, self._seconds_left(), meter, objective=False)
+        inside = self.form.solve(solver, self._seconds_left(), objective=False, progress=self._flags.progress)
         if "infeasible" in (solution.status, inside.status):
             return inside
 
