@@ -22,7 +22,7 @@ import (
 )
 
 // version follows semantic versioning.
-const version = "1.1.0"
+const version = "1.2.0"
 
 func (s *invocation) commands() []*cli.Command {
 	return []*cli.Command{

@@ -20,11 +20,18 @@ def blocks(language, *pages):
 
 
 def assert_runs_as_shown(python, code, shown):
-    """In the output shown, a line of "..." stands for any lines. Numbers vary with the libraries, and are not held."""
+    """In the output shown, "..." stands for any text in a line, or alone for any lines.
+
+    Numbers vary with the libraries, and are not held.
+    """
     printed = subprocess.run([python, "-c", code], check=True, stdout=subprocess.PIPE, text=True).stdout
     lines = outline(shown).splitlines(keepends=True)
-    pattern = "".join(r"(.*\n)*" if line.strip() == "..." else re.escape(line) for line in lines)
+    pattern = "".join(r"(.*\n)*" if line.strip() == "..." else pattern_of(line) for line in lines)
     assert re.fullmatch(pattern, outline(printed)), printed
+
+
+def pattern_of(line):
+    return ".*".join(map(re.escape, line.split("...")))
 
 
 def outline(text):
