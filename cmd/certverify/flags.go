@@ -133,7 +133,8 @@ func assumptionFlags(d defaults) []cli.Flag {
 func domainFlag(d defaults) cli.Flag {
 	return cmdline.ChoiceOrInput(&cli.StringFlag{
 		Name: "domain", Category: assumptionsCategory, DefaultText: d.domain,
-		Usage: "a minimizer lies in `B`: all (of space), ball:R, box:LO:HI (inf is open), or @FILE in JSON",
+		Usage: "the feasible set (or see --contains) lies in `B`: " +
+			"all (of space), ball:R, box:LO:HI (inf is open), or @FILE in JSON",
 	}, "all", "ball:", "box:")
 }
 
