@@ -157,6 +157,12 @@ def test_no_floor_is_claimed_for_a_minimizer_beyond_the_reach_or_with_offsets():
     assert _floor.prove_floor(linear_fit(panel.X, panel.y, offsets=panel.y), ModelFlags(rel_eps=1e-6)) is None
 
 
+def test_no_floor_is_claimed_where_a_tiny_entry_tells_two_columns_apart():
+    """The coefficients (−1e60, 1e60) fit both samples, so the optimum is 0. Within the reach it is about 1/2."""
+    fit = linear_fit(sparse.csr_array([[1, 1], [0, 1e-60]]), np.array([[0.0], [1]]))
+    assert _floor.prove_floor(fit, ModelFlags(rel_eps=1e-6)) is None
+
+
 def test_the_curvature_is_at_most_the_least_eigenvalue():
     """These orthogonal columns have the squared lengths 2 and 18."""
     fit = linear_fit(np.array([[1.0, 3], [1, -3]]), np.ones((2, 1)), weights=0.25)

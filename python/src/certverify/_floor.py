@@ -18,7 +18,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from ._flat import dense
 from ._linear import WEIGHT_ERROR, LinearFit
 from ._matrices import compressed_columns
 from ._model import ModelFlags, certify_keys
@@ -26,7 +25,7 @@ from ._numbers import Vector, finite
 from ._rounding import LEAST_NORMAL
 
 # Targets, and the coefficients that could fit them, must be well below the 1e20 at which a model's side is open, and
-# far within the reach of 1e30.
+# far within the reach of 1e30. The least entry counts, since it may be all that tells two columns apart.
 LARGEST = 1e18
 # LSMR takes some tens of steps on fixed effects. Where these are not enough, the program's own solver takes over.
 MOST_STEPS = 200
@@ -58,8 +57,8 @@ def prove_floor(fit: LinearFit, flags: ModelFlags) -> Floor | None:
     data = fit.data
     places = fit.places()
     columns = fit.columns(np.ones(places.shape[1], bool))
-    peaks = dense(abs(columns).max(axis=0)).ravel()
-    if np.any(data.offsets) or np.abs(data.targets).max() > LARGEST * peaks.min(where=peaks > 0, initial=1):
+    sizes = np.abs(columns.data)
+    if np.any(data.offsets) or np.abs(data.targets).max() > LARGEST * sizes.min(where=sizes > 0, initial=1):
         return None
 
     # The model's variables are the coefficients, output by output, and then the residuals in the same order.
