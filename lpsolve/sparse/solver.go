@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"certverify/lpsolve/sparse/internal/ipm"
 	"certverify/lpsolve/sparse/internal/kkt"
@@ -38,7 +39,7 @@ func New(ctx context.Context, p *Problem, o Options) (*Solver, error) {
 		return nil, err
 	}
 	n := len(given.C)
-	s := &Solver{options: o, lower: given.Lower[:n], upper: given.Upper[:n]}
+	s := &Solver{options: o, lower: slices.Clone(given.Lower[:n]), upper: slices.Clone(given.Upper[:n])}
 	s.scaled, s.units = ruiz.Scale(given)
 	s.reach = make([]float64, len(given.Lower))
 	for k := range n {

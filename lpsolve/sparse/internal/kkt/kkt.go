@@ -48,6 +48,10 @@ func New(ctx context.Context, p *qp.Problem, limit int) (*System, error) {
 		rowsEnd:     n + m,
 		limit:       limit,
 	}
+	// The system's last columns are those of Aᵀ, so the problem can do without a copy of its own.
+	last := s.offDiagonal.Start[n]
+	p.AT.Index = s.offDiagonal.Index[last:]
+	p.AT.Value = s.offDiagonal.Value[last:]
 	if len(p.Cones) > 0 {
 		return s, nil
 	}
