@@ -6,7 +6,10 @@ package metric
 // its update. That is the rule of Gilbert and Lemaréchal, "Some numerical experiments with
 // variable-storage quasi-Newton algorithms", Math. Program. 45 (1989), equation 4.9.
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// With m pairs, a factorization takes about dim·(2m)² operations. The memory keeps that near this number.
@@ -24,7 +27,7 @@ func (b *BFGS) updateLimited(latest pair) {
 	affordable := int(math.Sqrt(operations/float64(len(latest.s))) / 2)
 	memory := min(max(affordable, fewestPairs), mostPairs)
 	b.pairs = append(b.pairs, latest)
-	b.pairs = b.pairs[max(len(b.pairs)-memory, 0):]
+	b.pairs = slices.Delete(b.pairs, 0, max(len(b.pairs)-memory, 0)) // To reslice would keep their vectors alive.
 
 	// Each update's terms depend on D and on the updates before it.
 	b.Plus = nil

@@ -34,7 +34,7 @@ type BFGS struct {
 	pairs []pair
 }
 
-// A pair is a step, and the change of the gradient over it.
+// A pair is a step and the change of the gradient over it, scaled so that ⟨s, y⟩ = 1.
 type pair struct{ s, y []float64 }
 
 // New returns curvature times the identity.
@@ -49,10 +49,12 @@ func FromDiagonal(diagonal []float64) *BFGS {
 	return &BFGS{Metric: lpsolve.Metric{Diagonal: diagonal}}
 }
 
-// Update makes B·s = y. It needs ⟨s, y⟩ > 0, and may keep both.
+// Update makes B·s = y. It needs ⟨s, y⟩ > 0.
 func (b *BFGS) Update(s, y []float64) {
+	scale := 1 / math.Sqrt(floats.Dot(s, y))
+	p := pair{floats.ScaleTo(make([]float64, len(s)), scale, s), floats.ScaleTo(make([]float64, len(y)), scale, y)}
 	if len(s) > denseDim || b.Separable {
-		b.updateLimited(pair{s, y})
+		b.updateLimited(p)
 		return
 	}
 	if b.Dense == nil {
@@ -61,7 +63,7 @@ func (b *BFGS) Update(s, y []float64) {
 			b.Dense.SetSym(k, k, v)
 		}
 	}
-	b.updateDense(pair{s, y})
+	b.updateDense(p)
 }
 
 // Scale multiplies B.
@@ -70,18 +72,19 @@ func (b *BFGS) Scale(factor float64) {
 	if b.Dense != nil {
 		b.Dense.ScaleSym(factor, b.Dense)
 	}
+	root := math.Sqrt(factor)
 	for _, p := range b.pairs {
-		floats.Scale(factor, p.y)
+		floats.Scale(1/root, p.s)
+		floats.Scale(root, p.y) // That scales Plus, which shares these vectors.
 	}
-	for i := range b.Plus {
-		floats.Scale(math.Sqrt(factor), b.Plus[i])
-		floats.Scale(math.Sqrt(factor), b.Minus[i])
+	for _, v := range b.Minus {
+		floats.Scale(root, v)
 	}
 }
 
 // terms returns u and v such that the update is B + uuᵀ − vvᵀ, or false if rounding has spoilt them.
 func (b *BFGS) terms(p pair) (u, v []float64, ok bool) {
-	u = floats.ScaleTo(make([]float64, len(p.y)), 1/math.Sqrt(floats.Dot(p.s, p.y)), p.y)
+	u = p.y
 	v = b.Times(p.s)
 	floats.Scale(1/math.Sqrt(floats.Dot(p.s, v)), v)
 	return u, v, floats.Dot(u, u)+floats.Dot(v, v) < math.MaxFloat64

@@ -53,10 +53,10 @@ func (c *closing) axes(rows []int, slacks []float64) (axes []axis) {
 		_, isShared := SharedSlope(c.Rows, rows, k)
 		switch {
 		case isFixed || isShared:
-		case c.curvature(k) > 0:
-			curved = append(curved, a)
-		default:
+		case c.curvature(k) == 0:
 			axes = append(axes, a)
+		case len(curved) <= MaxFree: // One more than that shows that they are too many.
+			curved = append(curved, a)
 		}
 	}
 	if len(axes)+len(curved) > MaxFree {

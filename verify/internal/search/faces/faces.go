@@ -104,7 +104,7 @@ type closing struct {
 	levelGap float64
 	// The minorants forAnySide are tried on every side, and forOneSide[s] on side s alone.
 	forAnySide []*minorant
-	forOneSide [][]*minorant
+	forOneSide map[side][]*minorant
 	// closedBy has the minorant that closes each side of the fitted box, or nil.
 	closedBy []*minorant
 
@@ -126,7 +126,7 @@ func Close(ctx context.Context, p *Problem, want Request) (*Box, error) {
 
 // newClosing fits the box to the problem's own best weights.
 func newClosing(ctx context.Context, p *Problem, want Request) *closing {
-	c := &closing{Problem: p, request: want, forOneSide: make([][]*minorant, 2*len(p.Lower))}
+	c := &closing{Problem: p, request: want, forOneSide: map[side][]*minorant{}}
 	c.outer = make([]float64, 0, 2*len(p.Lower))
 	for k := range p.Lower {
 		c.outer = append(c.outer, -p.Lower[k], p.Upper[k])

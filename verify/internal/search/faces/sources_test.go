@@ -183,8 +183,8 @@ func TestADistanceMakesAxesOfCurvedCoordinates(t *testing.T) {
 func TestTighteningCountsTheErrorsAcrossTheBox(t *testing.T) {
 	rows := slices.Concat(cross(1e-6, 1.5), cross(1e-3, 10), cross(1, 100), cross(1e5, 1e3))
 	c := newClosing(t.Context(), solved(t, openProblem(1, rows...)), Request{})
-	for s := range c.forOneSide { // It starts from the last four rows, which have each upper side first.
-		c.forOneSide[s] = []*minorant{c.newMinorant([]int{12 + (s ^ 1)}, []float64{1})}
+	for s := range side(len(c.outer)) { // It starts from the last four rows, which have each upper side first.
+		c.forOneSide[s] = []*minorant{c.newMinorant([]int{12 + int(s^1)}, []float64{1})}
 	}
 	c.fit(t.Context())
 	c.tightenRepeatedly(t.Context())
