@@ -185,7 +185,7 @@ func enclosure(r *verify.Result) string {
 	}
 	text += "; that is no confidence interval"
 	if r.MaxDistance == nil {
-		text += ", and " + audience.Choose("--distance", "the keyword distance") + " tightens it"
+		text += ", and the distance option tightens it"
 	}
 	return text
 }

@@ -106,7 +106,7 @@ def test_the_protocol_gives_the_same_verdict_with_no_oracle(path):
     again = check(path, eps=1e-9)
     assert (result.verdict, again.verdict) == ("certified", "certified")
     command = subprocess.check_output(["certverify", "check", path, "--eps", "1e-9"], text=True)
-    assert str(again).replace("the keyword ", "--") + "\n" == command
+    assert str(again) + "\n" == command
     assert str(result).startswith("<b>: certified\n  gap ")
     assert "&lt;b&gt;: certified" in result._repr_html_()
 

@@ -128,14 +128,14 @@ def test_early_stop_fails_its_claim(path, ridge):
         rec.solution(minimize(rec.wrap(ridge.both), ridge.start, jac=True, options={"maxiter": 2}).x)
         rec.claim(1e-8)
     assert not check(path)
-    with pytest.raises(AssertionError, match=r"(?s)not-certified\n.*threshold +1e-08"):
+    with pytest.raises(AssertionError, match=r"not-certified\n.*threshold 1e-08"):
         assert_certified(path)
 
 
 def test_wrong_gradient_is_refuted(path, ridge):
     with Recorder(path, Ball(ridge.radius), contains="minimizer") as rec:
         minimize(rec.wrap(lambda x: (ridge.value(x), 3 * ridge.gradient(x))), ridge.start, jac=True)
-    with pytest.raises(AssertionError, match=r"(?s)refuted\n.*  error "):
+    with pytest.raises(AssertionError, match="refuted\n  error: "):
         assert_certified(path, eps=1e9)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ._numbers import Vector, number, vector
 from ._process import run
 from ._refusals import refuse_unknown
-from ._result import PLAIN, Result, with_row
+from ._result import PLAIN, Result
 from ._sets import Ball, Box, sides
 
 Path = str | os.PathLike[str]
@@ -65,9 +65,19 @@ def assert_certified(path: Path, *flags: Path, **gates: Any) -> Result:
     result = check(path, *flags, **gates)
     if result:
         return result
+    heading, *rows = str(result).split("\n")
+    raise AssertionError("\n".join([heading, f"  {_cause(result)}", *rows]))
+
+
+def _cause(result: Result) -> str:
+    """Say in a line why a result is not certified. Callers' tests match this line, so keep its wording."""
+    if errors := [finding for finding in result.findings if finding.severity == "error"]:
+        return f"error: {errors[0].code}"
     if result.verdict == "bounded":
-        result = with_row(result, "reason", "there is no threshold: give eps or rel_eps")
-    raise AssertionError(str(result))
+        return "there is no threshold: give eps or rel_eps"
+    if "reason" in result.json or result.threshold is None:
+        return "not all that was asked is proved"
+    return f"the gap is not proved to be within the threshold {result.threshold:g}"
 
 
 def gate_flags(*, strict: bool, time_limit: float | None, **numbers: float | None) -> list[str]:
