@@ -292,6 +292,7 @@ func (c *certifier) advance(ctx context.Context) Reason {
 	if reason := c.check(ctx); reason != "" || c.err != nil {
 		return reason
 	}
+	c.goal.tried = true
 	switch state {
 	case probe.Infeasible:
 		return c.infeasible()

@@ -17,6 +17,8 @@ const (
 	measuredFactor = 2
 	// The search aims at this share of the depth that would just pass, since a check is a little less tight than it.
 	usedShare = 0.7
+	// The last digits of a threshold cost the most calls, so the first try at one leaves less room.
+	firstShare = 0.9
 )
 
 // A goal turns the gates into a level for the search, and tells when a check has decided them.
@@ -33,6 +35,8 @@ type goal struct {
 	margin float64
 	// stalls counts the times that the search has given up digits.
 	stalls int
+	// tried says that a check has left the question open.
+	tried bool
 }
 
 // newGoal takes the gates as a check does: from the options, or else the policy, or else the run's claim.
@@ -85,7 +89,11 @@ func (g *goal) level(s *probe.Search) float64 {
 	} else if g.relEps != nil { // It will be relative to the bound, which may be nearer to 0.
 		wanted /= 1 + *g.relEps
 	}
-	depth := usedShare * (wanted - improvement - s.Loss())
+	share := usedShare
+	if gated && !g.tried {
+		share = firstShare
+	}
+	depth := share * (wanted - improvement - s.Loss())
 	return best - min(depth, g.mostDepth)
 }
 

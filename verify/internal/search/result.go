@@ -27,7 +27,7 @@ type result struct {
 	fromSteps float64
 	// slackAtPoint is the slack of the tightest productive rows at the solution's point.
 	slackAtPoint float64
-	// overDomain is nil, or the gap that the weights were proved to have over the run's domain.
+	// overDomain is nil, or the gap that the weights have over the run's domain.
 	overDomain *float64
 }
 
@@ -105,6 +105,16 @@ func isBounded(s *lpsolve.Solution) bool { return s.Rows != nil && s.Ray == nil 
 
 // isUnbounded reports whether the cuts fall towards a side that is open, or far (domain.go).
 func (r *result) isUnbounded() bool { return r.solution.Ray != nil || r.needsFarSides }
+
+// isHeldByCurvature reports whether every coordinate has some. A slope's rounding then costs only its square.
+func (r *result) isHeldByCurvature() bool {
+	for k := range r.p.origin {
+		if faces.Curvature(&r.p.base, k) == 0 {
+			return false
+		}
+	}
+	return !r.isUnbounded()
+}
 
 // provedGap returns what some weights make of a goal's gap over a domain, exactly. It may be +Inf.
 func (p *program) provedGap(g *goal, w protocol.Weights, d protocol.Domain) float64 {

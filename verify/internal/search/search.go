@@ -128,6 +128,9 @@ type searcher struct {
 
 func (s *searcher) boundOptimum(ctx context.Context, p *program) {
 	s.optimum = p.solve(ctx, p.optimumGoal(), s.run.Domain)
+	if s.want.Lean && s.optimum != nil && s.optimum.isHeldByCurvature() {
+		s.optimum.overDomain = &s.optimum.attempt.Gap // An exact pass would only confirm it, and verdict makes its own.
+	}
 	want := s.want
 	want.forPoints = s.induced != nil && s.induced.needsBox(Request{})
 	s.box, s.recession = s.optimum.enclose(ctx, want)
