@@ -13,7 +13,7 @@ import (
 	"certverify/verify"
 )
 
-// BenchmarkCertify measures the gap of a point near each problem's minimizer. It gives the table in docs/certify.md.
+// BenchmarkCertify measures the gap of a point near each problem's minimizer. It gives a table of docs/performance.md.
 func BenchmarkCertify(b *testing.B) {
 	for _, c := range []struct {
 		name string
@@ -67,7 +67,7 @@ func ExampleCertify() {
 	// Output: certified
 }
 
-// BenchmarkRounding gives the table of docs/certify.md on oracles that round.
+// BenchmarkRounding shows the least gap that can be proved of oracles that round in different ways.
 func BenchmarkRounding(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 22))
 	f := newFit(random, 0, 1)

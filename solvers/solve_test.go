@@ -216,7 +216,7 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
-// BenchmarkSolve gives the table of docs/solvers.md.
+// BenchmarkSolve gives a table of docs/performance.md.
 func BenchmarkSolve(b *testing.B) {
 	for _, p := range []problems.Known{problems.Nesterov(30, 0.1), problems.MaxQuad(), problems.L1Ball(20)} {
 		for _, m := range []struct {
