@@ -42,7 +42,7 @@ fuzz:
 bench: build
 	@$(MAKE) -s -C python $(abspath .venv)/installed >&2
 	@go run ./bench -runs 3 -python .venv/bin/python
-	@go run ./bench -models -runs 3
+	@go run ./bench -models -runs 1
 	@echo; PYTHONPATH=python/src CERTVERIFY=$(abspath certverify) .venv/bin/python bench/certify.py
 
 # A binary for each platform, and a wheel that holds it.
