@@ -131,3 +131,19 @@ func TestALeadDisprovesARelativeThresholdOnlyAtItsLargest(t *testing.T) {
 		}
 	}
 }
+
+// The gap is far below one rounding of the value 1. That calls for a warning only if the numbers are taken as exact.
+func TestStatedErrorsNeedNoWarningOfRounding(t *testing.T) {
+	for _, slopeDelta := range []float64{0, 1e-30} {
+		p := line(step(-0.5, -1, 1.5), step(1e-17, 1, 1))
+		p.ValueDelta = new(1e-30)
+		p.SlopeDelta = slopeDelta
+		r, err := verify.Check(t.Context(), p, verify.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if warned := slices.Contains(codes(r), "below-rounding"); warned != (slopeDelta == 0) {
+			t.Errorf("with a slope error of %v, the findings are %v", slopeDelta, codes(r))
+		}
+	}
+}

@@ -50,6 +50,17 @@ func (c *check) qualifyValue() {
 	c.result.qualifyValue(&c.decision, value, width)
 }
 
+// statesErrors reports whether some steps all have errors in value and slope. A bound on them takes nothing as exact.
+func (c *check) statesErrors(steps []int) bool {
+	for _, t := range steps {
+		step := &c.run.Steps[t-1]
+		if c.run.ValueError(step) == 0 || c.run.SlopeError(step) == 0 {
+			return false
+		}
+	}
+	return len(steps) > 0
+}
+
 // qualifyGap says how good the gap is, as far as the search and the file's precision go.
 func (c *check) qualifyGap() {
 	r := c.result
@@ -78,7 +89,7 @@ func (c *check) qualifyGap() {
 	}
 	// A point that breaks a constraint may clearly beat the bound, and its gap of 0 then owes nothing to rounding.
 	beatsBound := r.Violation > 0 && byValue && c.run.Value(d.Step) < d.Bound-negligible
-	if *r.Gap <= oneRounding && oneRounding > 0 && !beatsBound {
+	if *r.Gap <= oneRounding && oneRounding > 0 && !beatsBound && !c.statesErrors(d.By.Weights.Steps) {
 		r.warn("below-rounding", nil, "the gap is no larger than the rounding of %s own numbers, "+
 			"about %.1e: it holds only if they are exact",
 			audience.ByFile("the file's", audience.Oracle()+"'s"), oneRounding)
