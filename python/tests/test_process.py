@@ -3,6 +3,7 @@
 import _thread
 import os
 import re
+import signal
 import sys
 import threading
 import time
@@ -100,3 +101,11 @@ def test_progress_shows_how_much_better_the_best_point_is(capsys, monkeypatch):
     assert certify(bowl, [1, 3.2], eps=1e-6, progress=True).stop == "disproved"
     gains = [float(gain) for gain in re.findall(r"gap at least ([^,]+), bowl", capsys.readouterr().err)]
     assert 4.84 / 2 <= gains[-1] <= 4.84
+
+
+@pytest.fixture(autouse=True)
+def _heed_interrupts():
+    """A shell starts a background job with SIGINT ignored, and a test of an interrupt would then wait for ever."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
